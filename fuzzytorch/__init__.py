@@ -1,0 +1,20 @@
+"""Neuro-fuzzy layers and forecasting models for PyTorch."""
+
+from typing import TYPE_CHECKING, Any
+
+from fuzzytorch._errors import InputError
+
+if TYPE_CHECKING:
+    from fuzzytorch.forecaster import Forecaster
+
+__all__ = ["Forecaster", "InputError", "__version__"]
+__version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the layers do not wait for pandas, nor --help for torch.
+    if name == "Forecaster":
+        from fuzzytorch.forecaster import Forecaster
+
+        return Forecaster
+    raise AttributeError(f"module 'fuzzytorch' has no attribute {name!r}")

@@ -1,0 +1,45 @@
+"""The error for a user's mistake, and the checks that raise it."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """A file, column or setting that cannot be used. The command line exits with status 2 on it."""
+
+
+def suggestion(name: object, options: Iterable[str]) -> str:
+    """`` Did you mean "x"?`` for the closest option, or nothing when none is close."""
+    folded = {option.casefold(): option for option in options}
+    close = difflib.get_close_matches(str(name).strip().casefold(), folded, n=1)
+    return f' Did you mean "{folded[close[0]]}"?' if close else ""
+
+
+def check_choice(what: str, name: Any, options: Iterable[str]) -> str:
+    options = list(options)
+    if name not in options:
+        raise InputError(f'Unknown {what} "{name}".{suggestion(name, options)} Choices: {", ".join(options)}.')
+    return name
+
+
+def look_up(what: str, name: Any, table: Mapping[str, T]) -> T:
+    return table[check_choice(what, name, table)]
+
+
+def check_count(what: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, got {value!r}.")
+    return int(value)
+
+
+def check_number(what: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not is_number or not low <= value <= high:
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{what} must be a number {span}, got {value!r}.")
+    return float(value)

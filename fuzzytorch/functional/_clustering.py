@@ -1,0 +1,39 @@
+"""k-means, for placing rules on data."""
+
+import torch
+from torch import Tensor
+
+
+def _spread_seeds(x: Tensor, n_clusters: int) -> Tensor:
+    """k-means++: draw each seed with probability proportional to its squared distance from the others."""
+    seeds = []
+    distance = torch.full_like(x[:, 0], torch.inf)
+    odds = torch.ones_like(distance)
+    for _ in range(n_clusters):
+        total = odds.cumsum(0)
+        drawn = torch.searchsorted(total, torch.rand_like(total[:1]) * total[-1]).clamp_max(len(x) - 1)
+        seeds.append(x[drawn])
+        odds = distance = torch.minimum(distance, (x - seeds[-1]).square().sum(-1))
+    return torch.cat(seeds)
+
+
+def cluster_means(values: Tensor, labels: Tensor, empty: Tensor) -> Tensor:
+    """The mean of ``values`` in each cluster, or that cluster's row of ``empty`` if it has no member."""
+    members = torch.nn.functional.one_hot(labels, len(empty)).to(values.dtype)
+    counts = members.sum(0)[:, None]
+    return torch.where(counts > 0, members.T @ values / counts.clamp_min(1), empty)
+
+
+def kmeans(x: Tensor, n_clusters: int, max_rounds: int = 50) -> tuple[Tensor, Tensor]:
+    """Centers ``[n_clusters, features]`` and labels ``[rows]``, seeded from torch's random generator.
+
+    With fewer distinct rows than clusters, some centers coincide.
+    """
+    centers = _spread_seeds(x, n_clusters)
+    labels = torch.cdist(x, centers).argmin(-1)
+    for _ in range(max_rounds):
+        centers = cluster_means(x, labels, empty=centers)
+        previous, labels = labels, torch.cdist(x, centers).argmin(-1)
+        if torch.equal(labels, previous):
+            break
+    return centers, labels

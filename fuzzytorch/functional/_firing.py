@@ -1,0 +1,58 @@
+"""From inputs or memberships to the log firing of rules."""
+
+from functools import reduce
+
+import torch
+from torch import Tensor
+
+from fuzzytorch.functional._membership import log_gaussian
+from fuzzytorch.functional._precision import log_zero, narrow, wide_dtype
+
+
+def gaussian_log_firing(
+    x: Tensor, centers: Tensor, widths: Tensor, *, dtype: torch.dtype | None = None
+) -> Tensor:
+    """``-sum_j ((x_j - center_rj) / width_rj)^2 / 2`` for every rule r, as two matrix products.
+
+    The square is expanded, so no ``batch x rules x features`` tensor is made. The expanded terms are huge
+    beside their sum when sets are narrow and far from the origin. Moving the origin to the mean center
+    cures an offset that all rules share; only float64 cures narrow sets that lie far apart. Both are used.
+
+    Shape:
+        ``x`` is ``[..., features]``, ``centers`` and ``widths`` are ``[rules, features]``; returns
+        ``[..., rules]`` in ``dtype``, by default that of ``x``.
+
+    Example:
+        >>> gaussian_log_firing(torch.ones(2), torch.tensor([[0.0, 3.0]]), torch.ones(1, 2)).tolist()
+        [-2.5]
+    """
+    dtype = dtype or torch.result_type(x, centers)
+    if wide_dtype(x) != torch.float64:
+        return narrow(log_gaussian(x.unsqueeze(-2), centers, widths).sum(-1), dtype)
+    origin = centers.detach().double().mean(0)
+    x, centers = x.double() - origin, centers.double() - origin
+    precisions = widths.double().square().reciprocal()
+    pulls = centers * precisions
+    linear = torch.nn.functional.linear(x, pulls, -0.5 * (pulls * centers).sum(-1))
+    return narrow((linear + (x * x) @ (-0.5 * precisions).T).clamp_max(0.0), dtype)
+
+
+def grid_log_firing(log_memberships: Tensor, minimum: bool = False) -> Tensor:
+    """Combine ``[..., sets, features]`` into ``[..., sets ** features]``; the last feature varies fastest."""
+    join = torch.minimum if minimum else torch.add
+    return reduce(
+        lambda rules, sets: join(rules.unsqueeze(-1), sets.unsqueeze(-2)).flatten(-2),
+        log_memberships.unbind(-1),
+    )
+
+
+def drop_rules(log_firing: Tensor, keep_prob: float) -> Tensor:
+    """Silence each rule of each sample with probability ``1 - keep_prob``, unless none would be left."""
+    dropped = torch.rand(log_firing.shape, device=log_firing.device) >= keep_prob
+    dropped = dropped & ~dropped.all(-1, keepdim=True)
+    return log_firing.masked_fill(dropped, log_zero(log_firing.dtype))
+
+
+def log_transform(log_firing: Tensor) -> Tensor:
+    """The logarithm of ``-1 / log_firing``, with ``log_firing`` held within [-1e5, -1e-3]."""
+    return -(-log_firing).clamp(1e-3, 1e5).log()

@@ -1,0 +1,55 @@
+"""Exact consequents for given firing."""
+
+import torch
+from torch import Tensor
+
+from fuzzytorch.functional._precision import wide_dtype
+
+# Elements of the design matrix held at a time, which bounds memory whatever the number of rows.
+_CHUNK = 2**21
+
+
+def normal_equations(firing: Tensor, x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
+    """The sums that determine the least-squares fit of ``y`` by ``sum_r firing_r (w_r . x + b_r)``.
+
+    Shape:
+        ``firing`` is ``[rows, rules, 1 or out]``, ``x`` is ``[rows, in]``, ``y`` is ``[rows, out]``. With
+        ``n = rules * (in + 1)``, returns ``[1, n, n]`` and ``[1, n, out]`` for firing that the outputs
+        share, and otherwise ``[out, n, n]`` and ``[out, n, 1]``.
+    """
+    wide = wide_dtype(x)
+    firing = firing.to(wide).permute(2, 0, 1)
+    x = torch.nn.functional.pad(x.to(wide), (0, 1), value=1.0)
+    y = y.to(wide)[None] if len(firing) == 1 else y.to(wide).T[..., None]
+    systems, n = len(firing), firing.shape[-1] * x.shape[-1]
+    gram, moments = x.new_zeros(systems, n, n), x.new_zeros(systems, n, y.shape[-1])
+    step = max(256, _CHUNK // (systems * n))
+    for start in range(0, len(x), step):
+        rows = slice(start, start + step)
+        design = (firing[:, rows, :, None] * x[rows, None, :]).flatten(-2)
+        gram.baddbmm_(design.mT, design)
+        moments.baddbmm_(design.mT, y[:, rows])
+    return gram, moments
+
+
+def solve_rules(
+    gram: Tensor, moments: Tensor, n_rules: int, l2: float, shrinkage: float = 0.0
+) -> tuple[Tensor, Tensor]:
+    """Minimise the squared error of :func:`normal_equations` plus ``consequent_penalty``.
+
+    Returns the slopes ``[rules, out, in]`` and the intercepts ``[rules, out]``.
+    """
+    terms = gram.shape[-1] // n_rules
+    ridge = gram.new_full((n_rules, terms), l2)
+    ridge[:, -1] = 0.0
+    # A trace of ridge, in proportion to each column, settles collinear inputs and rules that never fire.
+    scale = gram.diagonal(dim1=-2, dim2=-1)
+    trace = torch.finfo(gram.dtype).eps * (1e3 * scale + scale.mean(-1, keepdim=True))
+    system = gram + torch.diag_embed(ridge.flatten() + trace)
+    if shrinkage:
+        same_rule, same_term = (torch.eye(n, device=gram.device, dtype=gram.dtype) for n in (n_rules, terms))
+        system += torch.kron(shrinkage * (same_rule - 1 / n_rules), same_term)
+    factor, failed = torch.linalg.cholesky_ex(system)
+    solution = torch.linalg.solve_ex(system, moments)[0] if failed.any() else torch.cholesky_solve(moments, factor)
+    coefficients = solution.mT.reshape(-1, n_rules, terms).transpose(0, 1)
+    return coefficients[..., :-1], coefficients[..., -1]

@@ -1,0 +1,79 @@
+"""Log membership of each shape of fuzzy set. All arguments broadcast."""
+
+import torch
+from torch import Tensor
+from torch.nn.functional import softplus
+
+# Distances are capped at this many widths, so that their squares and gradients fit float32.
+_FARTHEST = 1e12
+# Where the tail of a straight-sided set starts: below the rounding error of 1 - distance in float64.
+_FOOT = 1e-20
+
+
+def _in_widths(offset: Tensor, widths: Tensor) -> Tensor:
+    return (offset / widths).clamp(-_FARTHEST, _FARTHEST)
+
+
+def _log_bump(offset: Tensor, widths: Tensor) -> Tensor:
+    return -0.5 * _in_widths(offset, widths).square()
+
+
+def _beyond_plateau(offset: Tensor, plateaus: Tensor | float) -> Tensor:
+    return (offset.abs() - plateaus).relu()
+
+
+def log_gaussian(x: Tensor, centers: Tensor, widths: Tensor) -> Tensor:
+    """``-((x - center) / width)^2 / 2``.
+
+    Example:
+        >>> log_gaussian(torch.tensor(3.0), torch.tensor(1.0), torch.tensor(2.0)).item()
+        -0.5
+    """
+    return _log_bump(x - centers, widths)
+
+
+def log_two_sided_gaussian(
+    x: Tensor, centers: Tensor, plateaus: Tensor, left_widths: Tensor, right_widths: Tensor
+) -> Tensor:
+    """Membership 1 on ``center ± plateau``, with a Gaussian flank of its own width on each side."""
+    offset = x - centers
+    return _log_bump(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
+
+
+def log_trapezoidal(
+    x: Tensor, centers: Tensor, plateaus: Tensor | float, left_widths: Tensor, right_widths: Tensor
+) -> Tensor:
+    """Membership 1 on ``center ± plateau``, falling in a straight line to 0 over each side's width.
+
+    Past the feet the membership is not exactly 0: it starts at 1e-20 and decays exponentially. An input
+    outside every set therefore goes to the nearest rule, and has a gradient, instead of giving 0/0.
+    """
+    offset = x - centers
+    distance = _in_widths(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
+    return (1 - distance).clamp_min(_FOOT).log() - (distance - 1).relu()
+
+
+def log_triangular(x: Tensor, centers: Tensor, left_widths: Tensor, right_widths: Tensor) -> Tensor:
+    """A :func:`log_trapezoidal` set without a plateau."""
+    return log_trapezoidal(x, centers, 0.0, left_widths, right_widths)
+
+
+def log_bell(x: Tensor, centers: Tensor, widths: Tensor, slopes: Tensor) -> Tensor:
+    """Generalised bell: the logarithm of ``1 / (1 + |(x - center) / width|^(2 slope))``."""
+    distance = _in_widths(x - centers, widths).abs()
+    at_center = distance < 1 / _FARTHEST
+    power = 2 * slopes * distance.masked_fill(at_center, 1.0).log()
+    return -softplus(power, threshold=40).masked_fill(at_center, 0.0)
+
+
+def log_uncertain_mean(x: Tensor, centers: Tensor, spreads: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
+    """Lower and upper log membership of a Gaussian whose mean lies in ``center ± spread``."""
+    offset = x - centers
+    return _log_bump(offset.abs() + spreads, widths), _log_bump(_beyond_plateau(offset, spreads), widths)
+
+
+def log_uncertain_width(
+    x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor
+) -> tuple[Tensor, Tensor]:
+    """Lower and upper log membership of a Gaussian whose width lies from ``lower_width`` to ``width``."""
+    return log_gaussian(x, centers, lower_widths), log_gaussian(x, centers, widths)

@@ -1,0 +1,21 @@
+"""Where single precision is not enough."""
+
+import torch
+from torch import Tensor
+
+
+def wide_dtype(like: Tensor) -> torch.dtype:
+    """The widest float type on the tensor's device."""
+    return torch.float32 if like.device.type == "mps" else torch.float64
+
+
+def log_zero(dtype: torch.dtype) -> float:
+    """A finite stand-in for log(0). Two of them still add without overflow, and gradients stay finite."""
+    return torch.finfo(dtype).min / 4
+
+
+def narrow(log_values: Tensor, dtype: torch.dtype) -> Tensor:
+    """Cast logarithms without turning the very negative ones into -inf."""
+    if log_values.dtype == dtype:
+        return log_values
+    return log_values.to(dtype).clamp_min(log_zero(dtype))

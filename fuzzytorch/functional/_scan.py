@@ -1,0 +1,36 @@
+"""Linear recurrences over time, without a loop over time."""
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+
+
+def exponential_memory(x: Tensor, rate: Tensor, state: Tensor | None = None) -> tuple[Tensor, Tensor]:
+    """``m[t] = rate * x[t-1] + (1 - rate) * m[t-1]`` from ``m[0] = state``, in ``log2(time)`` passes.
+
+    Each pass doubles the span of the past that every step has summed. Nothing is divided, so rates of
+    exactly 0 and 1 and very long sequences are safe.
+
+    Shape:
+        ``x`` is ``[..., time, features]``, ``rate`` is ``[features]``, ``state`` is ``[..., features]``
+        (zero when left out). Returns the memory, shaped like ``x``, and the state for the next chunk.
+
+    Example:
+        >>> memory, state = exponential_memory(torch.ones(3, 1), torch.tensor([0.5]))
+        >>> memory.flatten().tolist(), state.tolist()
+        ([0.0, 0.5, 0.75], [0.875])
+    """
+    first = (*x.shape[:-2], 1, x.shape[-1])
+    memory = torch.cat([x.new_zeros(first) if state is None else state.unsqueeze(-2).expand(first), rate * x], -2)
+    # The share forgotten over `span` steps. Tracking it, and not its complement, keeps small rates exact.
+    span, forgotten = 1, rate
+    while span < memory.shape[-2]:
+        memory = memory + (1 - forgotten) * pad(memory[..., :-span, :], (0, 0, span, 0))
+        span, forgotten = 2 * span, forgotten * (2 - forgotten)
+    return memory[..., :-1, :], memory[..., -1, :]
+
+
+def link_steps(y: Tensor, latest: Tensor, weight: Tensor) -> Tensor:
+    """``out[k] = (1 - weight) * y[k] + weight * out[k-1]`` along the last dimension, from ``latest``."""
+    memory, last = exponential_memory(y.unsqueeze(-1), 1 - weight, latest.unsqueeze(-1))
+    return torch.cat([memory[..., 1:, 0], last], -1)

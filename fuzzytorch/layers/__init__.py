@@ -1,0 +1,42 @@
+"""Fuzzy layers. They need torch alone, take ``[..., in_features]`` and keep no hidden state."""
+
+from fuzzytorch.layers._antecedents import Antecedent, CoAntecedent, IntervalAntecedent
+from fuzzytorch.layers._consequents import (
+    ConstantConsequent,
+    IntervalLinearConsequent,
+    LinearConsequent,
+    MamdaniConsequent,
+)
+from fuzzytorch.layers._firing import DropRule, LogTransformation
+from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainWidthSets
+from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron
+from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
+from fuzzytorch.layers._sets import BellSets, GaussianSets, TrapezoidalSets, TriangularSets, TwoSidedGaussianSets
+from fuzzytorch.layers._tsk import IT2TSK, TSK
+
+__all__ = [
+    "BMM",
+    "IT2TSK",
+    "TSK",
+    "Antecedent",
+    "BellSets",
+    "CoAntecedent",
+    "ConstantConsequent",
+    "DropRule",
+    "GaussianSets",
+    "IntervalAntecedent",
+    "IntervalLinearConsequent",
+    "KarnikMendel",
+    "LinearConsequent",
+    "LinkLayer",
+    "LogTransformation",
+    "MamdaniConsequent",
+    "MemoryNeuron",
+    "NieTan",
+    "QFactor",
+    "TrapezoidalSets",
+    "TriangularSets",
+    "TwoSidedGaussianSets",
+    "UncertainMeanSets",
+    "UncertainWidthSets",
+]

@@ -1,0 +1,230 @@
+"""The IF part of a rule base: from inputs to log firing."""
+
+import math
+from typing import Self
+
+import torch
+from torch import Tensor, nn
+
+from fuzzytorch._errors import InputError, check_choice, check_count, look_up
+from fuzzytorch.functional._clustering import cluster_means, kmeans
+from fuzzytorch.functional._firing import gaussian_log_firing, grid_log_firing
+from fuzzytorch.functional._precision import narrow
+from fuzzytorch.layers._interval_sets import INTERVAL_SETS, UncertainWidthSets
+from fuzzytorch.layers._parameters import Device
+from fuzzytorch.layers._sets import HALF_HEIGHT, TYPE_1_SETS, GaussianSets, Sets
+from fuzzytorch.layers._shapes import as_rows, check_last_dimension
+
+MAX_GRID_RULES = 10_000
+
+
+def _grid_size(in_features: int, n_sets: int, max_rules: int) -> int:
+    n_rules = check_count("n_sets", n_sets) ** check_count("in_features", in_features)
+    if n_rules > max_rules:
+        count = f"{n_rules:,}" if n_rules < 10**15 else f"about 10^{math.log10(n_rules):.0f}"
+        raise InputError(
+            f"A grid of {n_sets} sets on each of {in_features} inputs has {count} rules, and max_rules is "
+            f"{max_rules:,}. Use fewer inputs or sets, or give n_rules in place of n_sets (model=tsk): "
+            "each rule then has sets of its own, and the count does not grow with the inputs."
+        )
+    return n_rules
+
+
+class _Rules(nn.Module):
+    """The layout of rules over a bank of sets, and its placement on data."""
+
+    def __init__(
+        self,
+        in_features: int,
+        n_rules: int | None,
+        n_sets: int | None,
+        shape: type[Sets],
+        firing: str,
+        max_rules: int,
+        device: Device,
+        dtype: torch.dtype | None,
+    ) -> None:
+        super().__init__()
+        if (n_rules is None) == (n_sets is None):
+            raise InputError("Give either n_rules (each rule has its own sets) or n_sets (a grid of rules).")
+        self.in_features = in_features
+        self.is_grid = n_sets is not None
+        if n_sets is None:
+            self.n_rules = n_sets = check_count("n_rules", n_rules)
+        else:
+            self.n_rules = _grid_size(in_features, n_sets, check_count("max_rules", max_rules))
+        self.firing = check_choice("firing", firing, ("product", "minimum", "mean"))
+        self.sets = shape(in_features, n_sets, device=device, dtype=dtype)
+        self.reset_parameters()
+
+    def reset_parameters(self) -> None:
+        """Spread the rules over standardised input."""
+        ones = torch.ones_like(self.sets.centers[0])
+        if self.is_grid:
+            self._place_grid(-2 * ones, 4 * ones)
+        else:
+            self._place_rules(torch.randn_like(self.sets.centers), ones)
+
+    def init_from_data(self, x: Tensor) -> Self:
+        """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
+        x = as_rows(x, self.in_features, like=self.sets.centers)
+        low, high = x.aminmax(dim=0)
+        varies = high > low
+        if self.is_grid:
+            self._place_grid(torch.where(varies, low, low - 0.5), torch.where(varies, high - low, 1.0))
+            return self
+        mean, scale = x.mean(0), torch.where(varies, x.std(0, correction=0), 1.0)
+        standard = (x - mean) / scale
+        centers, labels = kmeans(standard, self.n_rules)
+        variances = cluster_means((standard - centers[labels]).square(), labels, empty=torch.ones_like(centers))
+        # The floor serves clusters of one row, and inputs that are constant within a cluster.
+        self._place_rules(mean + scale * centers, scale * variances.sqrt().clamp_min(0.2))
+        return self
+
+    def _place_rules(self, centers: Tensor, widths: Tensor) -> None:
+        # A product over many inputs lets one rule take all the firing, and then the others get no gradient.
+        # Widening the sets makes it start as soft as the mean form.
+        self.sets.place(centers, widths * math.sqrt(self.in_features if self.firing == "product" else 1))
+
+    def _place_grid(self, low: Tensor, span: Tensor) -> None:
+        """Even spacing, with neighbours crossing at one half."""
+        n_sets = self.sets.n_sets
+        steps = torch.linspace(0, 1, n_sets, device=low.device, dtype=low.dtype)[:, None]
+        centers = low + span * (steps if n_sets > 1 else steps + 0.5)
+        self.sets.place(centers, span / max(n_sets - 1, 1) / (2 * HALF_HEIGHT))
+
+    def _set_indices(self) -> Tensor:
+        """Which set each rule uses on each input: ``[n_rules, in_features]``."""
+        rules = torch.arange(self.n_rules)[:, None]
+        if not self.is_grid:
+            return rules.expand(-1, self.in_features)
+        return rules // self.sets.n_sets ** torch.arange(self.in_features).flip(0) % self.sets.n_sets
+
+    @property
+    def _sums_own_sets(self) -> bool:
+        return not self.is_grid and self.firing != "minimum"
+
+    def _gaussian(self, x: Tensor, centers: Tensor, widths: Tensor, dtype: torch.dtype | None) -> Tensor:
+        check_last_dimension(x, self.in_features)
+        if self.firing == "mean":
+            widths = widths * math.sqrt(self.in_features)
+        return gaussian_log_firing(x, centers, widths, dtype=dtype)
+
+    def _combine(self, log_memberships: Tensor, dtype: torch.dtype | None) -> Tensor:
+        if self.is_grid:
+            log_firing = grid_log_firing(log_memberships, minimum=self.firing == "minimum")
+        else:
+            log_firing = log_memberships.amin(-1) if self.firing == "minimum" else log_memberships.sum(-1)
+        if self.firing == "mean":
+            log_firing = log_firing / self.in_features
+        return narrow(log_firing, dtype or log_firing.dtype)
+
+    def extra_repr(self) -> str:
+        return f"n_rules={self.n_rules}, firing={self.firing!r}" + (", grid" if self.is_grid else "")
+
+
+class Antecedent(_Rules):
+    """Type-1 rule conditions.
+
+    Args:
+        n_rules: This many rules, each with its own set on every input.
+        n_sets: Instead, this many sets per input, with a rule for every combination of them.
+        sets: ``gaussian``, ``triangular``, ``trapezoidal``, ``bell`` or ``two_sided_gaussian``.
+        firing: How a rule joins its memberships: ``product``, ``minimum``, or ``mean``, the geometric mean
+            (HTSK), which does not saturate with many inputs.
+        max_rules: The largest grid that is accepted.
+
+    Shape:
+        input ``[..., in_features]``; returns log firing ``[..., n_rules]``. ``softmax(-1)`` normalises it.
+        Far from every rule, ask for ``dtype=torch.float64`` to keep the digits that tell the rules apart.
+
+    Example:
+        >>> Antecedent(3, n_sets=2, sets="triangular")(torch.zeros(5, 3)).shape
+        torch.Size([5, 8])
+    """
+
+    def __init__(
+        self,
+        in_features: int,
+        n_rules: int | None = None,
+        *,
+        n_sets: int | None = None,
+        sets: str = "gaussian",
+        firing: str = "product",
+        max_rules: int = MAX_GRID_RULES,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
+    ) -> None:
+        shape = look_up("type-1 sets", sets, TYPE_1_SETS)
+        super().__init__(in_features, n_rules, n_sets, shape, firing, max_rules, device, dtype)
+
+    def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
+        if self._sums_own_sets and isinstance(self.sets, GaussianSets):
+            return self._gaussian(x, self.sets.centers, self.sets.widths, dtype)
+        return self._combine(self.sets(x), dtype)
+
+
+class IntervalAntecedent(_Rules):
+    """Interval type-2 rule conditions: an :class:`Antecedent` that returns lower and upper log firing.
+
+    ``sets`` is ``uncertain_width`` or ``uncertain_mean``.
+
+    Example:
+        >>> lower, upper = IntervalAntecedent(3, n_rules=4)(torch.zeros(5, 3))
+        >>> bool((lower <= upper).all())
+        True
+    """
+
+    def __init__(
+        self,
+        in_features: int,
+        n_rules: int | None = None,
+        *,
+        n_sets: int | None = None,
+        sets: str = "uncertain_width",
+        firing: str = "product",
+        max_rules: int = MAX_GRID_RULES,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
+    ) -> None:
+        shape = look_up("interval type-2 sets", sets, INTERVAL_SETS)
+        super().__init__(in_features, n_rules, n_sets, shape, firing, max_rules, device, dtype)
+
+    def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
+        if self._sums_own_sets and isinstance(self.sets, UncertainWidthSets):
+            widths = torch.cat([self.sets.lower_widths, self.sets.widths])
+            lower, upper = self._gaussian(x, self.sets.centers.repeat(2, 1), widths, dtype).chunk(2, -1)
+            # Rounding in the expanded square may cross the two when they all but coincide.
+            return torch.minimum(lower, upper), upper
+        lower, upper = self.sets(x)
+        return self._combine(lower, dtype), self._combine(upper, dtype)
+
+
+class CoAntecedent(nn.Module):
+    """One Gaussian condition per output that all rules share: ``-sum_j ((x_j - a_kj) / b_kj)^2 / 2``.
+
+    It feeds :class:`LogTransformation`. ``a`` and ``b`` are ``sets.centers`` and ``sets.widths``.
+
+    Shape:
+        input ``[..., in_features]``; returns ``[..., out_features]``.
+    """
+
+    def __init__(
+        self, in_features: int, out_features: int, *, device: Device = None, dtype: torch.dtype | None = None
+    ) -> None:
+        super().__init__()
+        self.sets = GaussianSets(in_features, check_count("out_features", out_features), device=device, dtype=dtype)
+        self.reset_parameters()
+
+    def reset_parameters(self) -> None:
+        self.sets.place(torch.zeros_like(self.sets.centers), 1.0)
+
+    def init_from_data(self, x: Tensor) -> Self:
+        """Start every output at the mean and standard deviation of ``x``."""
+        x = as_rows(x, self.sets.in_features, like=self.sets.centers)
+        self.sets.place(x.mean(0), torch.where(x.amax(0) > x.amin(0), x.std(0, correction=0), 1.0))
+        return self
+
+    def forward(self, x: Tensor) -> Tensor:
+        check_last_dimension(x, self.sets.in_features)
+        return gaussian_log_firing(x, self.sets.centers, self.sets.widths)

@@ -1,0 +1,160 @@
+"""The THEN part of a rule base."""
+
+import torch
+from torch import Tensor, nn
+
+from fuzzytorch._errors import check_choice, check_count
+from fuzzytorch.functional._consequent import consequent_penalty, mamdani_centroid, rule_outputs
+from fuzzytorch.layers._parameters import Device, Positive, empty_parameter
+from fuzzytorch.layers._sets import GaussianSets
+from fuzzytorch.layers._shapes import check_last_dimension
+
+
+class _Affine(nn.Module):
+    """Each rule's ``weight [n_rules, out_features, in_features]`` and ``bias [n_rules, out_features]``."""
+
+    weight: Tensor
+
+    def __init__(
+        self,
+        in_features: int,
+        out_features: int,
+        n_rules: int,
+        *,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
+    ) -> None:
+        super().__init__()
+        self.in_features = check_count("in_features", in_features)
+        self.out_features = check_count("out_features", out_features)
+        self.n_rules = check_count("n_rules", n_rules)
+        self.bias = empty_parameter(n_rules, out_features, device=device, dtype=dtype)
+        self._add_weights((n_rules, out_features, in_features))
+        self.reset_parameters()
+
+    def _add_weights(self, shape: tuple[int, int, int]) -> None:
+        self.weight = nn.Parameter(self.bias.new_empty(shape))
+
+    def reset_parameters(self) -> None:
+        """Draw the coefficients as ``nn.Linear`` does."""
+        bound = self.in_features**-0.5
+        nn.init.uniform_(self.weight, -bound, bound)
+        nn.init.uniform_(self.bias, -bound, bound)
+
+    def penalty(self, l2: float, shrinkage: float = 0.0) -> Tensor:
+        """A term to add to a loss.
+
+        ``l2`` weighs the squared slopes; intercepts go free. ``shrinkage`` weighs the squared distance of
+        each rule's coefficients from their mean over the rules, which pulls toward a single linear model.
+        """
+        return consequent_penalty(self.weight, self.bias, l2, shrinkage)
+
+    def extra_repr(self) -> str:
+        return f"in_features={self.in_features}, out_features={self.out_features}, n_rules={self.n_rules}"
+
+
+class LinearConsequent(_Affine):
+    """``y_r = weight_r x + bias_r`` for each rule (first-order TSK).
+
+    Shape:
+        input ``[..., in_features]``; returns ``[..., n_rules, out_features]``.
+    """
+
+    def forward(self, x: Tensor) -> Tensor:
+        check_last_dimension(x, self.in_features)
+        return rule_outputs(x, self.weight, self.bias)
+
+
+class ConstantConsequent(LinearConsequent):
+    """``y_r = bias_r`` for each rule (zero-order TSK), with the shapes of :class:`LinearConsequent`."""
+
+    def _add_weights(self, shape: tuple[int, int, int]) -> None:
+        # Slopes on no input, so that the penalty and least squares need no case of their own.
+        self.register_buffer("weight", self.bias.new_empty(*shape[:2], 0), persistent=False)
+
+    def forward(self, x: Tensor) -> Tensor:
+        check_last_dimension(x, self.in_features)
+        return self.bias.expand(*x.shape[:-1], -1, -1)
+
+
+class IntervalLinearConsequent(_Affine):
+    """``weight_r x + bias_r ∓ (weight_spread_r |x| + bias_spread_r)``, with spreads that stay positive.
+
+    Shape:
+        input ``[..., in_features]``; returns the left and right ends, each ``[..., n_rules, out_features]``.
+    """
+
+    weight_spread = Positive()
+    bias_spread = Positive()
+
+    def _add_weights(self, shape: tuple[int, int, int]) -> None:
+        super()._add_weights(shape)
+        self.raw_weight_spread = nn.Parameter(torch.empty_like(self.weight))
+        self.raw_bias_spread = nn.Parameter(torch.empty_like(self.bias))
+
+    def reset_parameters(self) -> None:
+        super().reset_parameters()
+        self.weight_spread = 0.01 / self.in_features
+        self.bias_spread = 0.01
+
+    def penalty(self, l2: float, shrinkage: float = 0.0) -> Tensor:
+        """As for a linear consequent. Spreads count under both terms, since a linear model has none."""
+        spreads = (l2 + shrinkage) * self.weight_spread.square().sum() + shrinkage * self.bias_spread.square().sum()
+        return super().penalty(l2, shrinkage) + spreads
+
+    def forward(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        check_last_dimension(x, self.in_features)
+        middle = rule_outputs(x, self.weight, self.bias)
+        spread = rule_outputs(x.abs(), self.weight_spread, self.bias_spread)
+        return middle - spread, middle + spread
+
+
+class MamdaniConsequent(nn.Module):
+    """A Gaussian output set per rule and output (``sets``), and its defuzzification.
+
+    Args:
+        defuzzifier: ``weighted_average`` of the sets' centers by firing, in which widths play no part, or
+            the ``centroid`` of the union of the implied sets.
+        implication: For the centroid, whether firing scales a set (``product``) or clips it (``minimum``).
+            Clipping is the textbook form, but gives the middle of the range when all firing is faint.
+        n_points: Samples of the union. Raise it if a set is narrower than the range divided by this.
+
+    Shape:
+        log firing ``[..., n_rules]``; returns ``[..., out_features]``.
+
+    Example:
+        >>> from fuzzytorch.layers import Antecedent
+        >>> mamdani = nn.Sequential(Antecedent(3, n_rules=4), MamdaniConsequent(out_features=2, n_rules=4))
+        >>> mamdani(torch.zeros(5, 3)).shape
+        torch.Size([5, 2])
+    """
+
+    def __init__(
+        self,
+        out_features: int,
+        n_rules: int,
+        *,
+        defuzzifier: str = "weighted_average",
+        implication: str = "product",
+        n_points: int = 201,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
+    ) -> None:
+        super().__init__()
+        self.defuzzifier = check_choice("defuzzifier", defuzzifier, ("weighted_average", "centroid"))
+        self.implication = check_choice("implication", implication, ("product", "minimum"))
+        self.n_points = check_count("n_points", n_points, least=2)
+        self.sets = GaussianSets(
+            check_count("out_features", out_features), check_count("n_rules", n_rules), device=device, dtype=dtype
+        )
+
+    def forward(self, log_firing: Tensor) -> Tensor:
+        check_last_dimension(log_firing, self.sets.n_sets, "rules")
+        centers = self.sets.centers
+        if self.defuzzifier == "weighted_average":
+            return log_firing.softmax(-1).to(centers.dtype) @ centers
+        clip = self.implication == "minimum"
+        return mamdani_centroid(log_firing, centers, self.sets.widths, clip, self.n_points).to(centers.dtype)
+
+    def extra_repr(self) -> str:
+        return f"defuzzifier={self.defuzzifier!r}"

@@ -1,0 +1,52 @@
+"""Layers from log firing to log firing."""
+
+from torch import Tensor, nn
+
+from fuzzytorch._errors import check_number
+from fuzzytorch.functional._firing import drop_rules, log_transform
+
+
+class DropRule(nn.Module):
+    """In training, keep each rule of each sample with probability ``keep_prob`` and silence the others.
+
+    Normalising afterwards shares the firing among the survivors. A sample that would lose every rule keeps
+    them all. For interval firing, add ``drop_rule(torch.zeros_like(upper))`` to both bounds.
+
+    Shape:
+        log firing ``[..., n_rules]``, in and out.
+    """
+
+    def __init__(self, keep_prob: float = 0.5) -> None:
+        super().__init__()
+        self.keep_prob = check_number("keep_prob", keep_prob, 0, 1)
+
+    @property
+    def _active(self) -> bool:
+        return self.training and self.keep_prob < 1
+
+    def forward(self, log_firing: Tensor) -> Tensor:
+        return drop_rules(log_firing, self.keep_prob) if self._active else log_firing
+
+    def extra_repr(self) -> str:
+        return f"keep_prob={self.keep_prob}"
+
+
+class LogTransformation(nn.Module):
+    """Firing ``f_ik = -1 / (L_i + C_k)`` from log firing ``L`` and a :class:`CoAntecedent`'s output ``C``.
+
+    It falls with the squared distance instead of its exponential, so it does not vanish with many inputs.
+    The sum is held within [-1e5, -1e-3]. Like all firing, the result is returned as a logarithm.
+
+    Shape:
+        ``[..., n_rules]`` and ``[..., out_features]``; returns ``[..., n_rules, out_features]``, whose last
+        dimension is 1 without a co-antecedent.
+
+    Example:
+        >>> import torch
+        >>> LogTransformation()(torch.tensor([-1.5]), torch.tensor([-0.5])).exp().tolist()
+        [[0.5]]
+    """
+
+    def forward(self, log_firing: Tensor, co_antecedent: Tensor | None = None) -> Tensor:
+        total = log_firing.unsqueeze(-1)
+        return log_transform(total if co_antecedent is None else total + co_antecedent.unsqueeze(-2))

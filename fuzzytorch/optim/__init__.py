@@ -1,0 +1,5 @@
+"""Optimisers."""
+
+from fuzzytorch.optim._adabound import AdaBound
+
+__all__ = ["AdaBound"]
