@@ -9,9 +9,7 @@ from fuzzytorch.functional._membership import log_gaussian
 from fuzzytorch.functional._precision import log_zero, narrow, wide_dtype
 
 
-def gaussian_log_firing(
-    x: Tensor, centers: Tensor, widths: Tensor, *, dtype: torch.dtype | None = None
-) -> Tensor:
+def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
     """``-sum_j ((x_j - center_rj) / width_rj)^2 / 2`` for every rule r, as two matrix products.
 
     The square is expanded, so no ``batch x rules x features`` tensor is made. The expanded terms are huge

@@ -72,8 +72,6 @@ def log_uncertain_mean(x: Tensor, centers: Tensor, spreads: Tensor, widths: Tens
     return _log_bump(offset.abs() + spreads, widths), _log_bump(_beyond_plateau(offset, spreads), widths)
 
 
-def log_uncertain_width(
-    x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor
-) -> tuple[Tensor, Tensor]:
+def log_uncertain_width(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
     """Lower and upper log membership of a Gaussian whose width lies from ``lower_width`` to ``width``."""
     return log_gaussian(x, centers, lower_widths), log_gaussian(x, centers, widths)

@@ -11,7 +11,13 @@ from fuzzytorch.layers._firing import DropRule, LogTransformation
 from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainWidthSets
 from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron
 from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
-from fuzzytorch.layers._sets import BellSets, GaussianSets, TrapezoidalSets, TriangularSets, TwoSidedGaussianSets
+from fuzzytorch.layers._sets import (
+    BellSets,
+    GaussianSets,
+    TrapezoidalSets,
+    TriangularSets,
+    TwoSidedGaussianSets,
+)
 from fuzzytorch.layers._tsk import IT2TSK, TSK
 
 __all__ = [

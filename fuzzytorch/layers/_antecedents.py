@@ -1,6 +1,7 @@
 """The IF part of a rule base: from inputs to log firing."""
 
 import math
+from collections.abc import Sequence
 from typing import Self
 
 import torch
@@ -30,6 +31,14 @@ def _grid_size(in_features: int, n_sets: int, max_rules: int) -> int:
     return n_rules
 
 
+def _checked_inputs(chosen: Sequence[int] | None, in_features: int) -> list[int]:
+    if chosen is None:
+        return list(range(in_features))
+    if not len(chosen) or len(set(chosen)) < len(chosen) or not all(j in range(in_features) for j in chosen):
+        raise InputError(f"tested_inputs must be distinct indices below {in_features}, got {chosen!r}.")
+    return sorted(int(j) for j in chosen)
+
+
 class _Rules(nn.Module):
     """The layout of rules over a bank of sets, and its placement on data."""
 
@@ -40,6 +49,7 @@ class _Rules(nn.Module):
         n_sets: int | None,
         shape: type[Sets],
         firing: str,
+        tested_inputs: Sequence[int] | None,
         max_rules: int,
         device: Device,
         dtype: torch.dtype | None,
@@ -47,14 +57,16 @@ class _Rules(nn.Module):
         super().__init__()
         if (n_rules is None) == (n_sets is None):
             raise InputError("Give either n_rules (each rule has its own sets) or n_sets (a grid of rules).")
-        self.in_features = in_features
+        self.in_features = check_count("in_features", in_features)
+        self.tested_inputs = _checked_inputs(tested_inputs, in_features)
+        n_tested = len(self.tested_inputs)
         self.is_grid = n_sets is not None
         if n_sets is None:
             self.n_rules = n_sets = check_count("n_rules", n_rules)
         else:
-            self.n_rules = _grid_size(in_features, n_sets, check_count("max_rules", max_rules))
+            self.n_rules = _grid_size(n_tested, n_sets, check_count("max_rules", max_rules))
         self.firing = check_choice("firing", firing, ("product", "minimum", "mean"))
-        self.sets = shape(in_features, n_sets, device=device, dtype=dtype)
+        self.sets = shape(n_tested, n_sets, device=device, dtype=dtype)
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
@@ -67,7 +79,7 @@ class _Rules(nn.Module):
 
     def init_from_data(self, x: Tensor) -> Self:
         """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
-        x = as_rows(x, self.in_features, like=self.sets.centers)
+        x = self._tested(as_rows(x, self.in_features, like=self.sets.centers))
         low, high = x.aminmax(dim=0)
         varies = high > low
         if self.is_grid:
@@ -84,7 +96,7 @@ class _Rules(nn.Module):
     def _place_rules(self, centers: Tensor, widths: Tensor) -> None:
         # A product over many inputs lets one rule take all the firing, and then the others get no gradient.
         # Widening the sets makes it start as soft as the mean form.
-        self.sets.place(centers, widths * math.sqrt(self.in_features if self.firing == "product" else 1))
+        self.sets.place(centers, widths * math.sqrt(self.sets.in_features if self.firing == "product" else 1))
 
     def _place_grid(self, low: Tensor, span: Tensor) -> None:
         """Even spacing, with neighbours crossing at one half."""
@@ -94,21 +106,24 @@ class _Rules(nn.Module):
         self.sets.place(centers, span / max(n_sets - 1, 1) / (2 * HALF_HEIGHT))
 
     def _set_indices(self) -> Tensor:
-        """Which set each rule uses on each input: ``[n_rules, in_features]``."""
+        """Which set each rule uses on each tested input."""
         rules = torch.arange(self.n_rules)[:, None]
         if not self.is_grid:
-            return rules.expand(-1, self.in_features)
-        return rules // self.sets.n_sets ** torch.arange(self.in_features).flip(0) % self.sets.n_sets
+            return rules.expand(-1, self.sets.in_features)
+        return rules // self.sets.n_sets ** torch.arange(self.sets.in_features).flip(0) % self.sets.n_sets
 
     @property
     def _sums_own_sets(self) -> bool:
         return not self.is_grid and self.firing != "minimum"
 
-    def _gaussian(self, x: Tensor, centers: Tensor, widths: Tensor, dtype: torch.dtype | None) -> Tensor:
+    def _tested(self, x: Tensor) -> Tensor:
         check_last_dimension(x, self.in_features)
+        return x if self.sets.in_features == self.in_features else x[..., self.tested_inputs]
+
+    def _gaussian(self, x: Tensor, centers: Tensor, widths: Tensor, dtype: torch.dtype | None) -> Tensor:
         if self.firing == "mean":
-            widths = widths * math.sqrt(self.in_features)
-        return gaussian_log_firing(x, centers, widths, dtype=dtype)
+            widths = widths * math.sqrt(self.sets.in_features)
+        return gaussian_log_firing(self._tested(x), centers, widths, dtype=dtype)
 
     def _combine(self, log_memberships: Tensor, dtype: torch.dtype | None) -> Tensor:
         if self.is_grid:
@@ -116,7 +131,7 @@ class _Rules(nn.Module):
         else:
             log_firing = log_memberships.amin(-1) if self.firing == "minimum" else log_memberships.sum(-1)
         if self.firing == "mean":
-            log_firing = log_firing / self.in_features
+            log_firing = log_firing / self.sets.in_features
         return narrow(log_firing, dtype or log_firing.dtype)
 
     def extra_repr(self) -> str:
@@ -132,6 +147,7 @@ class Antecedent(_Rules):
         sets: ``gaussian``, ``triangular``, ``trapezoidal``, ``bell`` or ``two_sided_gaussian``.
         firing: How a rule joins its memberships: ``product``, ``minimum``, or ``mean``, the geometric mean
             (HTSK), which does not saturate with many inputs.
+        tested_inputs: The inputs that the rules have conditions on; by default all.
         max_rules: The largest grid that is accepted.
 
     Shape:
@@ -151,17 +167,18 @@ class Antecedent(_Rules):
         n_sets: int | None = None,
         sets: str = "gaussian",
         firing: str = "product",
+        tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
         shape = look_up("type-1 sets", sets, TYPE_1_SETS)
-        super().__init__(in_features, n_rules, n_sets, shape, firing, max_rules, device, dtype)
+        super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
         if self._sums_own_sets and isinstance(self.sets, GaussianSets):
             return self._gaussian(x, self.sets.centers, self.sets.widths, dtype)
-        return self._combine(self.sets(x), dtype)
+        return self._combine(self.sets(self._tested(x)), dtype)
 
 
 class IntervalAntecedent(_Rules):
@@ -183,12 +200,13 @@ class IntervalAntecedent(_Rules):
         n_sets: int | None = None,
         sets: str = "uncertain_width",
         firing: str = "product",
+        tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
         shape = look_up("interval type-2 sets", sets, INTERVAL_SETS)
-        super().__init__(in_features, n_rules, n_sets, shape, firing, max_rules, device, dtype)
+        super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
         if self._sums_own_sets and isinstance(self.sets, UncertainWidthSets):
@@ -196,7 +214,7 @@ class IntervalAntecedent(_Rules):
             lower, upper = self._gaussian(x, self.sets.centers.repeat(2, 1), widths, dtype).chunk(2, -1)
             # Rounding in the expanded square may cross the two when they all but coincide.
             return torch.minimum(lower, upper), upper
-        lower, upper = self.sets(x)
+        lower, upper = self.sets(self._tested(x))
         return self._combine(lower, dtype), self._combine(upper, dtype)
 
 

@@ -145,7 +145,10 @@ class MamdaniConsequent(nn.Module):
         self.implication = check_choice("implication", implication, ("product", "minimum"))
         self.n_points = check_count("n_points", n_points, least=2)
         self.sets = GaussianSets(
-            check_count("out_features", out_features), check_count("n_rules", n_rules), device=device, dtype=dtype
+            check_count("out_features", out_features),
+            check_count("n_rules", n_rules),
+            device=device,
+            dtype=dtype,
         )
 
     def forward(self, log_firing: Tensor) -> Tensor:

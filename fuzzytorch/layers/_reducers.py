@@ -108,7 +108,12 @@ class QFactor(Reducer):
     q_out = UnitInterval()
 
     def __init__(
-        self, out_features: int, *, convex: bool = True, device: Device = None, dtype: torch.dtype | None = None
+        self,
+        out_features: int,
+        *,
+        convex: bool = True,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
     ) -> None:
         super().__init__()
         self.out_features, self.convex = check_count("out_features", out_features), convex

@@ -1,5 +1,6 @@
 """Whole Takagi-Sugeno-Kang systems, ready to stand where an ``nn.Linear`` would."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import torch
@@ -82,7 +83,7 @@ class TSK(RuleSystem):
     It starts with its rules spread over standardised input; call :meth:`init_from_data` for any other.
 
     Args:
-        n_rules, n_sets, sets, firing, max_rules: See :class:`Antecedent`.
+        n_rules, n_sets, sets, firing, tested_inputs, max_rules: See :class:`Antecedent`.
         consequent: ``linear`` or ``constant``.
         keep_prob: Below 1, :class:`DropRule` acts in training.
 
@@ -105,13 +106,22 @@ class TSK(RuleSystem):
         firing: str = "product",
         consequent: str = "linear",
         keep_prob: float = 1.0,
+        tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
         super().__init__()
         self.antecedent = Antecedent(
-            in_features, n_rules, n_sets=n_sets, sets=sets, firing=firing, max_rules=max_rules, device=device, dtype=dtype
+            in_features,
+            n_rules,
+            n_sets=n_sets,
+            sets=sets,
+            firing=firing,
+            tested_inputs=tested_inputs,
+            max_rules=max_rules,
+            device=device,
+            dtype=dtype,
         )
         self.drop_rule = DropRule(keep_prob)
         kind = look_up("consequent", consequent, {"linear": LinearConsequent, "constant": ConstantConsequent})
@@ -133,7 +143,7 @@ class IT2TSK(RuleSystem):
 
     Args:
         reducer: ``bmm``, ``nie_tan``, ``q_factor`` (its convex form), ``km``, or a reducer module.
-        n_rules, n_sets, sets, firing, max_rules: See :class:`IntervalAntecedent`.
+        n_rules, n_sets, sets, firing, tested_inputs, max_rules: See :class:`IntervalAntecedent`.
         keep_prob: Below 1, :class:`DropRule` acts in training, on both bounds alike.
 
     Shape:
@@ -157,13 +167,22 @@ class IT2TSK(RuleSystem):
         sets: str = "uncertain_width",
         firing: str = "product",
         keep_prob: float = 1.0,
+        tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
         super().__init__()
         self.antecedent = IntervalAntecedent(
-            in_features, n_rules, n_sets=n_sets, sets=sets, firing=firing, max_rules=max_rules, device=device, dtype=dtype
+            in_features,
+            n_rules,
+            n_sets=n_sets,
+            sets=sets,
+            firing=firing,
+            tested_inputs=tested_inputs,
+            max_rules=max_rules,
+            device=device,
+            dtype=dtype,
         )
         self.drop_rule = DropRule(keep_prob)
         self.consequent = IntervalLinearConsequent(

@@ -1,0 +1,9 @@
+"""One LightningModule per system: its net, loss, optimiser and callbacks.
+
+They train on any loader of ``(inputs, targets)`` batches, best standardised.
+"""
+
+from fuzzytorch.models._tsk import ANFISModel, IT2TSKModel, TSKModel
+
+# A configuration may name these classes and no others.
+__all__ = ["ANFISModel", "IT2TSKModel", "TSKModel"]

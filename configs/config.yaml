@@ -1,0 +1,36 @@
+# Every setting and its default. docs/configuration.md explains them.
+defaults:
+  - _self_
+  - data: null
+  - model: tsk
+  - trainer: cpu
+  - experiment: null
+
+seed: 0
+out: null
+overwrite: false
+progress: true
+
+data:
+  # Where the rows come from: path if given, else a published file under dir, else the generator.
+  path: null
+  published: null
+  dir: null
+  generator: mackey_glass
+  generator_options: {}
+  noise: 0.0
+
+  target: null
+  features: []
+  time: null
+  time_format: null
+  na_values: []
+  duplicates: auto
+  missing_rows: auto
+  max_gap: 6
+
+  lags: null
+  feature_lags: null
+  horizon: 1
+  form: null
+  split: [0.6, 0.2, 0.2]

@@ -1,0 +1,8 @@
+# Binance Coin against USDT, daily close, 2020 to 2021.
+published:
+  file: binance_coin_daily.csv
+  by: Binance
+time: date
+target: close
+features: [open, high, low, volume, quote_volume, trades, taker_buy_base_volume, taker_buy_quote_volume]
+lags: 1

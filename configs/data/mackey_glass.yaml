@@ -1,0 +1,2 @@
+# The Mackey-Glass delay equation (generated).
+generator: mackey_glass

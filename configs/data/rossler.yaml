@@ -1,0 +1,5 @@
+# The Rössler system: x from x, y and z (generated).
+generator: rossler
+target: x
+features: [y, z]
+lags: 1

@@ -1,0 +1,8 @@
+# The S&P 500, daily close, 2020 to 2021.
+published:
+  file: sp500_daily.csv
+  by: Yahoo Finance
+time: date
+target: close
+features: [open, high, low]
+lags: 1

@@ -1,0 +1,18 @@
+# Interval type-2 TSK rules, placed by clustering.
+name: it2tsk
+module: IT2TSKModel
+data_defaults: {lags: 24, form: changes}
+n_rules: 8
+tested_lags: 4
+sets: uncertain_width
+firing: mean
+reducer: bmm
+recipe: hybrid
+# A null below takes the value of the recipe.
+lr: null
+batch_size: null
+patience: null
+l2: null
+shrinkage: null
+keep_prob: null
+least_squares: null

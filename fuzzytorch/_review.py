@@ -1,0 +1,53 @@
+"""What a finished run adds to TensorBoard."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from torch.utils.tensorboard import SummaryWriter
+from torch.utils.tensorboard.summary import hparams
+
+from fuzzytorch.evaluation._verdict import comparison
+from fuzzytorch.explain import Rules
+from fuzzytorch.explain._markdown import code_block
+from fuzzytorch.explain._plots import forecast_figure, membership_figure
+from fuzzytorch.export._fitted import Fitted
+
+
+def _settings(config: dict[str, Any]) -> dict[str, Any]:
+    flat = {"seed": config["seed"]}
+    for section in ("model", "data", "trainer"):
+        for key, value in config[section].items():
+            if value not in (None, [], {}):
+                flat[f"{section}.{key}"] = value if isinstance(value, bool | int | float | str) else str(value)
+    return flat
+
+
+def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
+    metrics = fitted.metrics
+    sections = {"test": metrics["test"], **metrics["baselines"]}
+    scalars = {
+        f"{section}/{name}": value
+        for section, errors in sections.items()
+        for name, value in errors.items()
+        if isinstance(value, float) and (section == "test" or name == "rmse")
+    }
+    if metrics["validation"]:
+        scalars["val/rmse"] = metrics["validation"]["rmse"]
+    # add_hparams would open a second run beside this one.
+    for summary in hparams(_settings(fitted.config), scalars):
+        writer._get_file_writer().add_summary(summary)
+    for name, value in scalars.items():
+        writer.add_scalar(name, value, 0)
+    for step, value in zip(fitted.window.horizon, metrics["test"]["rmse_by_step"], strict=True):
+        writer.add_scalar("test/rmse_by_step", value, step)
+
+
+def write_review(folder: Path, fitted: Fitted, predictions: pd.DataFrame) -> None:
+    bases = fitted.named_rules()
+    with SummaryWriter(str(folder)) as writer:
+        _write_scalars(writer, fitted)
+        writer.add_figure("forecast", forecast_figure(predictions, fitted.recent.columns[0]), 0, close=False)
+        writer.add_figure("memberships", membership_figure(bases[0]), 0, close=False)
+        writer.add_text("rules", Rules(bases).to_markdown(tables=False), 0)
+        writer.add_text("result", code_block(comparison(fitted.metrics)), 0)

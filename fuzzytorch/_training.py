@@ -1,0 +1,104 @@
+"""Running Lightning's Trainer. Importing this module is slow, so it waits until the input is checked."""
+
+import inspect
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import torch
+from lightning.pytorch import Callback, Trainer
+from lightning.pytorch.callbacks import ModelCheckpoint
+from lightning.pytorch.loggers import TensorBoardLogger
+from lightning.pytorch.utilities.exceptions import MisconfigurationException
+
+from fuzzytorch import models
+from fuzzytorch._errors import InputError, check_choice, check_count
+from fuzzytorch.callbacks._progress import EpochBar
+from fuzzytorch.data._loaders import make_loader
+from fuzzytorch.data._problem import Problem
+from fuzzytorch.models._model import Model
+
+# Keys of a model's YAML file that are not arguments of its module.
+_ABOUT_THE_MODEL = ("name", "module", "data_defaults", "tested_lags")
+
+
+@contextmanager
+def quiet_lightning() -> Iterator[None]:
+    """Silence Lightning's banners, and its advice on loaders and logging that does not apply here."""
+    loggers = [logging.getLogger(name) for name in ("lightning.pytorch", "lightning.fabric")]
+    levels = [logger.level for logger in loggers]
+    with warnings.catch_warnings():
+        for advice in (
+            "many workers",
+            "logging interval",
+            "no `val_dataloader`",
+            "LeafSpec",
+            "GPU available",
+            "returned `None`",
+        ):
+            warnings.filterwarnings("ignore", message=f".*{advice}.*")
+        for logger in loggers:
+            logger.setLevel(logging.WARNING)
+        try:
+            yield
+        finally:
+            for logger, level in zip(loggers, levels, strict=True):
+                logger.setLevel(level)
+
+
+def build_model(settings: dict[str, Any], problem: Problem) -> Model:
+    module = getattr(models, check_choice("model.module", settings["module"], models.__all__))
+    options = {key: value for key, value in settings.items() if key not in _ABOUT_THE_MODEL}
+    window, n_columns = problem.window, len(problem.series.columns)
+    if settings.get("tested_lags") is not None:
+        most = check_count("model.tested_lags", settings["tested_lags"])
+        options["tested_inputs"] = window.spaced_inputs(n_columns, most)
+    return module(len(window.inputs(n_columns)), len(window.horizon), **options)
+
+
+def build_trainer(settings: dict[str, Any], folder: Path | None, progress: bool) -> Trainer:
+    for key in settings:
+        check_choice("trainer setting", key, inspect.signature(Trainer).parameters)
+    check_count("trainer.max_epochs", settings["max_epochs"])
+    callbacks: list[Callback] = [EpochBar()] if progress else []
+    logger = None
+    if folder is not None:
+        callbacks.append(ModelCheckpoint(folder / "checkpoints", "last", enable_version_counter=False))
+        logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
+    ours = {
+        "callbacks": callbacks,
+        "logger": logger or False,
+        "enable_checkpointing": folder is not None,
+        "enable_progress_bar": progress,
+        "enable_model_summary": False,
+        "num_sanity_val_steps": 0,
+    }
+    if clash := set(ours) & set(settings):
+        raise InputError(f"trainer.{clash.pop()} is set by fuzzytorch itself.")
+    try:
+        trainer = Trainer(**ours, **settings)
+    except (MisconfigurationException, TypeError, ValueError) as error:
+        raise InputError(f"The trainer settings cannot be used: {error}") from error
+    if trainer.world_size > 1:
+        raise InputError("Training runs on one device; set trainer.devices=1.")
+    return trainer
+
+
+def train(model: Model, trainer: Trainer, problem: Problem) -> None:
+    """Fit the model, and leave its net on the CPU in float64."""
+    dtype = torch.float64 if trainer.precision == "64-true" else torch.float32
+    training, validation = (
+        [torch.from_numpy(array).to(dtype) for array in problem.samples(part)] for part in ("training", "validation")
+    )
+    held_out = make_loader(validation, None) if len(validation[0]) else None
+    try:
+        trainer.fit(model, make_loader(training, model.batch_size), held_out)
+    except SystemExit:
+        # Lightning turns Ctrl-C into an exit, which would take a notebook's kernel with it.
+        if trainer.interrupted:
+            raise KeyboardInterrupt from None
+        raise
+    model.net.cpu().double().eval()

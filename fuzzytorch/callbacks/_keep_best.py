@@ -1,0 +1,59 @@
+"""Early stopping that ends on the best weights."""
+
+import math
+from typing import Any
+
+from lightning.pytorch import Callback, LightningModule, Trainer
+
+from fuzzytorch.callbacks._access import squared_error, training_rows, validation_rows
+
+
+class KeepBest(Callback):
+    """Stop when the validation error has not fallen for ``patience`` epochs, and restore the best weights.
+
+    The weights that earlier callbacks leave before the first step compete too, so training never ends worse
+    than its warm start. Without validation rows the training error stands in. The error is the module's
+    logged ``val/loss``, which must be the mean squared error.
+
+    Attributes:
+        best_epoch: How many epochs the kept weights were trained for.
+        diverged: Whether training stopped because the error was no longer finite.
+    """
+
+    def __init__(self, patience: int = 10) -> None:
+        self.patience = patience
+        self.best_error, self.best_epoch, self.diverged = math.inf, 0, False
+        self._weights: dict[str, Any] = {}
+
+    def _offer(self, error: float, epoch: int, module: LightningModule) -> None:
+        if error < self.best_error:
+            self.best_error, self.best_epoch = error, epoch
+            self._weights = {name: value.clone() for name, value in module.state_dict().items()}
+
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if trainer.global_step == 0:
+            self.best_error, self.diverged = math.inf, False
+            rows = validation_rows(trainer, pl_module) or training_rows(trainer, pl_module)
+            self._offer(squared_error(pl_module, rows), 0, pl_module)
+
+    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if trainer.val_dataloaders:
+            error = trainer.callback_metrics["val/loss"].item()
+        else:
+            error = squared_error(pl_module, training_rows(trainer, pl_module))
+        epoch = trainer.current_epoch + 1
+        self._offer(error, epoch, pl_module)
+        self.diverged = not math.isfinite(error)
+        if self.diverged or epoch - self.best_epoch >= self.patience:
+            trainer.should_stop = True
+
+    def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if self._weights:
+            pl_module.load_state_dict(self._weights)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"best_error": self.best_error, "best_epoch": self.best_epoch, "weights": self._weights}
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        self.best_error, self.best_epoch = state_dict["best_error"], state_dict["best_epoch"]
+        self._weights = state_dict["weights"]

@@ -1,0 +1,68 @@
+"""Least-squares consequents."""
+
+import math
+from typing import Any
+
+from lightning.pytorch import Callback, LightningModule, Trainer
+
+from fuzzytorch.callbacks._access import rule_system, squared_error, training_rows, validation_rows
+
+# Inputs are standardised, so a penalty is worth that many rows.
+_CANDIDATES = {
+    "shrinkage": (1e5, 1e4, 1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4, 0.0),
+    "l2": (1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-4, 1e-6, 0.0),
+}
+_WITHOUT_VALIDATION = {"shrinkage": 10.0, "l2": 0.01}
+
+
+class LeastSquaresConsequents(Callback):
+    """Solve the consequents of the module's one ``TSK`` or ``IT2TSK`` layer before the first step.
+
+    Args:
+        l2, shrinkage: The penalties of ``fit_consequents``, relative to the squared error summed over one
+            batch. One that is None is chosen on the validation rows.
+        every_batch: Also solve after each batch. Meant for batches that hold all the training rows.
+
+    Attributes:
+        penalties: Both values, to use in the module's loss.
+    """
+
+    def __init__(self, l2: float | None = 0.0, shrinkage: float | None = 0.0, every_batch: bool = False) -> None:
+        given = {"shrinkage": shrinkage, "l2": l2}
+        self.penalties = {name: value or 0.0 for name, value in given.items()}
+        self.every_batch = every_batch
+        self._open = [name for name, value in given.items() if value is None]
+
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if trainer.global_step > 0:
+            return
+        system, batches = rule_system(pl_module), trainer.num_training_batches
+        rows, validation = training_rows(trainer, pl_module), validation_rows(trainer, pl_module)
+        equations = system._normal_equations(*rows)
+        whole = {name: value * batches for name, value in self.penalties.items()}
+        whole |= {name: _WITHOUT_VALIDATION[name] for name in self._open}
+
+        def error(penalties: dict[str, float]) -> float:
+            assert validation is not None
+            system._solve(equations, **penalties)
+            found = squared_error(system, validation)
+            return found if math.isfinite(found) else math.inf
+
+        # One penalty at a time, twice over when each depends on the other.
+        for name in self._open * len(self._open) if validation else []:
+            whole = min((whole | {name: value} for value in _CANDIDATES[name]), key=error)
+        system._solve(equations, **whole)
+        self.penalties = {name: value / batches for name, value in whole.items()}
+
+    def on_train_batch_end(
+        self, trainer: Trainer, pl_module: LightningModule, outputs: Any, batch: Any, batch_idx: int
+    ) -> None:
+        if self.every_batch:
+            system = rule_system(pl_module)
+            system._solve(system._normal_equations(*batch[:2]), **self.penalties)
+
+    def state_dict(self) -> dict[str, Any]:
+        return dict(self.penalties)
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        self.penalties = dict(state_dict)

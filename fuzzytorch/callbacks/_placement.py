@@ -1,0 +1,16 @@
+"""Rule placement."""
+
+from lightning.pytorch import Callback, LightningModule, Trainer
+
+from fuzzytorch.callbacks._access import rule_system, training_rows
+
+
+class RulePlacement(Callback):
+    """Before the first step, place the rules on k-means clusters of the training inputs, or span a grid.
+
+    The module's one ``TSK`` or ``IT2TSK`` layer must take the batches' inputs as they are.
+    """
+
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if trainer.global_step == 0:
+            rule_system(pl_module).init_from_data(training_rows(trainer, pl_module)[0])

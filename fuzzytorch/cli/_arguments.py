@@ -1,0 +1,44 @@
+"""``key=value`` arguments whose values are users' text: paths and column names."""
+
+import re
+from typing import Any
+
+from fuzzytorch._errors import InputError, check_choice
+
+TEXT_KEYS = ("out", "run", "config", "data.path", "data.dir", "data.target", "data.time", "data.time_format")
+LIST_KEYS = ("data.features", "data.na_values")
+
+_ITEM = re.compile(r"""\s*("[^"]*"|'[^']*'|(?:\([^()]*\)|\[[^\[\]]*\]|[^,])*?)\s*(?:,|$)""")
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def split_items(text: str) -> list[str]:
+    """Split at the commas that are outside quotes and brackets."""
+    return [_unquoted(item) for item in _ITEM.findall(text) if item]
+
+
+def text_value(key: str, text: str) -> Any:
+    """The value as it was typed: a column called 2020 or null stays text."""
+    if key in LIST_KEYS:
+        return split_items(text[1:-1] if text.startswith("[") and text.endswith("]") else text)
+    if not text:
+        raise InputError(f"{key}= needs a value.")
+    if key == "data.time" and text.lower() == "false":
+        return False
+    return None if text == "null" and key != "data.target" else _unquoted(text)
+
+
+def key_and_value(argument: str) -> tuple[str, str]:
+    key, equals, value = argument.partition("=")
+    if not equals:
+        raise InputError(f'Expected key=value, got "{argument}". For a file, write data.path={argument}.')
+    return key, value
+
+
+def parse(arguments: list[str], keys: tuple[str, ...]) -> dict[str, Any]:
+    """The arguments of a command that has only these ``keys``, all of them text."""
+    pairs = map(key_and_value, arguments)
+    return {check_choice("setting", key, keys): text_value(key, value) for key, value in pairs}

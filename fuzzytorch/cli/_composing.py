@@ -1,0 +1,122 @@
+"""Handing the command line to Hydra, and putting its errors in our words."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import hydra
+import yaml
+from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
+
+from fuzzytorch._errors import InputError, check_choice, suggestion
+from fuzzytorch._presets import CONFIG_PACKAGE, GROUPS, complete, preset, preset_names
+from fuzzytorch.cli._arguments import LIST_KEYS, TEXT_KEYS, key_and_value, split_items, text_value
+
+# Hydra is to write and log nothing of its own.
+_SILENT = [
+    "hydra.run.dir=.",
+    "hydra.output_subdir=null",
+    "hydra/job_logging=none",
+    "hydra/hydra_logging=none",
+]
+_SWEEP_FLAGS = {"-m", "--multirun"}
+
+
+def quoted(value: Any) -> str:
+    """A value in Hydra's grammar, which would reject or retype most paths and many column names."""
+    if isinstance(value, list):
+        return f"[{','.join(map(quoted, value))}]"
+    if not isinstance(value, str):
+        return "null" if value is None else str(value).lower()
+    return QuotedString(value, Quote.single).with_quotes()
+
+
+def _override(argument: str, sweep: bool) -> str:
+    key, value = key_and_value(argument) if not argument.startswith("~") else (argument, "")
+    if key in GROUPS and value != "null" and "(" not in value:
+        for name in value.split(","):
+            check_choice(key, name, preset_names(key))
+    if key.startswith("data.generator_options."):
+        return f"++{argument}"
+    if key.lstrip("+") not in TEXT_KEYS + LIST_KEYS:
+        return argument
+    choices = split_items(value) if sweep and key != "out" else [value]
+    return f"{key}={','.join(quoted(text_value(key.lstrip('+'), choice)) for choice in choices)}"
+
+
+def _register_earlier(path: str) -> str:
+    """Offer an earlier run's settings to Hydra as plain values, and return their name."""
+    file = Path(path).expanduser()
+    file = file / "config.yaml" if file.is_dir() else file
+    try:
+        settings = yaml.safe_load(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        raise InputError(f"config={path} cannot be read: {error}") from error
+    if not isinstance(settings, dict):
+        raise InputError(f"{file} holds no settings.")
+    ConfigStore.instance().store("earlier_run", complete(settings) | {"out": None, "overwrite": False})
+    return "earlier_run"
+
+
+def _explained(error: Exception, overrides: list[str]) -> InputError:
+    if unknown := re.search(r"Could not override '([^']+)'", str(error)):
+        key = unknown[1]
+        models = [one[6:].split(",")[0] for one in overrides if one.startswith("model=")]
+        config = complete({"model": preset("model", models[-1])} if models else {})
+        known = [*config, "experiment", *(f"{part}.{name}" for part in GROUPS[:3] for name in config[part])]
+        if key in known:
+            return InputError(f'"{key}" does not go with the other settings. Add --cfg job to see which there are.')
+        return InputError(f'Unknown setting "{key}".{suggestion(key, known)} Add --cfg job to see them all.')
+    if "Ambiguous value" in str(error):
+        return InputError(f"{str(error).splitlines()[0]}. Write a list as [a,b], or add -m to run each value.")
+    return InputError(f"The settings cannot be read: {str(error).splitlines()[0]}")
+
+
+@contextmanager
+def _command_line(arguments: list[str]) -> Iterator[None]:
+    argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
+    # With this set, Hydra raises an error instead of printing a traceback and exiting.
+    sys.argv, os.environ["HYDRA_FULL_ERROR"] = ["fuzzytorch train", *arguments], "1"
+    try:
+        yield
+    finally:
+        sys.argv = argv
+        if full_error is None:
+            del os.environ["HYDRA_FULL_ERROR"]
+        else:
+            os.environ["HYDRA_FULL_ERROR"] = full_error
+
+
+def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_out: str) -> None:
+    """Call ``job`` with each configuration that the arguments describe."""
+    sweep = bool(_SWEEP_FLAGS & set(arguments))
+    flags, overrides, name, out = ["--multirun"] * sweep, [], "config", default_out
+    pending = iter(argument for argument in arguments if argument not in _SWEEP_FLAGS)
+    for argument in pending:
+        if argument in ("--cfg", "-c"):
+            flags += ["--cfg", next(pending, "job")]
+        elif argument.startswith("-"):
+            raise InputError(
+                f'Unknown option {argument}. Settings are written key=value; see "fuzzytorch train --help".'
+            )
+        elif argument.startswith("config="):
+            name = _register_earlier(text_value("config", argument[7:]))
+        elif argument.startswith("out="):
+            out = text_value("out", argument[4:]) or default_out
+        else:
+            overrides.append(_override(argument, sweep))
+    out = str(Path(out).expanduser())
+    ours = [*_SILENT, f"out={quoted(out)}", f"hydra.sweep.dir={quoted(out)}"]
+    try:
+        with _command_line([*flags, *ours, *overrides]):
+            hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base="1.3")(job)()
+    except (HydraException, OmegaConfBaseException) as error:
+        raise _explained(error, overrides) from error

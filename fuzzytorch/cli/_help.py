@@ -1,0 +1,59 @@
+"""The help texts."""
+
+OVERVIEW = """\
+fuzzytorch: forecasts from fuzzy rules, set beside simple baselines.
+
+Usage: fuzzytorch COMMAND [key=value ...]
+
+Commands:
+  train     Fit a model, score it and write a run folder
+  predict   Forecast past the end of a file with a saved run
+  list      Show the models, data sets and experiments
+
+Examples:
+  fuzzytorch train data.path=load.csv data.target=load data.horizon=6 out=runs/a
+  fuzzytorch predict run=runs/a data.path=newer.csv out=forecast.csv
+
+"fuzzytorch COMMAND --help" gives a command's keys."""
+
+COMMANDS = {
+    "train": """\
+Usage: fuzzytorch train [-m] [key=value ...]
+
+Fit a model, score it beside persistence and ridge, and write a run folder.
+Without data.path or data=, a Mackey-Glass series is generated.
+
+  data.path=FILE         Your file
+  data.target=COLUMN     What to forecast; not needed if only one column is numeric
+  data.time=COLUMN       Time stamps; found if left out, false for row order
+  data.features=[A,B]    Other columns, used up to the forecast's origin
+  data.lags=24           The last 24 values; or distances back, as in [0,6,12]
+  data.horizon=6         Steps 1 to 6; or only some steps, as in [85]. Default: 1
+  data.split=[.6,.2,.2]  Training, validation and test, as fractions or row counts
+  data.na_values=[-999]  Further markers of a missing value
+  model=tsk              See "fuzzytorch list", also for data= and experiment=
+  model.n_rules=8        Any setting of the model
+  trainer.max_epochs=50  Default: the model's own
+  seed=0
+  out=FOLDER             Default: runs/<date and time>
+  overwrite=true         Replace the run in that folder
+  config=FILE            Start from the config.yaml of an earlier run
+
+  -m, --multirun         Run every combination, as in: -m model=tsk,it2tsk seed=0,1,2
+  --cfg job              Print every setting and stop""",
+    "predict": """\
+Usage: fuzzytorch predict run=FOLDER [data.path=FILE] [out=FILE]
+
+Forecast the steps after the end of a file.
+
+  run=FOLDER       A run folder or a model file
+  data.path=FILE   Newer rows with the same columns. Default: the data of the run
+  out=FILE         Where to write the CSV. Default: standard output
+
+The file is read like the run's; data.time, data.time_format, data.na_values,
+data.duplicates and data.missing_rows change that.""",
+    "list": """\
+Usage: fuzzytorch list [model|data|trainer|experiment]
+
+Show the choices for model=, data=, trainer= and experiment=.""",
+}

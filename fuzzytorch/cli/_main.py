@@ -1,0 +1,53 @@
+"""Choosing the command, and turning mistakes into short messages."""
+
+import importlib
+import logging
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from fuzzytorch import __version__
+from fuzzytorch._errors import InputError, check_choice
+from fuzzytorch.cli._help import COMMANDS, OVERVIEW
+
+
+@contextmanager
+def _plain_messages() -> Iterator[None]:
+    """Notes and warnings go to standard error as bare sentences."""
+    log, handler = logging.getLogger("fuzzytorch"), logging.StreamHandler()
+    level, propagate = log.level, log.propagate
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: log.warning("Warning: %s", message)
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0, or 2 for a user's mistake."""
+    command, *arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    try:
+        if command in ("-h", "--help", "help"):
+            print(COMMANDS.get(arguments[0], OVERVIEW) if arguments else OVERVIEW)
+        elif command == "--version":
+            print(f"fuzzytorch {__version__}")
+        elif check_choice("command", command, COMMANDS) and {"-h", "--help"} & set(arguments):
+            print(COMMANDS[command])
+        else:
+            # Each command imports only what it needs.
+            with _plain_messages():
+                importlib.import_module(f"fuzzytorch.cli._{command}").run(arguments)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,31 @@
+"""``fuzzytorch predict``."""
+
+import sys
+from pathlib import Path
+
+from fuzzytorch._errors import InputError
+from fuzzytorch.cli._arguments import parse
+from fuzzytorch.forecaster import READING_SETTINGS, Forecaster
+
+
+def run(arguments: list[str]) -> None:
+    given = parse(arguments, ("run", "out", "data.path", *(f"data.{key}" for key in READING_SETTINGS)))
+    model, path, out = (given.pop(key, None) for key in ("run", "data.path", "out"))
+    if model is None:
+        raise InputError("Say which run to forecast with, as in run=runs/a.")
+    if out is not None:
+        out = Path(out).expanduser()
+        inputs = [Path(one).expanduser() for one in (model, Path(model) / "model.pt", path) if one]
+        if out.resolve() in [one.resolve() for one in inputs]:
+            raise InputError(f"out={out} would replace an input of this command.")
+
+    options = {key.removeprefix("data."): value for key, value in given.items()}
+    forecast = Forecaster.load(model).predict(path, data_options=options)
+    from fuzzytorch.export._atomic import write_atomically
+    from fuzzytorch.export._run_folder import csv_text
+
+    if out is None:
+        sys.stdout.write(csv_text(forecast))
+    else:
+        write_atomically(out, csv_text(forecast))
+        print(f"Wrote {len(forecast)} step{'s' * (len(forecast) != 1)} to {out}.")

@@ -1,0 +1,34 @@
+"""``fuzzytorch train``."""
+
+import itertools
+import time
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+
+from fuzzytorch.cli._composing import run_jobs
+from fuzzytorch.forecaster import Forecaster
+
+
+def _train(settings: DictConfig) -> None:
+    config: Any = OmegaConf.to_container(settings, resolve=False)
+    out, job = config["out"], HydraConfig.get()
+    if job.mode == RunMode.MULTIRUN:
+        out = str(Path(out) / job.sweep.subdir)
+        chosen = [one for one in job.overrides.task if not one.startswith("out=")]
+        print(f"\nRun {job.job.num}: {' '.join(chosen)}", flush=True)
+    forecaster = Forecaster.from_config(config).fit(out=out, overwrite=config["overwrite"] is True)
+    print(f"\n{forecaster.summary()}\nThe forecast, rules and model are in {out}", flush=True)
+
+
+def _new_folder() -> str:
+    stamp = time.strftime("runs/%Y-%m-%d_%H-%M-%S")
+    names = itertools.chain([stamp], (f"{stamp}_{n}" for n in itertools.count(2)))
+    return next(name for name in names if not Path(name).exists())
+
+
+def run(arguments: list[str]) -> None:
+    run_jobs(_train, arguments, default_out=_new_folder())

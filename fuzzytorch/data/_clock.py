@@ -1,0 +1,94 @@
+"""The spacing of a series' stamps, and the stamps that follow its end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+
+_DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Stamps come every ``count`` of ``unit``.
+
+    The unit is ``number`` (a counter), ``second``, or one on the calendar: ``day``, ``weekday``, ``month``
+    or ``month_end``. Calendar units keep the time of day across daylight saving.
+    """
+
+    unit: str = "number"
+    count: float = 1
+
+    def __str__(self) -> str:
+        if self.unit == "number":
+            return f"{self.count:g}"
+        count, unit = self.count, self.unit.replace("_", " ")
+        if unit == "second":
+            size, unit = next(
+                pair for pair in ((3600, "hour"), (60, "minute"), (None, unit)) if not pair[0] or count % pair[0] == 0
+            )
+            count /= size or 1
+        return unit if count == 1 else f"{count:g} {unit}s"
+
+    @classmethod
+    def of(cls, stamps: pd.Index) -> "Clock":
+        """The commonest spacing of ascending, distinct stamps."""
+        if len(stamps) < 2:
+            return cls("day") if isinstance(stamps, pd.DatetimeIndex) else cls()
+        unit = _unit_of(stamps) if isinstance(stamps, pd.DatetimeIndex) else "number"
+        gaps = np.diff(cls(unit)._elapsed(stamps))
+        spacings, counts = np.unique(gaps.round(9), return_counts=True)
+        count = float(spacings[counts.argmax()])
+        return cls(unit, int(count) if count.is_integer() else count)
+
+    def _elapsed(self, stamps: pd.Index) -> np.ndarray:
+        if not isinstance(stamps, pd.DatetimeIndex):
+            return np.asarray(stamps - stamps[0], dtype=float)
+        if self.unit == "second":
+            return np.asarray((stamps - stamps[0]).total_seconds())
+        wall = stamps.tz_localize(None).to_numpy()
+        if self.unit == "weekday":
+            days = wall.astype("datetime64[D]")
+            return np.busday_count(days[0], days).astype(float)
+        whole = wall.astype("datetime64[D]" if self.unit == "day" else "datetime64[M]")
+        return (whole - whole[0]).astype(float)
+
+    def positions(self, stamps: pd.Index) -> np.ndarray | None:
+        """How many ticks after the first each stamp lies, or None if they do not all fall on ticks."""
+        ticks = self._elapsed(stamps) / self.count
+        whole = ticks.round()
+        on_ticks = np.abs(ticks - whole).max() < 0.1 and (np.diff(whole) > 0).all()
+        return whole.astype(np.int64) if on_ticks else None
+
+    def after(self, last: pd.Timestamp | float, steps: list[int]) -> pd.Index:
+        """The stamps that lie ``steps`` ticks after ``last``."""
+        if not isinstance(last, pd.Timestamp):
+            return pd.Index([last + self.count * step for step in steps])
+        if self.unit == "second":
+            return pd.DatetimeIndex([last + pd.Timedelta(seconds=self.count * step) for step in steps])
+        offsets = {
+            "day": _DAY,
+            "weekday": to_offset("B"),
+            "month": pd.DateOffset(months=1),
+            "month_end": to_offset("ME"),
+        }
+        wall = pd.DatetimeIndex(
+            [last.tz_localize(None) + offsets[self.unit] * int(self.count * step) for step in steps]
+        )
+        return wall.tz_localize(last.tz, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
+
+
+def _unit_of(stamps: pd.DatetimeIndex) -> str:
+    wall = stamps.tz_localize(None)
+    days = wall.normalize()
+    # Daily stamps that were moved to UTC differ by the hour of daylight saving.
+    clock_time = wall - days
+    if not days.is_unique or clock_time.max() - clock_time.min() > pd.Timedelta(hours=1):
+        return "second"
+    gaps = np.diff(days.to_numpy()) / np.timedelta64(1, "D")
+    one_per_month = days.to_period("M").is_unique
+    if one_per_month and gaps.min() >= 26 and not (len(gaps) > 2 and gaps.min() == gaps.max() and gaps[0] < 365):
+        return "month_end" if (days.days_in_month - days.day <= 3).all() and days.day.max() > 28 else "month"
+    spans_weekend = (np.diff(days.day_of_week) < 0).any()
+    return "weekday" if gaps.min() == 1 and spans_weekend and (days.day_of_week < 5).all() else "day"

@@ -1,0 +1,35 @@
+"""Batches for the Trainer."""
+
+from collections.abc import Iterator, Sequence
+
+import torch
+from torch import Tensor
+from torch.utils.data import DataLoader, Sampler, TensorDataset
+
+
+class _Samples(TensorDataset):
+    def __getitems__(self, rows: Tensor | Sequence[int]) -> tuple[Tensor, ...]:
+        # One indexing per batch: fetching row by row costs more than a step of these models.
+        return tuple(tensor[rows] for tensor in self.tensors)
+
+
+class _Batches(Sampler[Tensor]):
+    def __init__(self, n_rows: int, batch_size: int | None) -> None:
+        self.n_rows, self.batch_size = n_rows, batch_size
+
+    def __len__(self) -> int:
+        return -(-self.n_rows // (self.batch_size or self.n_rows))
+
+    def __iter__(self) -> Iterator[Tensor]:
+        if self.batch_size is None:
+            return iter([torch.arange(self.n_rows)])
+        return iter(torch.randperm(self.n_rows).split(self.batch_size))
+
+
+def _whole(batch: tuple[Tensor, ...]) -> tuple[Tensor, ...]:
+    return batch
+
+
+def make_loader(tensors: Sequence[Tensor], batch_size: int | None) -> DataLoader:
+    """Shuffled batches, or for a ``batch_size`` of None one batch in time order."""
+    return DataLoader(_Samples(*tensors), batch_sampler=_Batches(len(tensors[0]), batch_size), collate_fn=_whole)

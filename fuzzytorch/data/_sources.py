@@ -1,0 +1,51 @@
+"""Which table the ``data`` settings mean."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fuzzytorch._errors import InputError, check_choice, look_up
+from fuzzytorch.data._generators import GENERATORS, add_noise
+from fuzzytorch.data._reading import read_table
+
+
+def as_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if pd.api.types.is_list_like(value) else [value]
+
+
+def _published_path(data: Mapping[str, Any]) -> Path:
+    file = data["published"]["file"]
+    folder = data["dir"] or os.environ.get("FUZZYTORCH_DATA")
+    if folder and (path := Path(folder).expanduser() / file).is_file():
+        return path
+    columns = [str(name) for name in (data["time"], data["target"], *as_list(data["features"])) if name]
+    where = f"is not in {folder}" if folder else "is not shipped, and no folder is set"
+    raise InputError(
+        f"{file} {where}. It must be a CSV with the columns {', '.join(columns)}. The data is published by "
+        f"{data['published']['by']}. Name its folder with data.dir or FUZZYTORCH_DATA."
+    )
+
+
+def _generate(data: Mapping[str, Any]) -> pd.DataFrame:
+    if data["generator"] is None:
+        raise InputError("These settings come from a table in memory. Give the table again, or data.path.")
+    generator = look_up("generator", data["generator"], GENERATORS)
+    for option in data["generator_options"]:
+        check_choice(f"option of {data['generator']}", option, inspect.signature(generator).parameters)
+    table = add_noise(generator(**data["generator_options"]), data["noise"])
+    table.attrs["source"] = f"the generated {data['generator']} series"
+    return table
+
+
+def load_table(data: Mapping[str, Any]) -> pd.DataFrame:
+    """The user's file if there is one, else the published file, else the generated series."""
+    if data["path"] is None and not data["published"]:
+        return _generate(data)
+    if data["noise"]:
+        raise InputError("data.noise is for generated series, and this run reads a file.")
+    path = _published_path(data) if data["path"] is None else data["path"]
+    return read_table(path, na_values=as_list(data["na_values"]))

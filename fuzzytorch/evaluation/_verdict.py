@@ -1,0 +1,43 @@
+"""A run's test errors beside the baselines', in a table and a sentence."""
+
+from collections.abc import Mapping
+from typing import Any
+
+# A smaller gain in RMSE than this is called a tie.
+_TIE = 0.001
+
+
+def figure(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def verdict(metrics: Mapping[str, Any]) -> str:
+    ours, name = metrics["test"]["rmse"], metrics["model"]
+    won, lost = [], []
+    for baseline, errors in metrics["baselines"].items():
+        theirs = errors["rmse"]
+        if ours < theirs * (1 - _TIE):
+            won.append(f"{baseline} (RMSE {min(1 - ours / theirs, 0.999):.1%} lower)")
+        elif ours <= theirs * (1 + _TIE):
+            lost.append(f"{baseline} (a tie)")
+        else:
+            lost.append(
+                f"{baseline} (RMSE {ours / theirs - 1:.1%} higher)" if theirs else f"{baseline} (which is exact)"
+            )
+    claims = [f"beat {' and '.join(won)}"] if won else []
+    claims += [f"did not beat {' or '.join(lost)}"] if lost else []
+    return f"On the test rows, {name} {', but '.join(claims)}."
+
+
+def comparison(metrics: Mapping[str, Any]) -> str:
+    rules = metrics["n_rules"]
+    rows = {f"{metrics['model']} ({rules} rule{'s' * (rules != 1)})": metrics["test"], **metrics["baselines"]}
+    width = max(map(len, rows))
+    shown = ("rmse", "mae", "ndei", "r2")
+    lines = [" " * width + "".join(f"{key.upper():>12}" for key in shown)]
+    lines += [
+        f"{name:{width}}" + "".join(f"{figure(errors[key]):>12}" for key in shown) for name, errors in rows.items()
+    ]
+    return "\n".join([*lines, "", verdict(metrics)])

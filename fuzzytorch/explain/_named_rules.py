@@ -1,0 +1,52 @@
+"""A rule base in the user's units."""
+
+from dataclasses import dataclass
+
+import torch
+
+from fuzzytorch.explain._variables import Variable
+from fuzzytorch.nets._rule_base import Rule, RuleBase
+
+
+@dataclass(frozen=True)
+class NamedRules:
+    """One rule base whose sets and coefficients are in the units of ``inputs`` and ``outputs``.
+
+    An interval consequent's spread slopes apply to each input's distance from its training mean.
+    """
+
+    base: RuleBase
+    rules: list[Rule]
+    shares: list[float]
+    inputs: list[Variable]
+    outputs: list[Variable]
+
+    @classmethod
+    def of(cls, base: RuleBase, shares: list[float], inputs: list[Variable], outputs: list[Variable]) -> "NamedRules":
+        (in_mean, in_scale), (out_mean, out_scale) = (
+            torch.tensor([[one.mean, one.scale] for one in side], dtype=torch.float64).T for side in (inputs, outputs)
+        )
+        ratios = out_scale[:, None] / in_scale
+
+        def in_units(rule: Rule) -> Rule:
+            slopes = rule.slopes * ratios
+            return Rule(
+                {j: one.in_units(inputs[j].mean, inputs[j].scale) for j, one in rule.conditions.items()},
+                slopes,
+                out_mean + out_scale * rule.intercepts - slopes @ in_mean,
+                rule.spreads and (rule.spreads[0] * ratios, rule.spreads[1] * out_scale),
+            )
+
+        return cls(base, [in_units(rule) for rule in base.rules], shares, inputs, outputs)
+
+    def telling_inputs(self, most: int) -> list[int]:
+        """The inputs whose sets differ most between the rules that carry the data, in their own order."""
+        weights = torch.tensor(self.shares, dtype=torch.float64)[:, None]
+
+        def disagreement(j: int) -> float:
+            axis = self.inputs[j].axis(41)
+            curves = torch.stack([rule.conditions[j].membership(axis)[1] for rule in self.rules])
+            return (weights * (curves - (weights * curves).sum(0)).square()).sum().item()
+
+        tested = list(self.rules[0].conditions)
+        return tested if len(tested) <= most else sorted(sorted(tested, key=disagreement, reverse=True)[:most])

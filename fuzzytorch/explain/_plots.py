@@ -1,0 +1,68 @@
+"""Figures. They are built without pyplot, so no window opens and no global state changes."""
+
+import math
+
+import pandas as pd
+from matplotlib import colormaps, dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fuzzytorch.explain._named_rules import NamedRules
+
+_MOST_ROWS, _MOST_INPUTS, _MOST_RULES = 400, 6, 10
+
+
+def _literal(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _time_axis(axes: Axes, times: pd.Series) -> None:
+    if pd.api.types.is_datetime64_any_dtype(times):
+        locator = dates.AutoDateLocator(tz=times.dt.tz)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=times.dt.tz))
+
+
+def forecast_figure(predictions: pd.DataFrame, target: str) -> Figure:
+    """The last test rows against their forecasts, for the first and the last step ahead."""
+    steps = sorted({predictions["step"].min(), predictions["step"].max()})
+    figure = Figure(figsize=(10, 3 * len(steps)), layout="constrained")
+    for axes, step in zip(figure.subplots(len(steps), squeeze=False)[:, 0], steps, strict=True):
+        shown = predictions[predictions["step"] == step].tail(_MOST_ROWS)
+        axes.plot(shown["time"], shown["actual"], color="0.25", linewidth=1.6, label="actual")
+        axes.plot(shown["time"], shown["forecast"], color="tab:orange", linewidth=1.1, label="forecast")
+        axes.set_title(f"{step} step{'s' * int(step > 1)} ahead, last {len(shown)} test rows", loc="left")
+        axes.set_ylabel(_literal(target))
+        _time_axis(axes, shown["time"])
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def membership_figure(named: NamedRules) -> Figure:
+    """The sets of the rules that carry most data, on the inputs that tell them apart; type-2 sets as bands."""
+    inputs = named.telling_inputs(_MOST_INPUTS)
+    rules = sorted(sorted(range(len(named.rules)), key=lambda r: -named.shares[r])[:_MOST_RULES])
+    n_columns = 2 if len(inputs) == 4 else min(3, len(inputs))
+    n_rows = math.ceil(len(inputs) / n_columns)
+    figure = Figure(figsize=(1.8 + 3.4 * n_columns, 0.6 + 2.5 * n_rows), layout="constrained")
+    for place, j in enumerate(inputs):
+        axes, x = figure.add_subplot(n_rows, n_columns, place + 1), named.inputs[j].axis()
+        sets = [named.rules[r].conditions[j] for r in rules]
+        # In a grid, rules share their sets, and a colour per rule would hide all but the last.
+        shared = len({repr(one) for one in sets}) < len(sets)
+        if shared:
+            sets = list({repr(rule.conditions[j]): rule.conditions[j] for rule in named.rules}.values())
+        for k, one in enumerate(sets):
+            lower, upper = one.membership(x)
+            colour = colormaps["tab10"](k % 10)
+            label = f"set {k + 1}" if shared else f"rule {rules[k] + 1} ({named.shares[rules[k]]:.0%})"
+            axes.plot(x, upper, color=colour, linewidth=1.3, label=label)
+            axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+        axes.set(
+            xlabel=_literal(named.inputs[j].name),
+            ylim=(0, 1.05),
+            ylabel="" if place % n_columns else "membership",
+        )
+        axes.locator_params(axis="x", nbins=5)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
+    return figure

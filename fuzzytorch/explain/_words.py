@@ -1,0 +1,48 @@
+"""One rule as a sentence."""
+
+from fuzzytorch.evaluation._verdict import figure
+from fuzzytorch.explain._named_rules import NamedRules
+from fuzzytorch.explain._variables import Variable
+from fuzzytorch.nets._rule_base import FuzzySet, Rule
+
+# A sentence names this many conditions and terms; the tables hold them all.
+MOST_NAMED = 4
+
+
+def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
+    low, high = variable.quantiles[0], variable.quantiles[-1]
+    if variable.selectivity(fuzzy_set) < 0.01 and fuzzy_set.membership(variable.axis(3))[1].min() > 0.9:
+        return f"{variable.name} is anything"
+    center = fuzzy_set.center
+    where = f"about {figure(center)}"
+    if not low <= center <= high:
+        where = f"toward {figure(min(max(center, low), high))}"
+    return f"{variable.name} is {variable.word(center)} ({where})"
+
+
+def _formula(named: NamedRules, rule: Rule, output: int) -> str:
+    slopes = rule.slopes[output].tolist()
+    used = [j for j, slope in enumerate(slopes) if slope]
+    largest = sorted(used, key=lambda j: -abs(slopes[j]) * named.inputs[j].scale)[:MOST_NAMED]
+    text = figure(rule.intercepts[output].item())
+    for j in sorted(largest):
+        text += f" {'-' if slopes[j] < 0 else '+'} {figure(abs(slopes[j]))} * {named.inputs[j].name}"
+    if len(used) > len(largest):
+        text += f" + {len(used) - len(largest)} smaller terms"
+    return f"{named.outputs[output].name} = {text}"
+
+
+def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
+    """Rule ``index`` on the ``telling`` inputs, concluding for the first and the last step ahead."""
+    rule = named.rules[index]
+    conditions = [_condition(named.inputs[j], rule.conditions[j]) for j in telling]
+    if others := len(rule.conditions) - len(telling):
+        conditions.append(f"{others} further conditions hold")
+    conclusions = [_formula(named, rule, output) for output in sorted({0, len(named.outputs) - 1})]
+    return "\n".join(
+        [
+            f"Rule {index + 1} ({named.shares[index]:.0%} of the training data)",
+            "  IF   " + "\n  AND  ".join(conditions),
+            "  THEN " + "\n       ".join(conclusions),
+        ]
+    )

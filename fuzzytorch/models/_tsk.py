@@ -1,0 +1,100 @@
+"""Single rule bases, trained by one of the recipes."""
+
+from typing import Any, ClassVar
+
+import torch
+from lightning.pytorch import Callback
+from torch import Tensor, nn
+
+from fuzzytorch._errors import InputError
+from fuzzytorch.callbacks import KeepBest, LeastSquaresConsequents, RulePlacement
+from fuzzytorch.models._model import Model
+from fuzzytorch.models._recipes import make_recipe
+from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet, TSKNet
+
+# The normal equations for this many coefficients take half a gigabyte.
+_MAX_UNKNOWNS = 8192
+_RECIPE_SETTINGS = ("lr", "batch_size", "patience", "l2", "shrinkage", "keep_prob", "least_squares")
+
+
+class RecipeModel(Model):
+    """Takes the net's arguments, a ``recipe`` (``hybrid``, ``adam`` or ``mbgd_rda``), and changes to it:
+    ``lr``, ``batch_size``, ``patience``, ``l2``, ``shrinkage``, ``keep_prob`` and ``least_squares``."""
+
+    _net: ClassVar[type[SingleSystemNet]]
+    _defaults: ClassVar[dict[str, Any]] = {}
+    net: SingleSystemNet
+
+    def __init__(self, in_features: int, out_features: int, *, recipe: str = "hybrid", **options: Any) -> None:
+        super().__init__()
+        self.save_hyperparameters(logger=False)
+        self.recipe = make_recipe(recipe, **{key: options.pop(key, None) for key in _RECIPE_SETTINGS})
+        self.batch_size, self.max_epochs = self.recipe.batch_size, self.recipe.max_epochs
+        self.net = self._net(in_features, out_features, keep_prob=self.recipe.keep_prob, **self._defaults | options)
+        consequent = self.net.system.consequent
+        nn.init.zeros_(consequent.weight)
+        nn.init.zeros_(consequent.bias)
+
+        unknowns = consequent.n_rules * (consequent.weight.shape[-1] + 1)
+        if self.recipe.least_squares and unknowns > _MAX_UNKNOWNS:
+            raise InputError(
+                f"{consequent.n_rules:,} rules on {in_features} inputs have {unknowns:,} coefficients per step, "
+                f"and least squares takes at most {_MAX_UNKNOWNS:,}. Use fewer rules or inputs (model=tsk needs "
+                "no grid), or model.recipe=adam model.least_squares=false."
+            )
+        self._solves_every_step = self.recipe.name == "hybrid" and self.net.system._linear_in_consequents
+        l2, shrinkage = (None if isinstance(one, str) else one for one in (self.recipe.l2, self.recipe.shrinkage))
+        self._solver = LeastSquaresConsequents(l2, shrinkage, every_batch=self._solves_every_step)
+        self._stopper = KeepBest(self.recipe.patience)
+
+    def resolved_settings(self) -> dict[str, Any]:
+        return {key: getattr(self.recipe, key) for key in _RECIPE_SETTINGS}
+
+    def findings(self) -> dict[str, Any]:
+        stopper = self._stopper
+        return {**self._solver.penalties, "best_epoch": stopper.best_epoch, "diverged": stopper.diverged}
+
+    def configure_callbacks(self) -> list[Callback]:
+        return [RulePlacement(), *([self._solver] if self.recipe.least_squares else []), self._stopper]
+
+    def configure_optimizers(self) -> torch.optim.Optimizer:
+        consequent = self.net.system.consequent
+        solved = {id(consequent.weight), id(consequent.bias)} if self._solves_every_step else set()
+        return self.recipe.optimizer([p for p in self.parameters() if p.requires_grad and id(p) not in solved])
+
+    def training_step(self, batch: tuple[Tensor, Tensor], batch_idx: int) -> Tensor:
+        x, y = batch
+        system = self.net.system
+        if self._solves_every_step:
+            if self.trainer.num_training_batches != 1:
+                raise InputError('The hybrid recipe needs all training rows in one batch; or use recipe="adam".')
+            # At the least-squares solution the loss is flat in the consequents, so the gradient with them
+            # held fixed is also the gradient with them solved anew (variable projection).
+            system._solve(system._normal_equations(x, y), **self._solver.penalties)
+        error = (self(x) - y).square().sum()
+        self.log("train/loss", error.detach() / y.numel(), on_step=False, on_epoch=True, batch_size=len(x))
+        return (error + system.consequent.penalty(**self._solver.penalties)) / 2
+
+
+class TSKModel(RecipeModel):
+    """Type-1 TSK rules on k-means clusters.
+
+    Example:
+        >>> TSKModel(in_features=4, out_features=1, n_rules=5, recipe="mbgd_rda").net.n_rules
+        5
+    """
+
+    _net = TSKNet
+
+
+class IT2TSKModel(RecipeModel):
+    """Interval type-2 TSK rules on k-means clusters."""
+
+    _net = IT2TSKNet
+
+
+class ANFISModel(RecipeModel):
+    """A grid of TSK rules over bell sets: Jang, "ANFIS: Adaptive-Network-Based Fuzzy Inference System"."""
+
+    _net = TSKNet
+    _defaults: ClassVar[dict[str, Any]] = {"n_sets": 2, "sets": "bell"}

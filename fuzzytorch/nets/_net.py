@@ -1,0 +1,31 @@
+"""What the rest of the library asks of a net."""
+
+from typing import Any
+
+from torch import Tensor, nn
+
+from fuzzytorch.nets._rule_base import RuleBase
+
+
+class Net(nn.Module):
+    """Maps inputs ``[rows, in_features]`` to forecasts ``[rows, steps]``.
+
+    Attributes:
+        arguments: Plain values from which the constructor rebuilds a net that fits this one's state dict.
+    """
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__()
+        self.arguments = arguments
+
+    @property
+    def n_rules(self) -> int:
+        return sum(len(base.rules) for base in self.rule_bases())
+
+    def rule_bases(self) -> list[RuleBase]:
+        """The rules as data."""
+        raise NotImplementedError
+
+    def rule_weights(self, x: Tensor) -> list[Tensor]:
+        """For each rule base, the weight of each rule on each row: ``[rows, rules]``."""
+        raise NotImplementedError

@@ -1,0 +1,88 @@
+"""Rules as plain data: the one form that words, plots and export read."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from fuzzytorch.layers._interval_sets import INTERVAL_SETS
+from fuzzytorch.layers._sets import TYPE_1_SETS, Sets
+from fuzzytorch.layers._tsk import IT2TSK, RuleSystem
+
+_SHAPES = TYPE_1_SETS | INTERVAL_SETS
+
+
+@dataclass(frozen=True)
+class FuzzySet:
+    """A shape's name and the arguments of its membership function."""
+
+    shape: str
+    parameters: dict[str, float]
+
+    @property
+    def center(self) -> float:
+        return self.parameters["centers"]
+
+    def membership(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        """Lower and upper membership, which are the same for a type-1 set."""
+        logs = _SHAPES[self.shape]._function(x, **{name: x.new_tensor(v) for name, v in self.parameters.items()})
+        lower, upper = logs if isinstance(logs, tuple) else (logs, logs)
+        return lower.exp(), upper.exp()
+
+    def in_units(self, mean: float, scale: float) -> "FuzzySet":
+        """The same set over ``mean + scale * x``."""
+        scaled = {name: value if name == "slopes" else scale * value for name, value in self.parameters.items()}
+        return FuzzySet(self.shape, scaled | {"centers": mean + scale * self.center})
+
+
+@dataclass(frozen=True)
+class Rule:
+    """IF each input in ``conditions`` is in its set THEN ``slopes @ x + intercepts``.
+
+    Attributes:
+        slopes, intercepts: ``[outputs, inputs]`` and ``[outputs]``.
+        spreads: For an interval consequent, its half-width as slopes on ``|x|`` and intercepts.
+    """
+
+    conditions: dict[int, FuzzySet]
+    slopes: Tensor
+    intercepts: Tensor
+    spreads: tuple[Tensor, Tensor] | None = None
+
+
+@dataclass(frozen=True)
+class RuleBase:
+    """Rules that are evaluated together. ``reducer`` is None for type-1."""
+
+    rules: list[Rule]
+    firing: str
+    reducer: str | None = None
+
+
+def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
+    """A bank of sets as data, by set and then input."""
+    values = torch.stack([getattr(sets, name) for name in sets._arguments], -1).tolist()
+    return [[FuzzySet(sets._name, dict(zip(sets._arguments, one, strict=True))) for one in row] for row in values]
+
+
+@torch.no_grad()
+def rule_base_of(system: RuleSystem) -> RuleBase:
+    sets = fuzzy_sets(system.antecedent.sets)
+    weight = system.consequent.weight
+    slopes = torch.nn.functional.pad(weight, (0, system.in_features - weight.shape[-1])).cpu()
+    intercepts = system.consequent.bias.detach().cpu().clone()
+    spreads: list[tuple[Tensor, Tensor] | None] = [None] * system.n_rules
+    reducer = None
+    if isinstance(system, IT2TSK):
+        spreads = list(zip(system.consequent.weight_spread.cpu(), system.consequent.bias_spread.cpu(), strict=True))
+        reducer = type(system.reducer).__name__
+    rules = [
+        Rule(
+            {system.antecedent.tested_inputs[j]: sets[s][j] for j, s in enumerate(indices)},
+            slopes[r],
+            intercepts[r],
+            spreads[r],
+        )
+        for r, indices in enumerate(system.antecedent._set_indices().tolist())
+    ]
+    return RuleBase(rules, system.antecedent.firing, reducer)

@@ -1,0 +1,38 @@
+"""Nets that are a single TSK rule base."""
+
+from typing import Any, ClassVar
+
+from torch import Tensor
+
+from fuzzytorch.layers import IT2TSK, TSK
+from fuzzytorch.nets._net import Net
+from fuzzytorch.nets._rule_base import RuleBase, rule_base_of
+
+
+class SingleSystemNet(Net):
+    _layer: ClassVar[type[TSK] | type[IT2TSK]]
+
+    def __init__(self, in_features: int, out_features: int, **options: Any) -> None:
+        super().__init__(in_features=in_features, out_features=out_features, **options)
+        self.system = self._layer(in_features, out_features, **options)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.system(x)
+
+    def rule_bases(self) -> list[RuleBase]:
+        return [rule_base_of(self.system)]
+
+    def rule_weights(self, x: Tensor) -> list[Tensor]:
+        return [self.system.rule_weights(x)]
+
+
+class TSKNet(SingleSystemNet):
+    """One :class:`~fuzzytorch.layers.TSK`, with its arguments. With a grid of rules it is ANFIS."""
+
+    _layer = TSK
+
+
+class IT2TSKNet(SingleSystemNet):
+    """One :class:`~fuzzytorch.layers.IT2TSK`, with its arguments."""
+
+    _layer = IT2TSK

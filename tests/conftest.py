@@ -1,0 +1,80 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+
+from fuzzytorch.cli import main
+
+
+@pytest.fixture(autouse=True)
+def _seeded():
+    torch.manual_seed(0)
+
+
+@pytest.fixture(params=["cpu", *(["cuda"] if torch.cuda.is_available() else [])])
+def device(request):
+    return torch.device(request.param)
+
+
+def _outside_file(variable):
+    def find(name):
+        path = Path(os.environ.get(variable, "unset")) / name
+        if not path.is_file():
+            pytest.skip(f"{name} is not shipped; set {variable} to the folder that holds it")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def real_data():
+    return _outside_file("FUZZYTORCH_DATA")
+
+
+@pytest.fixture
+def reference():
+    return _outside_file("FUZZYTORCH_REFERENCE")
+
+
+def _load_table():
+    rng, hours = np.random.default_rng(0), np.arange(400)
+    temp = 15 + 5 * np.sin(2 * np.pi * hours / 24) + rng.normal(0, 0.5, 400)
+    load = 1000 + 8 * (np.roll(temp, 1) - 15) ** 2 + 60 * np.sin(2 * np.pi * hours / 24) + rng.normal(0, 5, 400)
+    return pd.DataFrame({"time": pd.date_range("2024-01-01", periods=400, freq="h"), "load": load, "temp": temp})
+
+
+@pytest.fixture
+def table():
+    """400 hours of a load that follows the temperature."""
+    return _load_table()
+
+
+@pytest.fixture(scope="session")
+def load_csv(tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "load.csv"
+    _load_table().to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="session")
+def run(load_csv, tmp_path_factory):
+    """A finished run folder on load.csv. Tests only read it."""
+    out = tmp_path_factory.mktemp("runs") / "a"
+    settings = ["data.target=load", "data.features=[temp]", "data.lags=6", "data.horizon=3", "trainer.max_epochs=3"]
+    assert main(["train", f"data.path={load_csv}", *settings, f"out={out}"]) == 0
+    return out
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder; gives its exit status, output and error output."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        capsys.readouterr()
+        return main([str(argument) for argument in arguments]), *capsys.readouterr()
+
+    return call

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from fuzzytorch import Forecaster
+from fuzzytorch.explain._variables import Variable
+
+QUICK = {"trainer_options": {"max_epochs": 2}}
+
+
+@pytest.mark.parametrize("form", ["levels", "changes"])
+@pytest.mark.parametrize("model", ["tsk", "anfis"])
+def test_the_rules_as_given_reproduce_the_forecast_in_the_users_units(table, model, form):
+    forecaster = Forecaster(model, lags=2, horizon=2, data_options={"form": form}, **QUICK)
+    numbers = forecaster.fit(table, "load", features=["temp"]).rules().to_frame()
+    values = {"intercept": 1.0}
+    for name in ("load", "temp"):
+        before, now = table[name].tail(2)
+        values |= {f"{name}[t]": now, f"{name}[t-1]": before, f"({name}[t] - {name}[t-1])": now - before}
+    numbers["value"] = numbers["input"].map(values)
+    distance = (numbers["value"] - numbers["centers"]).abs() / numbers["widths"]
+    if model == "tsk":
+        firing = np.exp(-0.5 * distance**2).groupby(numbers["rule"]).prod() ** (1 / 4)
+    else:
+        firing = (1 / (1 + distance ** (2 * numbers["slopes"]))).groupby(numbers["rule"]).prod()
+    output, base = ("load[t+2]", 0) if form == "levels" else ("(load[t+2] - load[t])", values["load[t]"])
+    conclusions = (numbers[output] * numbers["value"]).groupby(numbers["rule"]).sum()
+    assert base + np.average(conclusions, weights=firing) == pytest.approx(forecaster.predict()["forecast"][1])
+
+
+def test_rules_are_sentences_whose_shares_sum_to_one(table):
+    rules = Forecaster("it2tsk", lags=12, model_options={"n_rules": 3}, **QUICK).fit(table, "load").rules()
+    assert len(rules) == 3
+    assert all("IF   load[t] is " in rule and rule.count("AND") == 3 and "THEN" in rule for rule in rules)
+    assert rules.to_frame().groupby("rule")["share"].first().sum() == pytest.approx(1)
+    assert "not prediction intervals" in rules.to_markdown()
+
+
+def test_words_follow_the_fifths_of_the_training_rows():
+    skewed = Variable("x", 0, 1, (0, 1, 2, 4, 50, 1000))
+    assert [skewed.word(v) for v in (-5, 1.5, 3, 10, 60)] == ["very low", "low", "medium", "high", "very high"]
+
+
+def test_a_column_name_stays_text_in_markdown(table):
+    name = "<b>a|b</b>"
+    text = Forecaster(lags=1, **QUICK).fit(table.rename(columns={"load": name}), name).rules().to_markdown()
+    outside_code = [line for line in text.splitlines() if not line.startswith("    ")]
+    assert not any("<b>" in line for line in outside_code)
+    assert any(r"&lt;b&gt;a\|b" in line for line in outside_code)

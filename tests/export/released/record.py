@@ -1,0 +1,22 @@
+"""Record a small model file, and its forecast, for each model that has none.
+
+These files stand for what users have saved, so one that exists is never written again.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fuzzytorch import Forecaster
+from fuzzytorch._presets import preset_names
+from fuzzytorch.data import narendra_plant
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent
+    table = narendra_plant()[:200].set_index(pd.date_range("2024-01-01", periods=200, freq="h"))
+    for model in preset_names("model"):
+        if not (path := folder / f"v1_{model}.pt").exists():
+            forecaster = Forecaster(model, lags=2, horizon=2, trainer_options={"max_epochs": 2})
+            forecaster.fit(table, "y", features=["u"]).save(path)
+            record = folder / "forecasts.csv"
+            forecaster.predict().assign(model=model).to_csv(record, mode="a", header=not record.exists(), index=False)

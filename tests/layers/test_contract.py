@@ -1,0 +1,219 @@
+"""What every layer promises. A new layer needs one line in CASES."""
+
+from functools import partial
+
+import pytest
+import torch
+from torch import nn
+from torch.func import functional_call
+from torch.utils._pytree import tree_leaves
+
+from fuzzytorch import layers as L
+
+RULES, OUT = 4, 2
+
+
+# Each of these turns inputs [..., features] into a layer's arguments, so one set of checks serves all.
+def features(x):
+    return (x,)
+
+
+def log_firing(x):
+    return (-(x[..., None] - torch.linspace(-1, 1, RULES).to(x)).square().sum(-2),)
+
+
+def with_co_antecedent(x):
+    return *log_firing(x), -x[..., :OUT].square()
+
+
+def intervals(x):
+    (upper,) = log_firing(x)
+    middle = x[..., None, :OUT] * torch.linspace(-1, 2, RULES).to(x)[:, None]
+    return 1.5 * upper - 0.1, upper, middle - 0.3, middle + 0.2
+
+
+def sequence(x):
+    return torch.stack([x, x.flip(-1), 2 * x], -2), x
+
+
+def steps(x):
+    return x, x[..., 0]
+
+
+def sized(layer, *sizes, **options):
+    return lambda n, **factory: layer(n, *sizes, **options, **factory)
+
+
+def unsized(layer, *sizes, **options):
+    return lambda n, **factory: layer(*sizes, **options, **factory)
+
+
+def stateless(layer):
+    return lambda n, **factory: layer()
+
+
+def grid(layer, *sizes, **options):
+    # A grid cannot span 1,000 inputs, so it tests the first three.
+    return sized(layer, *sizes, n_sets=2, tested_inputs=[0, 1, 2], **options)
+
+
+SHAPES = ("gaussian", "triangular", "trapezoidal", "bell", "two_sided_gaussian")
+INTERVAL_SHAPES = ("uncertain_width", "uncertain_mean")
+FIRINGS = ("product", "minimum", "mean")
+centroid = partial(unsized, L.MamdaniConsequent, OUT, RULES, defuzzifier="centroid")
+
+CASES = {
+    **{name: (sized(getattr(L, name), RULES), features) for name in L.__all__ if name.endswith("Sets")},
+    **{
+        f"Antecedent-{s}-{f}": (sized(L.Antecedent, RULES, sets=s, firing=f), features) for s in SHAPES for f in FIRINGS
+    },
+    **{f"Antecedent-grid-{f}": (grid(L.Antecedent, firing=f), features) for f in FIRINGS},
+    **{
+        f"IntervalAntecedent-{s}-{f}": (sized(L.IntervalAntecedent, RULES, sets=s, firing=f), features)
+        for s in INTERVAL_SHAPES
+        for f in FIRINGS
+    },
+    "IntervalAntecedent-grid": (grid(L.IntervalAntecedent), features),
+    "CoAntecedent": (sized(L.CoAntecedent, OUT), features),
+    "DropRule": (stateless(L.DropRule), log_firing),
+    "LogTransformation": (stateless(L.LogTransformation), with_co_antecedent),
+    "ConstantConsequent": (sized(L.ConstantConsequent, OUT, RULES), features),
+    "LinearConsequent": (sized(L.LinearConsequent, OUT, RULES), features),
+    "IntervalLinearConsequent": (sized(L.IntervalLinearConsequent, OUT, RULES), features),
+    "MamdaniConsequent": (unsized(L.MamdaniConsequent, OUT, RULES), log_firing),
+    "MamdaniConsequent-centroid": (centroid(), log_firing),
+    "MamdaniConsequent-clipped": (centroid(implication="minimum"), log_firing),
+    "BMM": (unsized(L.BMM, learnable=True), intervals),
+    "NieTan": (unsized(L.NieTan), intervals),
+    "QFactor": (unsized(L.QFactor, OUT), intervals),
+    "QFactor-published": (unsized(L.QFactor, OUT, convex=False), intervals),
+    "KarnikMendel": (stateless(L.KarnikMendel), intervals),
+    "MemoryNeuron": (sized(L.MemoryNeuron), sequence),
+    "LinkLayer": (unsized(L.LinkLayer), steps),
+    **{f"TSK-{s}": (sized(L.TSK, OUT, RULES, sets=s, keep_prob=0.5), features) for s in SHAPES},
+    "TSK-grid-constant": (grid(L.TSK, OUT, consequent="constant"), features),
+    **{
+        f"IT2TSK-{r}-{s}": (sized(L.IT2TSK, OUT, RULES, reducer=r, sets=s, keep_prob=0.5), features)
+        for r in ("bmm", "nie_tan", "q_factor", "km")
+        for s in INTERVAL_SHAPES
+    },
+}
+
+
+@pytest.fixture(params=CASES.values(), ids=CASES)
+def case(request):
+    return request.param
+
+
+def outputs(layer, arguments):
+    return tree_leaves(layer(*arguments))
+
+
+def assert_finite_forward_and_backward(layer, arguments):
+    arguments = [argument.detach().requires_grad_() for argument in arguments]
+    results = outputs(layer, arguments)
+    assert all(result.isfinite().all() for result in results)
+    sum((result * torch.rand_like(result)).mean() for result in results).backward()
+    gradients = [leaf.grad for leaf in (*arguments, *layer.parameters()) if leaf.grad is not None]
+    assert gradients
+    assert all(gradient.isfinite().all() for gradient in gradients)
+
+
+def test_every_public_layer_is_listed():
+    assert {type(make(3)).__name__ for make, _ in CASES.values()} == set(L.__all__)
+
+
+def test_gradients_match_finite_differences(case):
+    make, arguments = case
+    layer = make(3, dtype=torch.float64).eval()
+    given = [one.clone().requires_grad_() for one in arguments(torch.randn(3, 3, dtype=torch.float64))]
+    # Nudged, since equal starting values sit on the kinks of minimum and maximum.
+    weights = {name: (p + 0.05 * torch.randn_like(p)).detach().requires_grad_() for name, p in layer.named_parameters()}
+
+    def call(*values):
+        parameters = dict(zip(weights, values[len(given) :], strict=True))
+        return tuple(tree_leaves(functional_call(layer, parameters, values[: len(given)])))
+
+    assert torch.autograd.gradcheck(call, (*given, *weights.values()))
+
+
+def test_float32_agrees_with_float64(case, device):
+    make, arguments = case
+    layer, x = make(3, device=device).eval(), torch.randn(6, 3, device=device)
+    single = outputs(layer, arguments(x))
+    double = outputs(layer.double(), arguments(x.double()))
+    assert {(one.dtype, one.device.type) for one in single} == {(torch.float32, device.type)}
+    assert {one.dtype for one in double} == {torch.float64}
+    torch.testing.assert_close([one.double() for one in single], double, atol=1e-4, rtol=1e-4)
+
+
+def test_leading_dimensions_are_independent_samples(case):
+    make, arguments = case
+    layer, x = make(3).eval(), torch.randn(2, 5, 3)
+    whole = outputs(layer, arguments(x))
+    torch.testing.assert_close([one[1] for one in whole], outputs(layer, arguments(x[1])))
+    torch.testing.assert_close([one[1, 4] for one in whole], outputs(layer, arguments(x[1, 4])))
+    assert [one.shape for one in outputs(layer, arguments(x[:0]))] == [one[:0].shape for one in whole]
+
+
+def test_state_dict_holds_everything(case):
+    make, arguments = case
+    layer, other, given = make(3).eval(), make(3).eval(), arguments(torch.randn(6, 3))
+    with torch.no_grad():
+        for parameter in layer.parameters():
+            parameter.add_(torch.randn_like(parameter))
+    other.load_state_dict(layer.state_dict())
+    torch.testing.assert_close(outputs(other, given), outputs(layer, given), atol=0, rtol=0)
+
+
+def test_runs_on_the_meta_device_and_can_be_materialised(case):
+    make, arguments = case
+    layer = make(3, device="meta")
+    results = outputs(layer, arguments(torch.empty(6, 3, device="meta")))
+    assert all(one.is_meta for one in (*results, *layer.parameters()))
+    for part in layer.to_empty(device="cpu").modules():
+        for parameter in part.parameters(recurse=False):
+            nn.init.constant_(parameter, torch.nan)
+    layer.apply(lambda part: getattr(part, "reset_parameters", lambda: None)())
+    real = outputs(layer, arguments(torch.randn(6, 3)))
+    assert [one.shape for one in results] == [one.shape for one in real]
+    assert not any(one.isnan().any() for one in real)
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64])
+@pytest.mark.parametrize(("n_features", "distance"), [(3, 1e6), (3, -1e7), (1000, 0), (1000, 1e6)])
+def test_stays_finite_far_away_and_with_many_features(case, device, dtype, n_features, distance):
+    make, arguments = case
+    x = torch.randn(6, n_features, device=device, dtype=dtype) + distance
+    assert_finite_forward_and_backward(make(n_features, device=device, dtype=dtype), arguments(x))
+
+
+def test_stays_finite_exactly_on_a_center(case):
+    make, arguments = case
+    layer = make(3)
+    for name, parameter in layer.named_parameters():
+        if name.endswith("centers"):
+            nn.init.zeros_(parameter)
+    assert_finite_forward_and_backward(layer, arguments(torch.zeros(2, 3)))
+
+
+@pytest.mark.parametrize("direction", [1, -1, None])
+def test_constraints_hold_after_a_huge_step(case, direction):
+    make, arguments = case
+    layer, given = make(3), arguments(torch.randn(6, 3))
+    for parameter in layer.parameters():
+        parameter.grad = torch.full_like(parameter, direction) if direction else torch.randn_like(parameter)
+    torch.optim.SGD([*layer.parameters(), torch.zeros(1)], lr=1e8).step()
+    layer.zero_grad()
+
+    for part in layer.modules():
+        for raw in [name for name, _ in part.named_parameters(recurse=False) if name.startswith("raw_")]:
+            value = getattr(part, raw.removeprefix("raw_"))
+            if any(word in raw for word in ("width", "spread", "plateau", "slope")):
+                assert ((value > 0) & value.isfinite()).all()
+            else:
+                assert ((value >= 0) & (value <= 1)).all()
+    results = outputs(layer, given)
+    if len(results) == 2 and not isinstance(layer, L.MemoryNeuron):
+        assert (results[0] <= results[1]).all()
+    assert_finite_forward_and_backward(layer, given)

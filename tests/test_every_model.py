@@ -1,0 +1,57 @@
+"""What every model promises. A file in configs/model is enough to be tested here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+
+from fuzzytorch import Forecaster
+from fuzzytorch._presets import preset_names
+
+
+@pytest.fixture(params=preset_names("model"))
+def fit(request):
+    def call(table, seed=0, device="cpu", **data):
+        trainer = {"max_epochs": 3, "accelerator": str(device)}
+        forecaster = Forecaster(request.param, lags=2, horizon=3, seed=seed, data_options=data, trainer_options=trainer)
+        return forecaster.fit(table, "load", features=["temp"])
+
+    return call
+
+
+@pytest.mark.parametrize("form", ["levels", "changes"])
+@pytest.mark.parametrize("last_kept", [319, 361])
+def test_changing_later_rows_changes_no_earlier_forecast(fit, table, form, last_kept):
+    # Gaps just before the change would show any filling that looks ahead. Row 319 ends the validation part.
+    table.loc[[100, last_kept], "temp"] = np.nan
+    changed = table.copy()
+    changed.loc[last_kept + 1 :, ["load", "temp"]] *= np.random.default_rng(0).uniform(2, 9, (399 - last_kept, 2))
+    before, after = (fit(one, form=form).predictions_ for one in (table, changed))
+    earlier = before["row"] - before["step"] <= last_kept
+    assert earlier.any()
+    assert after["forecast"][earlier].tolist() == before["forecast"][earlier].tolist()
+    assert (after["forecast"][~earlier] != before["forecast"][~earlier]).any()
+
+
+def test_the_same_seed_gives_the_same_result_and_leaves_the_callers_generator(fit, table):
+    state = torch.get_rng_state()
+    first = fit(table, seed=1).predictions_
+    assert torch.equal(state, torch.get_rng_state())
+    torch.manual_seed(99)
+    assert first.equals(fit(table, seed=1).predictions_)
+
+
+def test_a_saved_model_repeats_its_test_forecasts_from_shorter_tables(fit, table, tmp_path, device):
+    forecaster = fit(table, device=device)
+    forecaster.save(tmp_path / "m.pt")
+    loaded = Forecaster.load(tmp_path / "m.pt")
+    pd.testing.assert_frame_equal(loaded.predict(), forecaster.predict(table), check_exact=True)
+    assert str(loaded.rules()) == str(forecaster.rules())
+    expected = forecaster.predictions_.query("row - step == 349")
+    found = loaded.predict(table[:350])
+    np.testing.assert_allclose(found["forecast"], expected["forecast"], rtol=1e-10)
+    assert found["time"].tolist() == expected["time"].tolist()
+
+
+def test_constant_columns_are_forecast_as_that_constant(fit, table):
+    np.testing.assert_allclose(fit(table.assign(load=7.0, temp=1.0)).predict()["forecast"], 7.0, atol=1e-3)

@@ -1,0 +1,24 @@
+"""The accuracy that the docs claim, at full size."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+
+def metrics():
+    return json.loads(Path("a/metrics.json").read_text())
+
+
+@pytest.mark.parametrize(("n_rules", "most"), [(10, 0.07), (32, 0.015)])
+def test_mackey_glass_85_steps_ahead(cli, n_rules, most):
+    assert cli("train", "experiment=tsk_mackey_glass", f"model.n_rules={n_rules}", "out=a")[0] == 0
+    assert metrics()["n_samples"] == {"training": 3000, "validation": 1800, "test": 500}
+    assert metrics()["test"]["ndei"] <= most
+
+
+def test_tetouan_beats_persistence_and_ridge(cli, real_data):
+    path = f"data.path={real_data('tetouan_power_2017.csv')}"
+    assert cli("train", path, "data.target=zone3", "data.lags=24", "data.horizon=6", "out=a")[0] == 0
+    assert metrics()["test"]["rmse"] < min(errors["rmse"] for errors in metrics()["baselines"].values())
+    assert cli("predict", "run=a", path)[1] == Path("a/forecast.csv").read_text()
