@@ -74,7 +74,7 @@ def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fit
         config = config | {"model": config["model"] | model.resolved_settings()}
         if config["trainer"]["max_epochs"] is None:
             config["trainer"] = config["trainer"] | {"max_epochs": model.max_epochs}
-        trainer = _training.build_trainer(config["trainer"], folder and folder.working, config["progress"])
+        trainer = _training.build_trainer(config["trainer"], folder.working if folder else None, config["progress"])
         if folder:
             folder.start(config)
         start = time.perf_counter()

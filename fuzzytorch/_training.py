@@ -68,7 +68,7 @@ def build_trainer(settings: dict[str, Any], folder: Path | None, progress: bool)
     if folder is not None:
         callbacks.append(ModelCheckpoint(folder / "checkpoints", "last", enable_version_counter=False))
         logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
-    ours = {
+    ours: dict[str, Any] = {
         "callbacks": callbacks,
         "logger": logger or False,
         "enable_checkpointing": folder is not None,

@@ -13,7 +13,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch._presets import Config, complete, overlay
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._series import Series, make_series
-from fuzzytorch.data._sources import load_table
+from fuzzytorch.data._sources import READING_SETTINGS, load_table
 from fuzzytorch.data._windows import Window
 
 # torch is imported where it is first needed, so that a mistake in the input is reported at once.
@@ -27,8 +27,6 @@ __all__ = ["Forecaster"]
 
 _log = logging.getLogger("fuzzytorch")
 
-# The data settings that describe a file, and so may differ between the fitted table and a newer one.
-READING_SETTINGS = ("time", "time_format", "na_values", "duplicates", "missing_rows")
 
 _Path = str | os.PathLike[str]
 _Table = pd.DataFrame | pd.Series | np.ndarray | _Path

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.cli._arguments import parse
-from fuzzytorch.forecaster import READING_SETTINGS, Forecaster
+from fuzzytorch.data._sources import READING_SETTINGS
+from fuzzytorch.forecaster import Forecaster
 
 
 def run(arguments: list[str]) -> None:

@@ -1,6 +1,7 @@
 """The spacing of a series' stamps, and the stamps that follow its end."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ class Clock:
             return pd.Index([last + self.count * step for step in steps])
         if self.unit == "second":
             return pd.DatetimeIndex([last + pd.Timedelta(seconds=self.count * step) for step in steps])
-        offsets = {
+        offsets: dict[str, Any] = {
             "day": _DAY,
             "weekday": to_offset("B"),
             "month": pd.DateOffset(months=1),

@@ -1,6 +1,7 @@
 """Batches for the Trainer."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -13,7 +14,7 @@ class _Samples(TensorDataset):
         return tuple(tensor[rows] for tensor in self.tensors)
 
 
-class _Batches(Sampler[Tensor]):
+class _Batches(Sampler[Any]):
     def __init__(self, n_rows: int, batch_size: int | None) -> None:
         self.n_rows, self.batch_size = n_rows, batch_size
 
@@ -26,7 +27,7 @@ class _Batches(Sampler[Tensor]):
         return iter(torch.randperm(self.n_rows).split(self.batch_size))
 
 
-def _whole(batch: tuple[Tensor, ...]) -> tuple[Tensor, ...]:
+def _whole(batch: Any) -> Any:
     return batch
 
 

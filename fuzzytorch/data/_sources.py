@@ -12,6 +12,9 @@ from fuzzytorch._errors import InputError, check_choice, look_up
 from fuzzytorch.data._generators import GENERATORS, add_noise
 from fuzzytorch.data._reading import read_table
 
+# The data settings that describe a file, and so may differ between the fitted table and a newer one.
+READING_SETTINGS = ("time", "time_format", "na_values", "duplicates", "missing_rows")
+
 
 def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if pd.api.types.is_list_like(value) else [value]

@@ -1,6 +1,5 @@
 """Training, validation and test parts, in time order."""
 
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -20,14 +19,14 @@ def _split_ends(split: Any, series: Series) -> list[int]:
     parts = list(split) if pd.api.types.is_list_like(split) else []
     if (
         len(parts) != 3
-        or not all(isinstance(part, Real) and part >= 0 for part in parts)
+        or not all(isinstance(part, int | float) and part >= 0 for part in parts)
         or not (parts[0] and parts[2])
     ):
         raise InputError(
             f"data.split must be three fractions or three row counts, for training, validation and test, of which "
             f"only validation may be 0; got {split}."
         )
-    if all(isinstance(part, Integral) for part in parts):
+    if all(isinstance(part, int) for part in parts):
         ends = np.cumsum(parts)
         if ends[-1] > len(present):
             raise InputError(

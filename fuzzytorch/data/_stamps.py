@@ -105,7 +105,7 @@ def parse_stamps(
     readings = {one: _parse(text, one) for one in ([form] if form else _formats(text) or ["ISO8601"])}
     whole = {one: stamps for one, stamps in readings.items() if not stamps.hasnans}
     if not whole:
-        best = min(readings, key=lambda one: readings[one].isna().sum())
+        best = min(readings, key=lambda one: np.count_nonzero(readings[one].isna()))
         row = int(np.flatnonzero(readings[best].isna())[0])
         raise InputError(
             f'{source} has "{text.iloc[row]}" in "{column.name}" on data row {row + 1}, which is not a time in the '

@@ -67,7 +67,7 @@ class Window:
         columns, lags = np.array(self.inputs(filled.shape[1])).T
         x = filled[origins[:, None] - lags, columns]
         if self.form == "changes":
-            latest = np.searchsorted(columns, columns)
+            latest = np.asarray(np.searchsorted(columns, columns))
             earlier = latest != np.arange(len(columns))
             x[:, earlier] = x[:, latest[earlier]] - x[:, earlier]
         return x

@@ -79,9 +79,9 @@ class Rules:
 
 def _legend(named: NamedRules) -> str:
     text = (
-        "`[t]` is the last known row. The five words from very low to very high each cover a fifth of the training "
-        f"rows. A rule fires by the {_JOINS[named.base.firing]} of its memberships, and the forecast is the mean of the "
-        "rules' conclusions, weighted by firing."
+        "`[t]` is the last known row. The five words from very low to very high each cover a fifth of the "
+        f"training rows. A rule fires by the {_JOINS[named.base.firing]} of its memberships, and the forecast is "
+        "the mean of the rules' conclusions, weighted by firing."
     )
     if named.base.reducer:
         text += (

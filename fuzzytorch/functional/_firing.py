@@ -4,6 +4,7 @@ from functools import reduce
 
 import torch
 from torch import Tensor
+from torch.nn.functional import hardtanh
 
 from fuzzytorch.functional._membership import log_gaussian
 from fuzzytorch.functional._precision import log_zero, narrow, wide_dtype
@@ -31,8 +32,11 @@ def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: to
     x, centers = x.double() - origin, centers.double() - origin
     precisions = widths.double().square().reciprocal()
     pulls = centers * precisions
-    linear = torch.nn.functional.linear(x, pulls, -0.5 * (pulls * centers).sum(-1))
-    return narrow((linear + (x * x) @ (-0.5 * precisions).T).clamp_max(0.0), dtype)
+    rows = x.reshape(-1, x.shape[-1])
+    linear = torch.addmm(-0.5 * (pulls * centers).sum(-1), rows, pulls.T)
+    log_firing = torch.addmm(linear, rows * rows, precisions.T, alpha=-0.5).to(dtype)
+    # hardtanh is clamp with a cheaper backward pass.
+    return hardtanh(log_firing, log_zero(dtype), 0.0).reshape(*x.shape[:-1], len(centers))
 
 
 def grid_log_firing(log_memberships: Tensor, minimum: bool = False) -> Tensor:

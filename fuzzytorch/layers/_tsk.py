@@ -196,7 +196,8 @@ class IT2TSK(RuleSystem):
 
     def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor]:
         left, right = self.consequent(x)
-        on_left, on_right = self.reducer.weights(*self.antecedent(x, dtype=wide_dtype(x)), left, right)
+        log_lower, log_upper = self.antecedent(x, dtype=wide_dtype(x))
+        on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
         return on_left + on_right, ((on_right - on_left) * (right - left)).sum(-2) / 2
 
     def forward(self, x: Tensor) -> Tensor:
