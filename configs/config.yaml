@@ -29,6 +29,10 @@ data:
   missing_rows: auto
   max_gap: 6
 
+  drop_missing: false
+  divide_by: 1
+  error_scale: units
+
   lags: null
   feature_lags: null
   horizon: 1

@@ -42,11 +42,10 @@ def _predictions(problem: Problem, forecasts: np.ndarray) -> pd.DataFrame:
 def _scored(
     fitted: Fitted, problem: Problem, fit_seconds: float, findings: dict[str, Any]
 ) -> tuple[Fitted, pd.DataFrame]:
-    actual, held_out = problem.actual("test"), problem.origins["validation"]
-    forecasts = fitted.forecasts(problem.filled, problem.origins["test"])
-    validation = None
-    if len(held_out):
-        validation = forecast_metrics(problem.actual("validation"), fitted.forecasts(problem.filled, held_out))
+    def errors(part: str, forecasts: np.ndarray) -> dict[str, Any]:
+        return forecast_metrics(problem.actual(part) / problem.error_unit, forecasts / problem.error_unit)
+
+    held_out, forecasts = problem.origins["validation"], fitted.forecasts(problem.filled, problem.origins["test"])
     metrics = {
         "model": fitted.config["model"]["name"],
         "n_rules": fitted.net.n_rules,
@@ -54,9 +53,10 @@ def _scored(
         "n_samples": {part: len(origins) for part, origins in problem.origins.items()},
         "fit_seconds": fit_seconds,
         "training": findings,
-        "validation": validation,
-        "test": forecast_metrics(actual, forecasts),
-        "baselines": {name: forecast_metrics(actual, baseline(problem)) for name, baseline in BASELINES.items()},
+        "error_unit": problem.error_unit,
+        "validation": errors("validation", fitted.forecasts(problem.filled, held_out)) if len(held_out) else None,
+        "test": errors("test", forecasts),
+        "baselines": {name: errors("test", baseline(problem)) for name, baseline in BASELINES.items()},
         "notes": list(problem.series.notes),
     }
     return replace(fitted, metrics=metrics), _predictions(problem, forecasts)

@@ -6,11 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from fuzzytorch._errors import check_count
+from fuzzytorch._errors import InputError, check_choice, check_count, check_number
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
 from fuzzytorch.data._splits import PARTS, split_origins
 from fuzzytorch.data._windows import Window, fill_from_past
+
+
+def _error_unit(series: Series, data: Mapping[str, Any]) -> float:
+    unit = check_number("data.divide_by", data["divide_by"])
+    if check_choice("data.error_scale", data["error_scale"], ("units", "range")) == "range":
+        unit *= float(np.nanmax(series.values[:, 0]) - np.nanmin(series.values[:, 0]))
+    if unit == 0:
+        raise InputError("Errors cannot be divided by 0: data.divide_by is 0, or the target has no range.")
+    return unit
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,7 @@ class Problem:
     Attributes:
         filled: The series' values with short gaps filled from the past.
         origins: The ticks from which forecasts are made, for each of ``training``, ``validation``, ``test``.
+        error_unit: What reported errors are divided by. Nothing that is fitted depends on it.
     """
 
     series: Series
@@ -27,9 +37,12 @@ class Problem:
     scaling: Scaling
     filled: np.ndarray
     origins: dict[str, np.ndarray]
+    error_unit: float
 
     @classmethod
     def of(cls, series: Series, window: Window, data: Mapping[str, Any]) -> "Problem":
+        if data["drop_missing"] and (absent := np.isnan(series.values[:, 0])).any():
+            series = series.take(~absent).noting(f"{absent.sum():,} rows without a target were removed.")
         max_gap = check_count("data.max_gap", data["max_gap"], least=0)
         filled = fill_from_past(series.values, max_gap)
         origins = dict(zip(PARTS, split_origins(window, series, filled, data["split"]), strict=True))
@@ -38,7 +51,9 @@ class Problem:
                 f"{missing:,} values are missing. As inputs, {missing - np.isnan(filled).sum():,} were filled with "
                 f"the value before (data.max_gap={max_gap}). Samples that still lack an input or a target are left out."
             )
-        return cls(series, window, Scaling.fit(window, filled, origins["training"]), filled, origins)
+        return cls(
+            series, window, Scaling.fit(window, filled, origins["training"]), filled, origins, _error_unit(series, data)
+        )
 
     def samples(self, part: str) -> tuple[np.ndarray, np.ndarray]:
         """Standardised inputs ``[samples, inputs]`` and targets ``[samples, steps]``."""

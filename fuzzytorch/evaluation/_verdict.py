@@ -40,4 +40,6 @@ def comparison(metrics: Mapping[str, Any]) -> str:
     lines += [
         f"{name:{width}}" + "".join(f"{figure(errors[key]):>12}" for key in shown) for name, errors in rows.items()
     ]
+    if metrics["error_unit"] != 1:
+        lines.append(f"RMSE and MAE are divided by {figure(metrics['error_unit'])}.")
     return "\n".join([*lines, "", verdict(metrics)])
