@@ -9,6 +9,7 @@ defaults:
 seed: 0
 out: null
 overwrite: false
+resume: false
 progress: true
 
 data:

@@ -37,6 +37,12 @@ def check_count(what: str, value: Any, least: int = 1) -> int:
     return int(value)
 
 
+def check_flag(what: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{what} must be true or false, got {value!r}.")
+    return bool(value)
+
+
 def check_number(what: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not is_number or not low <= value <= high:

@@ -74,11 +74,13 @@ def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fit
         config = config | {"model": config["model"] | model.resolved_settings()}
         if config["trainer"]["max_epochs"] is None:
             config["trainer"] = config["trainer"] | {"max_epochs": model.max_epochs}
-        trainer = _training.build_trainer(config["trainer"], folder.working if folder else None, config["progress"])
+        trainer = _training.build_trainer(
+            config["trainer"], folder.working if folder else None, seed, config["progress"]
+        )
         if folder:
-            folder.start(config)
+            folder.start(config, problem.fingerprint())
         start = time.perf_counter()
-        _training.train(model, trainer, problem)
+        _training.train(model, trainer, problem, folder.checkpoint if folder else None)
         fit_seconds = time.perf_counter() - start
 
     findings = model.findings()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -10,6 +11,8 @@ from fuzzytorch._errors import InputError, check_choice, suggestion
 
 CONFIG_PACKAGE = "fuzzytorch.configs"
 GROUPS = ("model", "data", "trainer", "experiment")
+
+REPLACEMENT = ".replacement"
 
 Config = dict[str, Any]
 
@@ -62,3 +65,21 @@ def complete(given: Mapping[str, Any]) -> Config:
     # Any further trainer key goes to Lightning's Trainer.
     config["trainer"] = preset("trainer", chosen["trainer"]) | dict(config["trainer"])
     return config
+
+
+def unfinished_part(folder: Path) -> Path:
+    """The subfolder in which a run that replaces this folder's was begun, or else the folder itself."""
+    return folder / REPLACEMENT if (folder / REPLACEMENT / "config.yaml").is_file() else folder
+
+
+def read_config(path: str | Path) -> Config:
+    """An earlier run's config.yaml, or its folder's, as plain values with today's defaults for newer keys."""
+    file = Path(path).expanduser()
+    file = file / "config.yaml" if file.is_dir() else file
+    try:
+        settings = yaml.safe_load(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        raise InputError(f"{file} cannot be read: {error}") from error
+    if not isinstance(settings, dict):
+        raise InputError(f"{file} holds no settings.")
+    return complete(settings)

@@ -49,5 +49,5 @@ def write_review(folder: Path, fitted: Fitted, predictions: pd.DataFrame) -> Non
         _write_scalars(writer, fitted)
         writer.add_figure("forecast", forecast_figure(predictions, fitted.recent.columns[0]), 0, close=False)
         writer.add_figure("memberships", membership_figure(bases[0]), 0, close=False)
-        writer.add_text("rules", Rules(bases).to_markdown(tables=False), 0)
+        writer.add_text("rules", Rules(bases, fitted.net.description).to_markdown(tables=False), 0)
         writer.add_text("result", code_block(comparison(fitted.metrics)), 0)

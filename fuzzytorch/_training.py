@@ -10,15 +10,17 @@ from typing import Any
 
 import torch
 from lightning.pytorch import Callback, Trainer
-from lightning.pytorch.callbacks import ModelCheckpoint
 from lightning.pytorch.loggers import TensorBoardLogger
 from lightning.pytorch.utilities.exceptions import MisconfigurationException
 
 from fuzzytorch import models
 from fuzzytorch._errors import InputError, check_choice, check_count
 from fuzzytorch.callbacks._progress import EpochBar
+from fuzzytorch.callbacks._resuming import EpochSeeding, LastCheckpoint, WholeCheckpoints
 from fuzzytorch.data._loaders import make_loader
 from fuzzytorch.data._problem import Problem
+from fuzzytorch.export._atomic import write_atomically
+from fuzzytorch.export._run_folder import CHECKPOINT
 from fuzzytorch.models._model import Model
 
 # Keys of a model's YAML file that are not arguments of its module.
@@ -56,20 +58,23 @@ def build_model(settings: dict[str, Any], problem: Problem) -> Model:
     if settings.get("tested_lags") is not None:
         most = check_count("model.tested_lags", settings["tested_lags"])
         options["tested_inputs"] = window.spaced_inputs(n_columns, most)
+    if "target_offset" in inspect.signature(module).parameters:
+        options["target_offset"] = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
     return module(len(window.inputs(n_columns)), len(window.horizon), **options)
 
 
-def build_trainer(settings: dict[str, Any], folder: Path | None, progress: bool) -> Trainer:
+def build_trainer(settings: dict[str, Any], folder: Path | None, seed: int, progress: bool) -> Trainer:
     for key in settings:
         check_choice("trainer setting", key, inspect.signature(Trainer).parameters)
     check_count("trainer.max_epochs", settings["max_epochs"])
-    callbacks: list[Callback] = [EpochBar()] if progress else []
+    callbacks: list[Callback] = [EpochSeeding(seed), *([EpochBar()] if progress else [])]
     logger = None
     if folder is not None:
-        callbacks.append(ModelCheckpoint(folder / "checkpoints", "last", enable_version_counter=False))
+        callbacks.append(LastCheckpoint(folder / CHECKPOINT))
         logger = TensorBoardLogger(folder, name="tensorboard", version="", default_hp_metric=False)
     ours: dict[str, Any] = {
         "callbacks": callbacks,
+        "plugins": [WholeCheckpoints(write_atomically)],
         "logger": logger or False,
         "enable_checkpointing": folder is not None,
         "enable_progress_bar": progress,
@@ -87,7 +92,7 @@ def build_trainer(settings: dict[str, Any], folder: Path | None, progress: bool)
     return trainer
 
 
-def train(model: Model, trainer: Trainer, problem: Problem) -> None:
+def train(model: Model, trainer: Trainer, problem: Problem, checkpoint: Path | None) -> None:
     """Fit the model, and leave its net on the CPU in float64."""
     dtype = torch.float64 if trainer.precision == "64-true" else torch.float32
     training, validation = (
@@ -95,7 +100,7 @@ def train(model: Model, trainer: Trainer, problem: Problem) -> None:
     )
     held_out = make_loader(validation, None) if len(validation[0]) else None
     try:
-        trainer.fit(model, make_loader(training, model.batch_size), held_out)
+        trainer.fit(model, make_loader(training, model.batch_size), held_out, ckpt_path=checkpoint, weights_only=True)
     except SystemExit:
         # Lightning turns Ctrl-C into an exit, which would take a notebook's kernel with it.
         if trainer.interrupted:

@@ -91,6 +91,7 @@ class Forecaster:
         features: Sequence[str] | None = None,
         out: _Path | None = None,
         overwrite: bool = False,
+        resume: bool = False,
     ) -> Self:
         """Fit on the training rows, choose settings on the validation rows, and score on the test rows.
 
@@ -99,7 +100,8 @@ class Forecaster:
             target: The column to forecast; not needed if only one is numeric.
             time: The column of time stamps; found if left out. False reads the rows in their order.
             features: Other columns to use, up to the forecast's origin.
-            out: A folder to write the whole run to. One that holds a run needs ``overwrite``.
+            out: A folder to write the whole run to. One that holds a run needs ``overwrite`` to replace
+                it, or ``resume`` to go on from its last checkpoint.
         """
         data = self._config["data"] | _plain(_given(target=target, time=time, features=features))
         if isinstance(table, str | os.PathLike):
@@ -109,12 +111,19 @@ class Forecaster:
         series = make_series(load_table(data) if table is None else table, data)
         problem = Problem.of(series, Window.of(data, series, self._config["model"]["data_defaults"]), data)
         _report(problem.series)
-        config = self._config | {"data": _resolved(data, problem), "out": _plain(out), "overwrite": False}
+        config = self._config | {
+            "data": _resolved(data, problem),
+            "out": _plain(out),
+            "overwrite": False,
+            "resume": False,
+        }
 
         from fuzzytorch._fitting import fit
         from fuzzytorch.export._run_folder import RunFolder
 
-        self._result, self._predictions = fit(config, problem, None if out is None else RunFolder(Path(out), overwrite))
+        self._result, self._predictions = fit(
+            config, problem, None if out is None else RunFolder(Path(out), overwrite, resume)
+        )
         return self
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -135,9 +144,7 @@ class Forecaster:
 
     def rules(self) -> "Rules":
         """The rules in words, with the table's column names and units."""
-        from fuzzytorch.explain import Rules
-
-        return Rules(self._fitted.named_rules())
+        return self._fitted.rules()
 
     def summary(self) -> str:
         """The test errors beside those of the baselines, and whether the model beat them."""

@@ -22,3 +22,10 @@ def test_tetouan_beats_persistence_and_ridge(cli, real_data):
     assert cli("train", path, "data.target=zone3", "data.lags=24", "data.horizon=6", "out=a")[0] == 0
     assert metrics()["test"]["rmse"] < min(errors["rmse"] for errors in metrics()["baselines"].values())
     assert cli("predict", "run=a", path)[1] == Path("a/forecast.csv").read_text()
+
+
+def test_ntsk_on_alice_1a(cli, real_data):
+    real_data("alice_1a_daily.csv")
+    assert cli("train", "experiment=ntsk_alice_1a", "out=a")[0] == 0
+    assert metrics()["n_rules"] == 4
+    assert metrics()["test"]["ndei"] <= 0.94

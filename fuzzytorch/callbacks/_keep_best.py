@@ -13,7 +13,8 @@ class KeepBest(Callback):
 
     The weights that earlier callbacks leave before the first step compete too, so training never ends worse
     than its warm start. Without validation rows the training error stands in. The error is the module's
-    logged ``val/loss``, which must be the mean squared error.
+    logged ``val/loss``, which must be the mean squared error. Epochs in which the module's ``tuning`` is false
+    are passed over.
 
     Attributes:
         best_epoch: How many epochs the kept weights were trained for.
@@ -30,13 +31,21 @@ class KeepBest(Callback):
             self.best_error, self.best_epoch = error, epoch
             self._weights = {name: value.clone() for name, value in module.state_dict().items()}
 
+    def findings(self) -> dict[str, Any]:
+        return {"best_epoch": self.best_epoch, "diverged": self.diverged}
+
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        if trainer.global_step == 0:
-            self.best_error, self.diverged = math.inf, False
+        if trainer.current_epoch == 0:
+            self.best_error, self.diverged, self._weights = math.inf, False, {}
+
+    def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if getattr(pl_module, "tuning", True) and not self._weights:
             rows = validation_rows(trainer, pl_module) or training_rows(trainer, pl_module)
-            self._offer(squared_error(pl_module, rows), 0, pl_module)
+            self._offer(squared_error(pl_module, rows), trainer.current_epoch, pl_module)
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if not getattr(pl_module, "tuning", True):
+            return
         if trainer.val_dataloaders:
             error = trainer.callback_metrics["val/loss"].item()
         else:
@@ -52,8 +61,8 @@ class KeepBest(Callback):
             pl_module.load_state_dict(self._weights)
 
     def state_dict(self) -> dict[str, Any]:
-        return {"best_error": self.best_error, "best_epoch": self.best_epoch, "weights": self._weights}
+        return {"best_error": self.best_error, "weights": self._weights, **self.findings()}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
         self.best_error, self.best_epoch = state_dict["best_error"], state_dict["best_epoch"]
-        self._weights = state_dict["weights"]
+        self._weights, self.diverged = state_dict["weights"], state_dict["diverged"]

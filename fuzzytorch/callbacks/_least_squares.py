@@ -34,7 +34,7 @@ class LeastSquaresConsequents(Callback):
         self._open = [name for name, value in given.items() if value is None]
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        if trainer.global_step > 0:
+        if trainer.current_epoch > 0:
             return
         system, batches = rule_system(pl_module), trainer.num_training_batches
         rows, validation = training_rows(trainer, pl_module), validation_rows(trainer, pl_module)

@@ -12,5 +12,5 @@ class RulePlacement(Callback):
     """
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        if trainer.global_step == 0:
+        if trainer.current_epoch == 0:
             rule_system(pl_module).init_from_data(training_rows(trainer, pl_module)[0])

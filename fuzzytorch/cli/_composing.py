@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import hydra
-import yaml
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
@@ -17,7 +16,7 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from fuzzytorch._errors import InputError, check_choice, suggestion
-from fuzzytorch._presets import CONFIG_PACKAGE, GROUPS, complete, preset, preset_names
+from fuzzytorch._presets import CONFIG_PACKAGE, GROUPS, complete, preset, preset_names, read_config, unfinished_part
 from fuzzytorch.cli._arguments import LIST_KEYS, TEXT_KEYS, key_and_value, split_items, text_value
 
 # Hydra is to write and log nothing of its own.
@@ -54,15 +53,7 @@ def _override(argument: str, sweep: bool) -> str:
 
 def _register_earlier(path: str) -> str:
     """Offer an earlier run's settings to Hydra as plain values, and return their name."""
-    file = Path(path).expanduser()
-    file = file / "config.yaml" if file.is_dir() else file
-    try:
-        settings = yaml.safe_load(file.read_text(encoding="utf-8"))
-    except (OSError, ValueError, yaml.YAMLError) as error:
-        raise InputError(f"config={path} cannot be read: {error}") from error
-    if not isinstance(settings, dict):
-        raise InputError(f"{file} holds no settings.")
-    ConfigStore.instance().store("earlier_run", complete(settings) | {"out": None, "overwrite": False})
+    ConfigStore.instance().store("earlier_run", read_config(path) | {"out": None, "overwrite": False, "resume": False})
     return "earlier_run"
 
 
@@ -114,6 +105,11 @@ def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_ou
         else:
             overrides.append(_override(argument, sweep))
     out = str(Path(out).expanduser())
+    if "resume=true" in map(str.lower, overrides):
+        if out == default_out:
+            raise InputError("Say which run to resume, as in out=runs/a.")
+        if name == "config" and all(one.lower().startswith(("resume=", "progress=")) for one in overrides):
+            name = _register_earlier(str(unfinished_part(Path(out))))
     ours = [*_SILENT, f"out={quoted(out)}", f"hydra.sweep.dir={quoted(out)}"]
     try:
         with _command_line([*flags, *ours, *overrides]):

@@ -9,6 +9,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from fuzzytorch._errors import check_flag
 from fuzzytorch.cli._composing import run_jobs
 from fuzzytorch.forecaster import Forecaster
 
@@ -20,7 +21,8 @@ def _train(settings: DictConfig) -> None:
         out = str(Path(out) / job.sweep.subdir)
         chosen = [one for one in job.overrides.task if not one.startswith("out=")]
         print(f"\nRun {job.job.num}: {' '.join(chosen)}", flush=True)
-    forecaster = Forecaster.from_config(config).fit(out=out, overwrite=config["overwrite"] is True)
+    overwrite, resume = (check_flag(key, config[key]) for key in ("overwrite", "resume"))
+    forecaster = Forecaster.from_config(config).fit(out=out, overwrite=overwrite, resume=resume)
     print(f"\n{forecaster.summary()}\nThe forecast, rules and model are in {out}", flush=True)
 
 

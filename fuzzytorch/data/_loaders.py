@@ -22,9 +22,11 @@ class _Batches(Sampler[Any]):
         return -(-self.n_rows // (self.batch_size or self.n_rows))
 
     def __iter__(self) -> Iterator[Tensor]:
+        # A generator, so that the order is drawn when the epoch has begun and been seeded.
         if self.batch_size is None:
-            return iter([torch.arange(self.n_rows)])
-        return iter(torch.randperm(self.n_rows).split(self.batch_size))
+            yield torch.arange(self.n_rows)
+        else:
+            yield from torch.randperm(self.n_rows).split(self.batch_size)
 
 
 def _whole(batch: Any) -> Any:
@@ -33,4 +35,6 @@ def _whole(batch: Any) -> Any:
 
 def make_loader(tensors: Sequence[Tensor], batch_size: int | None) -> DataLoader:
     """Shuffled batches, or for a ``batch_size`` of None one batch in time order."""
-    return DataLoader(_Samples(*tensors), batch_sampler=_Batches(len(tensors[0]), batch_size), collate_fn=_whole)
+    batches = _Batches(len(tensors[0]), batch_size)
+    # Without a generator of its own, a loader draws from the global one at times that differ on resuming.
+    return DataLoader(_Samples(*tensors), batch_sampler=batches, collate_fn=_whole, generator=torch.Generator())

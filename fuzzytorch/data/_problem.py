@@ -1,5 +1,6 @@
 """A series cut into training, validation and test samples."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -54,6 +55,10 @@ class Problem:
         return cls(
             series, window, Scaling.fit(window, filled, origins["training"]), filled, origins, _error_unit(series, data)
         )
+
+    def fingerprint(self) -> str:
+        """Differs when the values do."""
+        return hashlib.sha256(np.ascontiguousarray(self.series.values).tobytes()).hexdigest()
 
     def samples(self, part: str) -> tuple[np.ndarray, np.ndarray]:
         """Standardised inputs ``[samples, inputs]`` and targets ``[samples, steps]``."""

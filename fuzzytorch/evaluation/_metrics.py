@@ -1,16 +1,17 @@
 """Forecast errors."""
 
-import math
 from typing import Any
 
 import numpy as np
+import torch
 from numpy.typing import ArrayLike
 
 from fuzzytorch._errors import InputError
+from fuzzytorch.functional._scores import SCORES
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+def _finite(value: torch.Tensor) -> float | None:
+    return value.item() if value.isfinite() else None
 
 
 def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
@@ -30,22 +31,6 @@ def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
         raise InputError(
             f"Expected two equal shapes of [samples] or [samples, steps], got {y.shape} and {guess.shape}."
         )
-    y, guess = y.reshape(len(y), -1), guess.reshape(len(y), -1)
-    with np.errstate(all="ignore"):
-        error, size = np.abs(y - guess), np.abs(y) + np.abs(guess)
-        mse = np.mean(error**2)
-        spread = y.std() if np.ptp(y) > 0 else np.nan
-        same_way = np.sign(np.diff(y, axis=0)) * np.sign(np.diff(guess, axis=0)) > 0
-        figures = {
-            "rmse": np.sqrt(mse),
-            "mse": mse,
-            "mae": error.mean(),
-            "nrmse": np.sqrt(mse) / np.ptp(y),
-            "ndei": np.sqrt(mse) / spread,
-            "mape": np.mean(error / np.abs(y)),
-            "smape": np.mean(np.where(size == 0, 0.0, 2 * error / size)),
-            "r2": 1 - mse / spread**2,
-            "cppm": same_way.mean() if len(y) > 1 else np.nan,
-        }
-        by_step = [_finite(value) for value in np.sqrt(np.mean(error**2, axis=0))]
-    return {**{name: _finite(value) for name, value in figures.items()}, "rmse_by_step": by_step}
+    pair = [torch.tensor(np.ascontiguousarray(one).reshape(len(y), -1)) for one in (y, guess)]
+    by_step = [_finite(SCORES["rmse"](*(one[:, step] for one in pair))) for step in range(pair[0].shape[1])]
+    return {**{name: _finite(score(*pair)) for name, score in SCORES.items()}, "rmse_by_step": by_step}

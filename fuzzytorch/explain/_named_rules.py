@@ -35,9 +35,17 @@ class NamedRules:
                 slopes,
                 out_mean + out_scale * rule.intercepts - slopes @ in_mean,
                 rule.spreads and (rule.spreads[0] * ratios, rule.spreads[1] * out_scale),
+                rule.weight,
+                rule.output_sets
+                and [one.in_units(v.mean, v.scale) for one, v in zip(rule.output_sets, outputs, strict=True)],
+                rule.expected_change
+                and (outputs[0].scale * rule.expected_change[0], outputs[0].scale * rule.expected_change[1]),
             )
 
         return cls(base, [in_units(rule) for rule in base.rules], shares, inputs, outputs)
+
+    def title(self, index: int) -> str:
+        return f"{self.base.name}, rule {index + 1}" if self.base.name else f"Rule {index + 1}"
 
     def telling_inputs(self, most: int) -> list[int]:
         """The inputs whose sets differ most between the rules that carry the data, in their own order."""

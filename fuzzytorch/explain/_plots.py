@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
@@ -66,3 +67,18 @@ def membership_figure(named: NamedRules) -> Figure:
         axes.locator_params(axis="x", nbins=5)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure
+
+
+def draw_histograms(figure: Figure, named: NamedRules, x: np.ndarray, labels: np.ndarray, bins: int) -> None:
+    """A row of panels per rule: its rows' values of each tested input, scaled to a peak of 1, and its set."""
+    inputs = list(named.rules[0].conditions)
+    figure.set_size_inches(1 + 2.4 * len(inputs), 0.8 + 1.3 * len(named.rules))
+    panels = figure.subplots(len(named.rules), len(inputs), sharex="col", sharey=True, squeeze=False)
+    for r, rule in enumerate(named.rules):
+        panels[r, 0].set_ylabel(f"rule {r + 1}\n{(labels == r).sum():,} rows")
+        for axes, j in zip(panels[r], inputs, strict=True):
+            counts, edges = np.histogram(x[labels == r, j], bins)
+            axes.stairs(counts / max(counts.max(), 1), edges, fill=True, color="0.8")
+            axis = named.inputs[j].axis()
+            axes.plot(axis, rule.conditions[j].membership(axis)[1], color="tab:blue")
+            panels[-1, inputs.index(j)].set_xlabel(_literal(named.inputs[j].name))

@@ -11,14 +11,23 @@ from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._words import MOST_NAMED, sentence
 from fuzzytorch.nets._rule_base import FuzzySet
 
-_JOINS = {"product": "product", "minimum": "minimum", "mean": "geometric mean"}
+_JOINS = {
+    "product": "product",
+    "minimum": "minimum",
+    "mean": "geometric mean",
+    "maximum": "maximum",
+    "minmax": "minimum times the maximum",
+}
+
+
+_LEGEND = "`[t]` is the last known row. The words from very low to very high each cover a fifth of the training rows."
 
 
 class Rules:
     """The rules of a fitted model, in the user's column names and units. Print it, or iterate over sentences."""
 
-    def __init__(self, bases: list[NamedRules]) -> None:
-        self._bases = bases
+    def __init__(self, bases: list[NamedRules], description: str = "") -> None:
+        self._bases, self._description = bases, description
 
     @cached_property
     def _sentences(self) -> list[list[str]]:
@@ -38,19 +47,19 @@ class Rules:
         return list(self)[index]
 
     def __repr__(self) -> str:
-        return "\n\n".join(self)
+        return "\n\n".join(filter(None, [self._description, *self]))
 
     def to_frame(self) -> pd.DataFrame:
         """Every number: a row for each rule and input, and one for its intercept.
 
-        Columns are ``rule``, ``share``, ``input``, the set's ``word``, ``shape`` and parameters, and the
-        coefficient in each output.
+        Columns are ``base`` (the member or module), ``rule``, ``share``, ``weight`` (a factor on firing), ``input``,
+        the set's ``word``, ``shape`` and parameters, and the coefficient in each output.
         """
         records = []
         for named in self._bases:
             outputs = [output.name for output in named.outputs]
             for index, rule in enumerate(named.rules):
-                head = {"rule": index + 1, "share": named.shares[index]}
+                head = {"base": named.base.name, "rule": index + 1, "share": named.shares[index], "weight": rule.weight}
                 for j, variable in enumerate(named.inputs):
                     one = rule.conditions.get(j)
                     described = {"word": variable.word(one.center), "shape": one.shape, **one.parameters} if one else {}
@@ -67,22 +76,25 @@ class Rules:
 
     def to_markdown(self, tables: bool = True) -> str:
         """The sentences, and unless ``tables`` is false every set and coefficient."""
-        parts = ["# Rules"]
+        parts = ["# Rules", f"{_LEGEND} {self._description}".strip()]
         for named, sentences in zip(self._bases, self._sentences, strict=True):
-            parts += [_legend(named), *map(markdown.code_block, sentences)]
+            parts += [_how_it_fires(named), *map(markdown.code_block, sentences)]
         if tables:
             for named in self._bases:
                 for index in range(len(named.rules)):
-                    parts += [f"## Rule {index + 1} in full", _table(named, index)]
+                    parts += [f"## {named.title(index)} in full", _table(named, index)]
         return "\n\n".join(parts) + "\n"
 
 
-def _legend(named: NamedRules) -> str:
-    text = (
-        "`[t]` is the last known row. The five words from very low to very high each cover a fifth of the "
-        f"training rows. A rule fires by the {_JOINS[named.base.firing]} of its memberships, and the forecast is "
-        "the mean of the rules' conclusions, weighted by firing."
+def _how_it_fires(named: NamedRules) -> str:
+    base = named.base
+    text = f"**{base.name}.** " if base.name else ""
+    text += (
+        f"A rule fires by the {_JOINS[base.firing]} of its memberships" if base.firing in _JOINS else "Rules fire alike"
     )
+    if any(rule.weight != 1 for rule in named.rules):
+        text += ", times a weight of its own"
+    text += ". The output is the mean of the rules' conclusions, weighted by firing."
     if named.base.reducer:
         text += (
             f" Firing and conclusions are intervals, reduced by {named.base.reducer}; the formulas give the middle of "

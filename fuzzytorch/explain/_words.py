@@ -20,7 +20,7 @@ def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     return f"{variable.name} is {variable.word(center)} ({where})"
 
 
-def _formula(named: NamedRules, rule: Rule, output: int) -> str:
+def formula(named: NamedRules, rule: Rule, output: int) -> str:
     slopes = rule.slopes[output].tolist()
     used = [j for j, slope in enumerate(slopes) if slope]
     largest = sorted(used, key=lambda j: -abs(slopes[j]) * named.inputs[j].scale)[:MOST_NAMED]
@@ -29,7 +29,15 @@ def _formula(named: NamedRules, rule: Rule, output: int) -> str:
         text += f" {'-' if slopes[j] < 0 else '+'} {figure(abs(slopes[j]))} * {named.inputs[j].name}"
     if len(used) > len(largest):
         text += f" + {len(used) - len(largest)} smaller terms"
-    return f"{named.outputs[output].name} = {text}"
+    return text
+
+
+def _conclusion(named: NamedRules, rule: Rule, output: int) -> str:
+    variable = named.outputs[output]
+    if rule.output_sets:
+        center = rule.output_sets[output].center
+        return f"{variable.name} is {variable.word(center)} (about {figure(center)})"
+    return f"{variable.name} = {formula(named, rule, output)}"
 
 
 def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
@@ -38,10 +46,14 @@ def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
     conditions = [_condition(named.inputs[j], rule.conditions[j]) for j in telling]
     if others := len(rule.conditions) - len(telling):
         conditions.append(f"{others} further conditions hold")
-    conclusions = [_formula(named, rule, output) for output in sorted({0, len(named.outputs) - 1})]
+    conclusions = [_conclusion(named, rule, output) for output in sorted({0, len(named.outputs) - 1})]
+    if rule.expected_change:
+        conclusions.insert(
+            0, "expect a change of {} to {} from one row to the next".format(*map(figure, rule.expected_change))
+        )
     return "\n".join(
         [
-            f"Rule {index + 1} ({named.shares[index]:.0%} of the training data)",
+            f"{named.title(index)} ({named.shares[index]:.0%} of the training data)",
             "  IF   " + "\n  AND  ".join(conditions),
             "  THEN " + "\n       ".join(conclusions),
         ]

@@ -12,6 +12,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
 from fuzzytorch.data._windows import Window, fill_from_past
+from fuzzytorch.explain import Rules
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import variables
 from fuzzytorch.nets._net import Net
@@ -54,6 +55,9 @@ class Fitted:
         forecast = self.forecasts(recent.values, np.array([len(recent) - 1]))[0]
         steps = list(self.window.horizon)
         return pd.DataFrame({"time": series.clock.after(series.stamps[-1], steps), "step": steps, "forecast": forecast})
+
+    def rules(self) -> Rules:
+        return Rules(self.named_rules(), self.net.description)
 
     def named_rules(self) -> list[NamedRules]:
         inputs, outputs = variables(self.recent.columns, self.window, self.scaling)

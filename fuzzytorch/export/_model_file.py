@@ -87,15 +87,19 @@ def save_model(fitted: Fitted, path: Path) -> None:
     write_atomically(path / MODEL_FILE if path.is_dir() else path, buffer.getvalue())
 
 
-def _read(path: Path) -> dict[str, Any]:
+def load_plain(path: Path, what: str) -> Any:
+    """A torch file that holds nothing but tensors and plain values."""
     if not path.is_file():
-        raise InputError(f"There is no model file {path}.")
+        raise InputError(f"There is no {what} {path}.")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            content = torch.load(path, map_location="cpu", weights_only=True)
+        with warnings.catch_warnings(action="ignore"):
+            return torch.load(path, map_location="cpu", weights_only=True)
     except Exception as error:  # torch raises many types for a damaged file
-        raise InputError(f"{path} is cut short, damaged, or not a fuzzytorch model file.") from error
+        raise InputError(f"{path} is cut short, damaged, or not a fuzzytorch {what}.") from error
+
+
+def _read(path: Path) -> dict[str, Any]:
+    content = load_plain(path, "model file")
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError(f"{path} is not a fuzzytorch model file.")
     if content.get("format_version") != _VERSION:

@@ -3,15 +3,16 @@
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.explain import Rules
+from fuzzytorch._presets import REPLACEMENT, read_config, unfinished_part
 from fuzzytorch.export._atomic import write_atomically
 from fuzzytorch.export._fitted import Fitted
-from fuzzytorch.export._model_file import MODEL_FILE, save_model
+from fuzzytorch.export._model_file import MODEL_FILE, load_plain, save_model
 
 _ENTRIES = (
     "config.yaml",
@@ -25,33 +26,65 @@ _ENTRIES = (
 )
 
 
+_FINGERPRINT = "checkpoints/data.sha256"
+CHECKPOINT = "checkpoints/last.ckpt"
+
+
 def csv_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
 
+def _flat(config: dict[str, Any]) -> dict[str, Any]:
+    """The settings that decide a run's result, by their dotted keys."""
+    sections = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in config[part].items()}
+    return {"seed": config["seed"]} | {
+        key: value for key, value in sections.items() if key not in ("data.path", "data.dir")
+    }
+
+
 class RunFolder:
     """Nothing is written before :meth:`start`. A run that replaces another is built in a subfolder and moved
-    into place once it is whole, so a failure leaves the earlier run as it was."""
+    into place once it is whole, so a failure leaves the earlier run as it was.
 
-    def __init__(self, path: str | Path, overwrite: bool) -> None:
+    Attributes:
+        checkpoint: The checkpoint to go on from, if any.
+    """
+
+    def __init__(self, path: str | Path, overwrite: bool, resume: bool) -> None:
         self.path = Path(path).expanduser()
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"out={self.path} is a file, and a run needs a folder.")
         taken = [name for name in _ENTRIES if (self.path / name).exists()]
-        if taken and not overwrite:
-            raise InputError(
-                f"{self.path} already holds a run ({taken[0]}). Choose another out, or add overwrite=true."
-            )
-        self.working = self.path / ".replacement" if taken else self.path
+        replacing = resume and unfinished_part(self.path) != self.path
+        self.working = self.path / REPLACEMENT if replacing or (taken and overwrite) else self.path
+        self._resuming = resume and (self.working / _FINGERPRINT).is_file()
+        if taken and not overwrite and not self._resuming and not (resume and taken == ["config.yaml"]):
+            ways = "overwrite=true" if resume else "overwrite=true to replace it or resume=true to continue it"
+            raise InputError(f"{self.path} already holds a run ({taken[0]}). Choose another out, or add {ways}.")
+        found = self._resuming and (self.working / CHECKPOINT).is_file()
+        self.checkpoint = self.working / CHECKPOINT if found else None
 
-    def start(self, config: dict) -> None:
+    def start(self, config: dict[str, Any], fingerprint: str) -> None:
+        if self._resuming:
+            self._check_same_run(config, fingerprint)
+            return
         if self.working != self.path:
             shutil.rmtree(self.working, ignore_errors=True)
-        self._write_config(config)
-
-    def _write_config(self, config: dict) -> None:
         text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=False)
         write_atomically(self.working / "config.yaml", text)
+        write_atomically(self.working / _FINGERPRINT, fingerprint)
+
+    def _check_same_run(self, config: dict[str, Any], fingerprint: str) -> None:
+        earlier = _flat(read_config(self.working))
+        for key, value in _flat(config).items():
+            if earlier.get(key, value) != value:
+                raise InputError(
+                    f"The run in {self.path} was started with {key}={earlier[key]}, and cannot go on with {value}."
+                )
+        if (self.working / _FINGERPRINT).read_text() != fingerprint:
+            raise InputError(f"The data has changed since the run in {self.path} was started, so it cannot go on.")
+        if self.checkpoint:
+            load_plain(self.checkpoint, "checkpoint")
 
     def write(self, fitted: Fitted, predictions: pd.DataFrame) -> None:
         save_model(fitted, self.working / MODEL_FILE)
@@ -59,7 +92,7 @@ class RunFolder:
             "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
             "predictions.csv": csv_text(predictions),
             "forecast.csv": csv_text(fitted.continuation(fitted.recent)),
-            "rules.md": Rules(fitted.named_rules()).to_markdown(),
+            "rules.md": fitted.rules().to_markdown(),
         }
         for name, text in texts.items():
             write_atomically(self.working / name, text)

@@ -1,5 +1,6 @@
 """From inputs or memberships to the log firing of rules."""
 
+from collections.abc import Callable
 from functools import reduce
 
 import torch
@@ -39,13 +40,30 @@ def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: to
     return hardtanh(log_firing, log_zero(dtype), 0.0).reshape(*x.shape[:-1], len(centers))
 
 
-def grid_log_firing(log_memberships: Tensor, minimum: bool = False) -> Tensor:
+_JOINS: dict[str, Callable[[Tensor], Tensor]] = {
+    "product": lambda logs: logs.sum(-1),
+    "minimum": lambda logs: logs.amin(-1),
+    "mean": lambda logs: logs.mean(-1),
+    "maximum": lambda logs: logs.amax(-1),
+    "minmax": lambda logs: logs.amin(-1) + logs.amax(-1),
+    "equal": lambda logs: 0 * logs[..., 0],
+}
+FIRINGS = tuple(_JOINS)
+GRID_FIRINGS = FIRINGS[:3]
+
+
+def join_memberships(log_memberships: Tensor, firing: str) -> Tensor:
+    """Log firing ``[..., rules]`` from ``[..., rules, features]``."""
+    return _JOINS[firing](log_memberships)
+
+
+def grid_log_firing(log_memberships: Tensor, firing: str) -> Tensor:
     """Combine ``[..., sets, features]`` into ``[..., sets ** features]``; the last feature varies fastest."""
-    join = torch.minimum if minimum else torch.add
-    return reduce(
-        lambda rules, sets: join(rules.unsqueeze(-1), sets.unsqueeze(-2)).flatten(-2),
-        log_memberships.unbind(-1),
+    join = torch.minimum if firing == "minimum" else torch.add
+    joined = reduce(
+        lambda rules, sets: join(rules.unsqueeze(-1), sets.unsqueeze(-2)).flatten(-2), log_memberships.unbind(-1)
     )
+    return joined / log_memberships.shape[-1] if firing == "mean" else joined
 
 
 def drop_rules(log_firing: Tensor, keep_prob: float) -> Tensor:

@@ -7,7 +7,7 @@ from fuzzytorch.layers._consequents import (
     LinearConsequent,
     MamdaniConsequent,
 )
-from fuzzytorch.layers._firing import DropRule, LogTransformation
+from fuzzytorch.layers._firing import DropRule, LogTransformation, RuleWeights
 from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainWidthSets
 from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron
 from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
@@ -40,6 +40,7 @@ __all__ = [
     "MemoryNeuron",
     "NieTan",
     "QFactor",
+    "RuleWeights",
     "TrapezoidalSets",
     "TriangularSets",
     "TwoSidedGaussianSets",

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, check_choice, check_count, look_up
 from fuzzytorch.functional._clustering import cluster_means, kmeans
-from fuzzytorch.functional._firing import gaussian_log_firing, grid_log_firing
+from fuzzytorch.functional._firing import FIRINGS, GRID_FIRINGS, gaussian_log_firing, grid_log_firing, join_memberships
 from fuzzytorch.functional._precision import narrow
 from fuzzytorch.layers._interval_sets import INTERVAL_SETS, UncertainWidthSets
 from fuzzytorch.layers._parameters import Device
@@ -65,7 +65,7 @@ class _Rules(nn.Module):
             self.n_rules = n_sets = check_count("n_rules", n_rules)
         else:
             self.n_rules = _grid_size(n_tested, n_sets, check_count("max_rules", max_rules))
-        self.firing = check_choice("firing", firing, ("product", "minimum", "mean"))
+        self.firing = check_choice("firing", firing, GRID_FIRINGS if self.is_grid else FIRINGS)
         self.sets = shape(n_tested, n_sets, device=device, dtype=dtype)
         self.reset_parameters()
 
@@ -114,7 +114,7 @@ class _Rules(nn.Module):
 
     @property
     def _sums_own_sets(self) -> bool:
-        return not self.is_grid and self.firing != "minimum"
+        return not self.is_grid and self.firing in ("product", "mean")
 
     def _tested(self, x: Tensor) -> Tensor:
         check_last_dimension(x, self.in_features)
@@ -126,12 +126,7 @@ class _Rules(nn.Module):
         return gaussian_log_firing(self._tested(x), centers, widths, dtype=dtype)
 
     def _combine(self, log_memberships: Tensor, dtype: torch.dtype | None) -> Tensor:
-        if self.is_grid:
-            log_firing = grid_log_firing(log_memberships, minimum=self.firing == "minimum")
-        else:
-            log_firing = log_memberships.amin(-1) if self.firing == "minimum" else log_memberships.sum(-1)
-        if self.firing == "mean":
-            log_firing = log_firing / self.sets.in_features
+        log_firing = (grid_log_firing if self.is_grid else join_memberships)(log_memberships, self.firing)
         return narrow(log_firing, dtype or log_firing.dtype)
 
     def extra_repr(self) -> str:
@@ -146,7 +141,8 @@ class Antecedent(_Rules):
         n_sets: Instead, this many sets per input, with a rule for every combination of them.
         sets: ``gaussian``, ``triangular``, ``trapezoidal``, ``bell`` or ``two_sided_gaussian``.
         firing: How a rule joins its memberships: ``product``, ``minimum``, or ``mean``, the geometric mean
-            (HTSK), which does not saturate with many inputs.
+            (HTSK), which does not saturate with many inputs. Outside a grid, also NFISiS's ``maximum``,
+            ``minmax`` (minimum times maximum) and ``equal`` (every rule fires fully).
         tested_inputs: The inputs that the rules have conditions on; by default all.
         max_rules: The largest grid that is accepted.
 

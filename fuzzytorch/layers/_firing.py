@@ -1,9 +1,12 @@
 """Layers from log firing to log firing."""
 
+import torch
 from torch import Tensor, nn
 
-from fuzzytorch._errors import check_number
+from fuzzytorch._errors import check_count, check_number
 from fuzzytorch.functional._firing import drop_rules, log_transform
+from fuzzytorch.layers._parameters import Device, Positive, empty_parameter
+from fuzzytorch.layers._shapes import check_last_dimension
 
 
 class DropRule(nn.Module):
@@ -31,6 +34,29 @@ class DropRule(nn.Module):
         return f"keep_prob={self.keep_prob}"
 
 
+class RuleWeights(nn.Module):
+    """Multiply each rule's firing by its own positive weight, learnt from 1.
+
+    Shape:
+        log firing ``[..., n_rules]``, in and out.
+    """
+
+    weights = Positive()
+
+    def __init__(self, n_rules: int, *, device: Device = None, dtype: torch.dtype | None = None) -> None:
+        super().__init__()
+        self.n_rules = check_count("n_rules", n_rules)
+        self.raw_weights = empty_parameter(n_rules, device=device, dtype=dtype)
+        self.reset_parameters()
+
+    def reset_parameters(self) -> None:
+        self.weights = 1.0
+
+    def forward(self, log_firing: Tensor) -> Tensor:
+        check_last_dimension(log_firing, self.n_rules, "rules")
+        return log_firing + self.weights.log()
+
+
 class LogTransformation(nn.Module):
     """Firing ``f_ik = -1 / (L_i + C_k)`` from log firing ``L`` and a :class:`CoAntecedent`'s output ``C``.
 
@@ -42,7 +68,6 @@ class LogTransformation(nn.Module):
         dimension is 1 without a co-antecedent.
 
     Example:
-        >>> import torch
         >>> LogTransformation()(torch.tensor([-1.5]), torch.tensor([-0.5])).exp().tolist()
         [[0.5]]
     """

@@ -28,9 +28,29 @@ class Model(LightningModule):
         """What training chose, as plain values for metrics.json."""
         return {}
 
+    @property
+    def tuning(self) -> bool:
+        """Whether this epoch takes gradient steps, and so is one that early stopping should judge."""
+        return True
+
     def forward(self, x: Tensor) -> Tensor:
         return self.net(x)
 
-    def validation_step(self, batch: tuple[Tensor, Tensor], batch_idx: int) -> None:
+    def _squared_error(self, batch: tuple[Tensor, ...], name: str) -> Tensor:
+        """The sum over the batch. Its mean is logged under ``name``."""
         x, y = batch
-        self.log("val/loss", (self(x) - y).square().mean(), batch_size=len(x))
+        error = (self(x) - y).square().sum()
+        self.log(name, error.detach() / y.numel(), on_step=False, on_epoch=True, batch_size=len(x))
+        return error
+
+    def validation_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
+        self._squared_error(batch, "val/loss")
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        checkpoint["net_arguments"] = self.net.arguments
+
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        # Training may have changed the net's structure, and a narrower type would round its weights.
+        like = next(value for value in checkpoint["state_dict"].values() if value.is_floating_point())
+        self.net = type(self.net)(**checkpoint["net_arguments"])
+        self.to(like.dtype)

@@ -11,6 +11,11 @@ from fuzzytorch._errors import InputError, check_count, check_number, look_up
 from fuzzytorch.optim import AdaBound
 
 
+def lbfgs(parameters: Iterable[Tensor], lr: float = 1.0) -> torch.optim.LBFGS:
+    """Five iterations per step, so that validation can judge it often."""
+    return torch.optim.LBFGS(parameters, lr, max_iter=5, max_eval=10, history_size=30, line_search_fn="strong_wolfe")
+
+
 @dataclass(frozen=True)
 class Recipe:
     """The loss is ``(sum of squared errors over a batch + penalty) / 2``.
@@ -49,14 +54,7 @@ class Recipe:
 
     def optimizer(self, parameters: Iterable[Tensor]) -> torch.optim.Optimizer:
         if self.name == "hybrid":
-            return torch.optim.LBFGS(
-                parameters,
-                lr=self.lr,
-                max_iter=5,
-                max_eval=10,
-                history_size=30,
-                line_search_fn="strong_wolfe",
-            )
+            return lbfgs(parameters, self.lr)
         return (AdaBound if self.name == "mbgd_rda" else torch.optim.Adam)(parameters, lr=self.lr)
 
 

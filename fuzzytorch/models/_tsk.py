@@ -51,8 +51,7 @@ class RecipeModel(Model):
         return {key: getattr(self.recipe, key) for key in _RECIPE_SETTINGS}
 
     def findings(self) -> dict[str, Any]:
-        stopper = self._stopper
-        return {**self._solver.penalties, "best_epoch": stopper.best_epoch, "diverged": stopper.diverged}
+        return self._solver.penalties | self._stopper.findings()
 
     def configure_callbacks(self) -> list[Callback]:
         return [RulePlacement(), *([self._solver] if self.recipe.least_squares else []), self._stopper]
@@ -71,8 +70,7 @@ class RecipeModel(Model):
             # At the least-squares solution the loss is flat in the consequents, so the gradient with them
             # held fixed is also the gradient with them solved anew (variable projection).
             system._solve(system._normal_equations(x, y), **self._solver.penalties)
-        error = (self(x) - y).square().sum()
-        self.log("train/loss", error.detach() / y.numel(), on_step=False, on_epoch=True, batch_size=len(x))
+        error = self._squared_error(batch, "train/loss")
         return (error + system.consequent.penalty(**self._solver.penalties)) / 2
 
 

@@ -1,6 +1,7 @@
 """One plain ``nn.Module`` per system, from standardised inputs to standardised forecasts."""
 
+from fuzzytorch.nets._nfisis import NFISiSNet
 from fuzzytorch.nets._tsk import IT2TSKNet, TSKNet
 
 # A model file may name these classes and no others.
-__all__ = ["IT2TSKNet", "TSKNet"]
+__all__ = ["IT2TSKNet", "NFISiSNet", "TSKNet"]

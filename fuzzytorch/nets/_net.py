@@ -22,6 +22,11 @@ class Net(nn.Module):
     def n_rules(self) -> int:
         return sum(len(base.rules) for base in self.rule_bases())
 
+    @property
+    def description(self) -> str:
+        """What the rules alone do not say about how the forecast is made."""
+        return ""
+
     def rule_bases(self) -> list[RuleBase]:
         """The rules as data."""
         raise NotImplementedError

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from fuzzytorch.layers import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._interval_sets import INTERVAL_SETS
 from fuzzytorch.layers._sets import TYPE_1_SETS, Sets
 from fuzzytorch.layers._tsk import IT2TSK, RuleSystem
@@ -42,21 +43,28 @@ class Rule:
     Attributes:
         slopes, intercepts: ``[outputs, inputs]`` and ``[outputs]``.
         spreads: For an interval consequent, its half-width as slopes on ``|x|`` and intercepts.
+        weight: A factor on the rule's firing.
+        output_sets: For a Mamdani rule, a set per output; the intercepts are their centers.
+        expected_change: For an NTSK rule, the interval of the target's change from which it was made.
     """
 
     conditions: dict[int, FuzzySet]
     slopes: Tensor
     intercepts: Tensor
     spreads: tuple[Tensor, Tensor] | None = None
+    weight: float = 1.0
+    output_sets: list[FuzzySet] | None = None
+    expected_change: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class RuleBase:
-    """Rules that are evaluated together. ``reducer`` is None for type-1."""
+    """Rules that are evaluated together. ``reducer`` is None for type-1; ``name`` tells several apart."""
 
     rules: list[Rule]
     firing: str
     reducer: str | None = None
+    name: str = ""
 
 
 def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
@@ -65,9 +73,14 @@ def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
     return [[FuzzySet(sets._name, dict(zip(sets._arguments, one, strict=True))) for one in row] for row in values]
 
 
+def conditions_of(antecedent: Antecedent | IntervalAntecedent) -> list[dict[int, FuzzySet]]:
+    sets, tested = fuzzy_sets(antecedent.sets), antecedent.tested_inputs
+    return [{tested[j]: sets[s][j] for j, s in enumerate(rule)} for rule in antecedent._set_indices().tolist()]
+
+
 @torch.no_grad()
 def rule_base_of(system: RuleSystem) -> RuleBase:
-    sets = fuzzy_sets(system.antecedent.sets)
+
     weight = system.consequent.weight
     slopes = torch.nn.functional.pad(weight, (0, system.in_features - weight.shape[-1])).cpu()
     intercepts = system.consequent.bias.detach().cpu().clone()
@@ -76,13 +89,6 @@ def rule_base_of(system: RuleSystem) -> RuleBase:
     if isinstance(system, IT2TSK):
         spreads = list(zip(system.consequent.weight_spread.cpu(), system.consequent.bias_spread.cpu(), strict=True))
         reducer = type(system.reducer).__name__
-    rules = [
-        Rule(
-            {system.antecedent.tested_inputs[j]: sets[s][j] for j, s in enumerate(indices)},
-            slopes[r],
-            intercepts[r],
-            spreads[r],
-        )
-        for r, indices in enumerate(system.antecedent._set_indices().tolist())
-    ]
+    conditions = conditions_of(system.antecedent)
+    rules = [Rule(conditions[r], slopes[r], intercepts[r], spreads[r]) for r in range(system.n_rules)]
     return RuleBase(rules, system.antecedent.firing, reducer)

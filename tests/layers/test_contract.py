@@ -76,6 +76,8 @@ CASES = {
     "IntervalAntecedent-grid": (grid(L.IntervalAntecedent), features),
     "CoAntecedent": (sized(L.CoAntecedent, OUT), features),
     "DropRule": (stateless(L.DropRule), log_firing),
+    "RuleWeights": (unsized(L.RuleWeights, RULES), log_firing),
+    **{f"Antecedent-{f}": (sized(L.Antecedent, RULES, firing=f), features) for f in ("maximum", "minmax", "equal")},
     "LogTransformation": (stateless(L.LogTransformation), with_co_antecedent),
     "ConstantConsequent": (sized(L.ConstantConsequent, OUT, RULES), features),
     "LinearConsequent": (sized(L.LinearConsequent, OUT, RULES), features),
@@ -209,7 +211,7 @@ def test_constraints_hold_after_a_huge_step(case, direction):
     for part in layer.modules():
         for raw in [name for name, _ in part.named_parameters(recurse=False) if name.startswith("raw_")]:
             value = getattr(part, raw.removeprefix("raw_"))
-            if any(word in raw for word in ("width", "spread", "plateau", "slope")):
+            if any(word in raw for word in ("width", "spread", "plateau", "slope", "weights")):
                 assert ((value > 0) & value.isfinite()).all()
             else:
                 assert ((value >= 0) & (value <= 1)).all()

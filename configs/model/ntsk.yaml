@@ -1,0 +1,9 @@
+# NFISiS: a TSK rule for each interval of the target's change.
+defaults:
+  - nmr
+  - _self_
+
+name: ntsk
+adaptive_filter: wRLS
+lambda1: 1.0
+omega: 1000.0

@@ -1,0 +1,68 @@
+"""Checkpoints from which a run goes on as if it had never stopped."""
+
+import io
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import torch
+from lightning.pytorch import Callback, LightningModule, Trainer
+from lightning.pytorch.callbacks import Checkpoint
+from lightning.pytorch.plugins.io import TorchCheckpointIO
+
+from fuzzytorch.structure._seeding import step_seed
+
+
+class EpochSeeding(Callback):
+    """Seed torch from the run's seed and the epoch, so that no generator's state has to be saved."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        torch.manual_seed(step_seed(self.seed, trainer.current_epoch))
+
+
+class WholeCheckpoints(TorchCheckpointIO):
+    """Hands each checkpoint's bytes to ``write``, which is to replace the file whole or not at all."""
+
+    def __init__(self, write: Callable[[Path, bytes], None]) -> None:
+        super().__init__()
+        self._write = write
+
+    def save_checkpoint(self, checkpoint: dict[str, Any], path: Any, storage_options: Any = None) -> None:
+        buffer = io.BytesIO()
+        torch.save(checkpoint, buffer)
+        self._write(Path(path), buffer.getvalue())
+
+
+class LastCheckpoint(Checkpoint):
+    """Keep one checkpoint: from the end of a recent epoch, and finally from the end of training.
+
+    An epoch is saved only once twenty times as long as the last save took has passed.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.finished, self._due = path, False, 0.0
+
+    def on_fit_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        trainer.should_stop = self.finished
+
+    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        # The last epoch is left to on_fit_end, when the other callbacks have put the best weights back.
+        last = trainer.should_stop or trainer.current_epoch + 1 == trainer.max_epochs
+        if not last and (start := time.monotonic()) >= self._due:
+            trainer.save_checkpoint(self.path, weights_only=False)
+            self._due = start + 20 * (time.monotonic() - start)
+
+    def on_fit_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        if not self.finished:
+            self.finished = True
+            trainer.save_checkpoint(self.path, weights_only=False)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"finished": self.finished}
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        self.finished = state_dict["finished"]

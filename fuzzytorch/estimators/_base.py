@@ -1,0 +1,148 @@
+"""What the estimators share: checking arrays, and showing rules."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+import torch
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+from torch import Tensor
+
+from fuzzytorch._errors import check_count
+from fuzzytorch.explain._named_rules import NamedRules
+from fuzzytorch.explain._table import rule_table
+from fuzzytorch.explain._variables import Variable
+from fuzzytorch.nets._net import Net
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _tensor(array: np.ndarray) -> Tensor:
+    return torch.from_numpy(np.array(array, dtype=np.float64, order="C"))
+
+
+class RuleEstimator(BaseEstimator):
+    """A fitted estimator keeps its training rows, which its words and histograms refer to."""
+
+    _x: Tensor
+    _y: Tensor
+
+    def _fit(self, x: Tensor, y: Tensor) -> None:
+        raise NotImplementedError
+
+    def _predict(self, x: Tensor) -> Tensor:
+        raise NotImplementedError
+
+    def _net(self) -> Net:
+        """The fitted rules as a net."""
+        raise NotImplementedError
+
+    def _output_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def _scales(self) -> tuple[Tensor, Tensor]:
+        """The mean and scale with which the net sees each input and then each output."""
+        n = self._x.shape[1] + self._y.shape[1]
+        return torch.zeros(n), torch.ones(n)
+
+    def _labels(self, member: int) -> Tensor:
+        """The rule that each training row belongs to."""
+        mean, scale = (part[: self._x.shape[1]] for part in self._scales())
+        return self._net().rule_weights((self._x - mean) / scale)[member].argmax(-1)
+
+    def _seed(self) -> int:
+        return int(check_random_state(self.random_state).randint(2**31 - 1))
+
+    def _outputs(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        return self._predict(_tensor(validate_data(self, X, reset=False, dtype=np.float64))).numpy()
+
+    @torch.no_grad()
+    def _named_rules(self) -> list[NamedRules]:
+        check_is_fitted(self)
+        n = self.n_features_in_
+        names = [*getattr(self, "feature_names_in_", (f"x{j}" for j in range(n))), *self._output_names()]
+        quantiles = np.quantile(torch.cat([self._x, self._y], 1).numpy(), np.linspace(0, 1, 6), axis=0).T
+        mean, scale = self._scales()
+        known = [Variable(name, float(mean[j]), float(scale[j]), tuple(quantiles[j])) for j, name in enumerate(names)]
+        with torch.random.fork_rng(devices=[]):
+            net = self._net()
+        weights = net.rule_weights((self._x - mean[:n]) / scale[:n])
+        bases = zip(net.rule_bases(), weights, strict=True)
+        return [NamedRules.of(base, shares.mean(0).tolist(), known[:n], known[n:]) for base, shares in bases]
+
+    def show_rules(self, style: str = "both") -> pd.DataFrame:
+        """A row per rule, with a column for each tested input and each output.
+
+        Args:
+            style: A set as ``numbers`` (center ± width), as ``words`` from "very low" to "very high", or ``both``.
+        """
+        return rule_table(self._named_rules(), style)
+
+    def plot_hist(self, bins: int = 10, member: int = 0) -> "Figure":
+        """For each rule and tested input, a histogram of the rule's training rows under its fuzzy set.
+
+        The figure belongs to pyplot, so ``pyplot.show()`` displays it. ``member`` picks one of an ensemble.
+        """
+        from matplotlib import pyplot
+
+        from fuzzytorch.explain._plots import draw_histograms
+
+        named = self._named_rules()[member]
+        figure = pyplot.figure(layout="constrained")
+        draw_histograms(figure, named, self._x.numpy(), self._labels(member).numpy(), check_count("bins", bins))
+        return figure
+
+
+class RuleRegressor(RegressorMixin, RuleEstimator):
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
+
+    def _checked(self, X: ArrayLike, y: ArrayLike, reset: bool) -> tuple[Tensor, Tensor]:
+        x, targets = validate_data(self, X, y, reset=reset, dtype=np.float64, y_numeric=True, multi_output=True)
+        return _tensor(x), _tensor(targets)
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit from the start on ``X [rows, features]`` and ``y [rows]`` or ``[rows, outputs]``."""
+        x, targets = self._checked(X, y, reset=True)
+        columns = targets.reshape(len(x), -1)
+        self._fit(x, columns)
+        self._x, self._y, self._flat = x, columns, targets.ndim == 1
+        self._target_names: Any = list(y.columns) if isinstance(y, pd.DataFrame) else [getattr(y, "name", None)]
+        return self
+
+    def _output_names(self) -> list[str]:
+        if self._target_names == [None]:
+            return ["y"] if self._flat else [f"y{k}" for k in range(self._y.shape[1])]
+        return [str(name) for name in self._target_names]
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        outputs = self._outputs(X)
+        return outputs[:, 0] if self._flat else outputs
+
+
+class RuleClassifier(ClassifierMixin, RuleEstimator):
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        x, targets = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(targets)
+        self.classes_, labels = np.unique(targets, return_inverse=True)
+        self._x, self._y = _tensor(x), _tensor(np.eye(len(self.classes_))[labels])
+        self._fit(self._x, self._y)
+        return self
+
+    def _output_names(self) -> list[str]:
+        return [f"score of {name}" for name in self.classes_]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        return self._outputs(X)
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(1)
+        return self.classes_[best]

@@ -1,0 +1,158 @@
+"""The NFISiS family as one net: rule bases of our layers, combined, and perhaps blended with a forest."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from fuzzytorch.functional._ensemble import combine, forest_mean
+from fuzzytorch.layers import Antecedent, LinearConsequent, MamdaniConsequent, RuleWeights
+from fuzzytorch.nets._net import Net
+from fuzzytorch.nets._rule_base import Rule, RuleBase, conditions_of, fuzzy_sets
+from fuzzytorch.structure._ensemble import Ensemble
+from fuzzytorch.structure._partition import OPERATORS, PartitionRules
+
+
+class _Member(nn.Module):
+    """One NMR or NTSK. ``features`` are the inputs of NTSK's conclusions, and None for NMR."""
+
+    ranges: Tensor
+
+    def __init__(
+        self,
+        in_features: int,
+        out_features: int,
+        n_rules: int,
+        firing: str,
+        tested: list[int],
+        features: list[int] | None,
+    ) -> None:
+        super().__init__()
+        self.features = features
+        self.antecedent = Antecedent(in_features, n_rules, firing=firing, tested_inputs=tested)
+        self.ponder = RuleWeights(n_rules)
+        self.consequent = (
+            MamdaniConsequent(out_features, n_rules)
+            if features is None
+            else LinearConsequent(len(features), out_features, n_rules)
+        )
+        self.register_buffer("ranges", torch.zeros(n_rules, 2))
+
+    @staticmethod
+    def layout(rules: PartitionRules) -> dict[str, Any]:
+        return {
+            "n_rules": len(rules.counts),
+            "firing": OPERATORS[rules.settings.fuzzy_operator],
+            "tested": rules.tested,
+            "features": None if rules.slopes is None else rules.features,
+        }
+
+    @torch.no_grad()
+    def take(self, rules: PartitionRules) -> None:
+        self.antecedent.sets.place(rules.centers, rules.widths)
+        self.ponder.weights = rules.counts if rules.settings.ponder else 1.0
+        self.ranges.copy_(rules.ranges)
+        if isinstance(self.consequent, MamdaniConsequent):
+            assert rules.output_widths is not None
+            self.consequent.sets.place(rules.intercepts, rules.output_widths)
+        else:
+            assert rules.slopes is not None
+            self.consequent.weight.copy_(rules.slopes)
+            self.consequent.bias.copy_(rules.intercepts)
+
+    def log_firing(self, x: Tensor) -> Tensor:
+        return self.ponder(self.antecedent(x))
+
+    def forward(self, x: Tensor) -> Tensor:
+        if isinstance(self.consequent, MamdaniConsequent):
+            return self.consequent(self.log_firing(x))
+        return (self.log_firing(x).softmax(-1)[..., None] * self.consequent(x[..., self.features])).sum(-2)
+
+    @torch.no_grad()
+    def rule_base(self, name: str) -> RuleBase:
+        then, weights = self.consequent, self.ponder.weights.tolist()
+        intercepts = (then.sets.centers if isinstance(then, MamdaniConsequent) else then.bias).cpu().clone()
+        slopes = intercepts.new_zeros(*intercepts.shape, self.antecedent.in_features)
+        extras: list[dict[str, Any]]
+        if isinstance(then, MamdaniConsequent):
+            extras = [{"output_sets": sets} for sets in fuzzy_sets(then.sets)]
+        else:
+            slopes[..., self.features] = then.weight.cpu()
+            extras = [{"expected_change": tuple(bounds)} for bounds in self.ranges.tolist()]
+        rules = [
+            Rule(conditions, slopes[r], intercepts[r], weight=weights[r], **extras[r])
+            for r, conditions in enumerate(conditions_of(self.antecedent))
+        ]
+        return RuleBase(rules, self.antecedent.firing, name=name)
+
+
+class _Forest(nn.Module):
+    def __init__(self, out_features: int, n_trees: int, n_nodes: int, depth: int, weight: float) -> None:
+        super().__init__()
+        self.depth, self.weight = depth, weight
+        self.register_buffer("roots", torch.zeros(n_trees, dtype=torch.int64))
+        self.register_buffer("splits", torch.zeros(n_nodes, 3, dtype=torch.int32))
+        self.register_buffer("thresholds", torch.zeros(n_nodes))
+        self.register_buffer("values", torch.zeros(n_nodes, out_features))
+
+    def forward(self, x: Tensor) -> Tensor:
+        return forest_mean(x, depth=self.depth, **dict(self.named_buffers()))
+
+
+class NFISiSNet(Net):
+    """NMR or NTSK rule bases: one, or an ensemble. Build a fitted one with :meth:`of`."""
+
+    member_weights: Tensor
+
+    def __init__(
+        self,
+        in_features: int,
+        out_features: int,
+        members: Sequence[dict[str, Any]] = ({"n_rules": 1, "firing": "product", "tested": [0], "features": None},),
+        combination: str = "mean",
+        forest: dict[str, Any] | None = None,
+    ) -> None:
+        super().__init__(
+            in_features=in_features, out_features=out_features, members=members, combination=combination, forest=forest
+        )
+        self._members = [_Member(in_features, out_features, **layout) for layout in members]
+        self.members = nn.ModuleList(self._members)
+        self.combination = combination
+        self.register_buffer("member_weights", torch.full((len(members),), 1 / len(members)))
+        self.forest = None if forest is None else _Forest(out_features, **forest)
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, in_features: int) -> "NFISiSNet":
+        like, trees, forest = ensemble.members[0].intercepts, dict(ensemble.forest or {}), None
+        if trees:
+            sizes = {"n_trees": len(trees["roots"]), "n_nodes": len(trees["splits"]), "depth": trees.pop("depth")}
+            forest = sizes | {"weight": ensemble.forest_weight}
+        layouts = [_Member.layout(rules) for rules in ensemble.members]
+        net = cls(in_features, like.shape[1], layouts, ensemble.combination, forest).to(like)
+        for member, rules in zip(net._members, ensemble.members, strict=True):
+            member.take(rules)
+        net.member_weights.copy_(ensemble.weights)
+        if net.forest is not None:
+            net.forest.load_state_dict(trees)
+        return net
+
+    def forward(self, x: Tensor) -> Tensor:
+        fuzzy = combine(torch.stack([member(x) for member in self.members]), self.combination, self.member_weights)
+        return fuzzy if self.forest is None else fuzzy.lerp(self.forest(x), self.forest.weight)
+
+    @property
+    def description(self) -> str:
+        text = ""
+        if len(self.members) > 1:
+            text = f"The forecast is the {self.combination.replace('_', ' ')} of {len(self.members)} members."
+        if self.forest is not None:
+            text += f" A random forest, which has no rules to show, then gives {self.forest.weight:.0%} of it."
+        return text.strip()
+
+    def rule_bases(self) -> list[RuleBase]:
+        several = len(self.members) > 1
+        return [member.rule_base(f"Member {i}" * several) for i, member in enumerate(self._members, 1)]
+
+    def rule_weights(self, x: Tensor) -> list[Tensor]:
+        return [member.log_firing(x).softmax(-1) for member in self._members]

@@ -1,0 +1,81 @@
+"""Putting the winners of NFISiS's random trials together, with or without a forest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from fuzzytorch._errors import check_choice, check_count
+from fuzzytorch.functional._ensemble import COMBINATIONS, combine, forest_mean, inverse_error_weights
+from fuzzytorch.structure._partition import PartitionRules, PartitionSettings
+from fuzzytorch.structure._selection import HoldOut, refit
+
+# Bounds the model file. It does not bind below some 1,600 rows.
+_MOST_LEAVES = 1024
+
+
+def fit_forest(x: Tensor, y: Tensor, seed: int) -> dict[str, Any]:
+    """scikit-learn's random forest, as the arguments of ``forest_mean``."""
+    from sklearn.ensemble import RandomForestRegressor
+
+    forest = RandomForestRegressor(max_leaf_nodes=_MOST_LEAVES, random_state=seed % 2**32)
+    forest.fit(x.cpu().numpy(), y.squeeze(1).cpu().numpy())
+    trees = [estimator.tree_ for estimator in forest.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    splits = []
+    for root, tree in zip(roots, trees, strict=True):
+        leaf, own = tree.children_left < 0, np.arange(tree.node_count)
+        children = [root + np.where(leaf, own, side) for side in (tree.children_left, tree.children_right)]
+        splits.append(np.column_stack([np.where(leaf, 0, tree.feature), *children]))
+    return {
+        "roots": torch.tensor(roots, device=x.device),
+        "splits": torch.tensor(np.concatenate(splits), dtype=torch.int32, device=x.device),
+        "thresholds": x.new_tensor(np.concatenate([tree.threshold for tree in trees])),
+        "values": x.new_tensor(np.concatenate([tree.value[..., 0] for tree in trees])),
+        "depth": max(int(tree.max_depth) for tree in trees),
+    }
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Rule bases whose forecasts are combined, and then blended with a forest's if there is one."""
+
+    members: list[PartitionRules]
+    weights: Tensor
+    combination: str = "mean"
+    forest: dict[str, Any] | None = None
+    forest_weight: float = 0.0
+
+    def predict(self, x: Tensor) -> Tensor:
+        fuzzy = combine(torch.stack([member.predict(x) for member in self.members]), self.combination, self.weights)
+        return fuzzy if self.forest is None else fuzzy.lerp(forest_mean(x, **self.forest), self.forest_weight)
+
+
+@dataclass(frozen=True)
+class Subspaces:
+    """The settings of R-NMR, R-NTSK and, with ``forest``, RF-NTSK."""
+
+    base: PartitionSettings
+    n_estimators: int = 100
+    n_trials: int = 5
+    combination: str = "mean"
+    forest: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("n_estimators", self.n_estimators)
+        check_count("n_trials", self.n_trials)
+        check_choice("combination", self.combination, COMBINATIONS)
+
+    def assemble(self, x: Tensor, y: Tensor, rows: HoldOut, winners: list[dict[str, Any]], seed: int) -> Ensemble:
+        """Refit the winners on all rows."""
+        weights = inverse_error_weights(x.new_tensor([winner["error"] for winner in winners]))
+        members = refit(x, y, self.base, winners)
+        if not self.forest:
+            return Ensemble(members, weights, self.combination)
+        # Held-out errors, because a forest all but memorises the rows it was fitted on.
+        fuzzy = Ensemble(refit(*rows.early, self.base, winners), weights, self.combination).predict(rows.late_x)
+        trees = forest_mean(rows.late_x, **fit_forest(*rows.early, seed))
+        share = inverse_error_weights(x.new_tensor([rows.error(trees), rows.error(fuzzy)]))[0].item()
+        return Ensemble(members, weights, self.combination, fit_forest(x, y, seed), share)

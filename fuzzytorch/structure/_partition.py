@@ -1,0 +1,176 @@
+"""NFISiS rules: cut the target, or its change, into intervals, and describe the rows of each."""
+
+from dataclasses import dataclass, replace
+
+import torch
+from torch import Tensor
+
+from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, check_number
+from fuzzytorch.functional._consequent import rule_outputs
+from fuzzytorch.functional._firing import gaussian_log_firing, join_memberships
+from fuzzytorch.functional._membership import log_gaussian
+from fuzzytorch.optim._rls import RecursiveLeastSquares
+
+# The thesis's names for the ways in which a rule fires.
+OPERATORS = {"prod": "product", "min": "minimum", "max": "maximum", "minmax": "minmax", "equal": "equal"}
+
+
+@dataclass(frozen=True)
+class PartitionSettings:
+    """NMR when ``adaptive_filter`` is None, and otherwise NTSK."""
+
+    n_rules: int = 5
+    fuzzy_operator: str = "prod"
+    ponder: bool = True
+    partition: str = "width"
+    adaptive_filter: str | None = None
+    lambda1: float = 1.0
+    omega: float = 1000.0
+    nfisis_compat: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("The number of rules", self.n_rules)
+        check_choice("fuzzy_operator", self.fuzzy_operator, OPERATORS)
+        check_choice("partition", self.partition, ("width", "quantile"))
+        check_flag("ponder", self.ponder)
+        if self.adaptive_filter is not None:
+            check_choice("adaptive_filter", self.adaptive_filter, ("RLS", "wRLS"))
+        if check_number("lambda1", self.lambda1, 0, 1) == 0 or check_number("omega", self.omega) == 0:
+            raise InputError("lambda1 and omega must be above 0.")
+
+
+@dataclass(frozen=True)
+class PartitionRules:
+    """A fitted rule base, as tensors.
+
+    Attributes:
+        features, tested: The inputs that conclusions use, and those of them that vary and so have conditions.
+        labels: The rule of each training row; -1 for none.
+        ranges: ``[rules, 2]``, each rule's interval of the target (NMR) or of its change (NTSK).
+        intercepts, slopes: ``[rules, outputs]``, and for NTSK ``[rules, outputs, features]``.
+        output_widths: For NMR, whose intercepts are the centers of its output sets.
+    """
+
+    settings: PartitionSettings
+    features: list[int]
+    tested: list[int]
+    labels: Tensor
+    counts: Tensor
+    ranges: Tensor
+    centers: Tensor
+    widths: Tensor
+    intercepts: Tensor
+    slopes: Tensor | None = None
+    output_widths: Tensor | None = None
+    filter: RecursiveLeastSquares | None = None
+
+    def weights(self, x: Tensor) -> Tensor:
+        """Normalised firing ``[rows, rules]``."""
+        x, firing = _columns(x, self.tested), OPERATORS[self.settings.fuzzy_operator]
+        if firing == "product":
+            log_firing = gaussian_log_firing(x, self.centers, self.widths)
+        else:
+            log_firing = join_memberships(log_gaussian(x[:, None], self.centers, self.widths), firing)
+        if self.settings.ponder:
+            log_firing = log_firing + self.counts.log()
+        if self.settings.nfisis_compat:
+            log_firing = log_firing.clamp_min(x.new_tensor(1e-10).log())
+        # With few rules, softmax runs several times faster along the first dimension.
+        return log_firing.T.softmax(0).T
+
+    def predict(self, x: Tensor) -> Tensor:
+        if self.slopes is None:
+            return self.weights(x) @ self.intercepts
+        conclusions = rule_outputs(_columns(x, self.features), self.slopes, self.intercepts)
+        return (self.weights(x)[..., None] * conclusions).sum(-2)
+
+    def updated(self, x: Tensor, y: Tensor) -> "PartitionRules":
+        """NTSK's conclusions after these further rows. The filter is updated in place."""
+        assert self.filter is not None
+        weights = self.weights(x) if self.settings.adaptive_filter == "wRLS" else None
+        self.filter.update(_columns(x, self.features), y, weights)
+        slopes, intercepts = self.filter.solve()
+        n_rules = len(self.counts)
+        return replace(self, slopes=slopes.expand(n_rules, -1, -1), intercepts=intercepts.expand(n_rules, -1))
+
+
+def _columns(x: Tensor, chosen: list[int]) -> Tensor:
+    return x if len(chosen) == x.shape[1] else x[:, chosen]
+
+
+def _cut(values: Tensor, n_rules: int, partition: str) -> tuple[Tensor, Tensor]:
+    """Each value's interval, and the edges of the intervals."""
+    steps = torch.linspace(0, 1, n_rules + 1, dtype=values.dtype, device=values.device)
+    if partition == "quantile":
+        edges = values.quantile(steps)
+        return torch.bucketize(values, edges[1:-1].contiguous()), edges
+    low, high = values.aminmax()
+    size = (high - low) / n_rules if high > low else 1.0
+    return ((values - low) / size).long().clamp_max(n_rules - 1), low + (high - low) * steps
+
+
+def _describe(values: Tensor, labels: Tensor, counts: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """Each rule's mean and standard deviation (divisor n - 1) of each column, and which columns vary."""
+    # Columns lie along the first dimension, where scatter_add is fastest. Shifting keeps a constant one exact.
+    shifted, index = (values - values[0]).T.contiguous(), labels.expand(values.shape[1], -1)
+    zeros = values.new_zeros(values.shape[1], len(counts))
+    means = zeros.scatter_add(1, index, shifted) / counts
+    squares = zeros.scatter_add(1, index, (shifted - means.gather(1, index)).square())
+    spread = shifted.std(1, correction=0, keepdim=True)
+    widths = (squares / (counts - 1).clamp_min(1)).sqrt()
+    # A rule of one row, or of equal values, has no width of its own.
+    widths = torch.where(widths > 1e-6 * spread, widths, torch.where(spread > 0, 0.1 * spread, 1.0))
+    return means.T + values[0], widths.T, spread[:, 0] > 0
+
+
+def rules_from_labels(
+    x: Tensor, y: Tensor, labels: Tensor, edges: Tensor, settings: PartitionSettings, features: list[int]
+) -> PartitionRules:
+    """A Mamdani rule for each label that has rows. ``labels`` may leave out the first row."""
+    counts = torch.bincount(labels, minlength=len(edges) - 1)
+    kept = counts > 0
+    labels, counts, skipped = (kept.cumsum(0) - 1)[labels], counts[kept].to(x.dtype), len(x) - len(labels)
+    means, widths, varies = _describe(torch.cat([_columns(x, features), y], 1)[skipped:], labels, counts)
+    n = len(features)
+    tested = varies[:n].nonzero()[:, 0].tolist() or [0]
+    return PartitionRules(
+        settings,
+        features,
+        [features[j] for j in tested],
+        torch.nn.functional.pad(labels, (skipped, 0), value=-1),
+        counts,
+        torch.stack([edges[:-1], edges[1:]], 1)[kept],
+        _columns(means[:, :n], tested),
+        _columns(widths[:, :n], tested),
+        intercepts=means[:, n:],
+        output_widths=widths[:, n:],
+    )
+
+
+def fit_partition(
+    x: Tensor, y: Tensor, settings: PartitionSettings, features: list[int] | None = None
+) -> PartitionRules:
+    """NMR or NTSK on ``x [rows, inputs]`` and ``y [rows, outputs]`` in time order. Empty rules are dropped.
+
+    Several outputs share one set of rules, cut by their mean.
+    """
+    features = list(range(x.shape[1])) if features is None else features
+    compat, cut = settings.nfisis_compat, y.mean(1)
+    if settings.adaptive_filter:
+        cut = cut.diff(prepend=cut[:1] if compat or len(cut) == 1 else None)
+    labels, edges = _cut(cut, settings.n_rules, settings.partition)
+    if compat:
+        labels[0] = 0
+    rules = rules_from_labels(x, y, labels, edges, settings, features)
+    if not settings.adaptive_filter:
+        return rules
+
+    weighted = settings.adaptive_filter == "wRLS"
+    start = RecursiveLeastSquares(
+        _columns(x, features),
+        n_models=len(rules.counts) if weighted else 1,
+        intercept=y[0] if compat else torch.zeros_like(y[0]),
+        omega=settings.omega,
+        forgetting=1.0 if weighted else settings.lambda1,
+    )
+    return replace(rules, filter=start, output_widths=None).updated(x[int(compat) :], y[int(compat) :])
