@@ -38,4 +38,5 @@ data:
   feature_lags: null
   horizon: 1
   form: null
+  scale_to: null
   split: [0.6, 0.2, 0.2]

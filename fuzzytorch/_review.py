@@ -11,7 +11,11 @@ from fuzzytorch.evaluation._verdict import comparison
 from fuzzytorch.explain import Rules
 from fuzzytorch.explain._markdown import code_block
 from fuzzytorch.explain._plots import forecast_figure, membership_figure
+from fuzzytorch.explain._structure import structure_figure
 from fuzzytorch.export._fitted import Fitted
+
+# The browser stalls on longer texts.
+_MOST_BASES = 30
 
 
 def _settings(config: dict[str, Any]) -> dict[str, Any]:
@@ -44,10 +48,13 @@ def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
 
 
 def write_review(folder: Path, fitted: Fitted, predictions: pd.DataFrame) -> None:
-    bases = fitted.named_rules()
+    bases = fitted.named_rules
     with SummaryWriter(str(folder)) as writer:
         _write_scalars(writer, fitted)
         writer.add_figure("forecast", forecast_figure(predictions, fitted.recent.columns[0]), 0, close=False)
         writer.add_figure("memberships", membership_figure(bases[0]), 0, close=False)
-        writer.add_text("rules", Rules(bases, fitted.net.description).to_markdown(tables=False), 0)
+        if bases[0].base.place:
+            writer.add_figure("structure", structure_figure(bases), 0, close=False)
+        rest = f"\nrules.md has the other {len(bases) - _MOST_BASES}." if len(bases) > _MOST_BASES else ""
+        writer.add_text("rules", Rules(bases[:_MOST_BASES], fitted.net.description).to_markdown(tables=False) + rest, 0)
         writer.add_text("result", code_block(comparison(fitted.metrics)), 0)

@@ -14,7 +14,6 @@ from fuzzytorch._presets import Config, complete, overlay
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._series import Series, make_series
 from fuzzytorch.data._sources import READING_SETTINGS, load_table
-from fuzzytorch.data._windows import Window
 
 # torch is imported where it is first needed, so that a mistake in the input is reported at once.
 if TYPE_CHECKING:
@@ -109,7 +108,7 @@ class Forecaster:
         elif table is not None:
             data |= {"path": None, "published": None, "generator": None}
         series = make_series(load_table(data) if table is None else table, data)
-        problem = Problem.of(series, Window.of(data, series, self._config["model"]["data_defaults"]), data)
+        problem = Problem.of(series, data, self._config["model"]["data_defaults"])
         _report(problem.series)
         config = self._config | {
             "data": _resolved(data, problem),
@@ -131,16 +130,24 @@ class Forecaster:
 
         A newer table is read like the fitted one, unless ``data_options`` changes how.
         """
+        return self._fitted.continuation(self._newer(table, data_options))
+
+    def trace(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The rules that fire for :meth:`predict`'s forecast: ``base`` (the module or member), ``rule``, its
+        ``weight`` there, and its ``conditions``. Weights below 0.1% are left out."""
+        return self._fitted.trace(self._newer(table, data_options))
+
+    def _newer(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> Series:
         fitted = self._fitted
         if table is None:
-            return fitted.continuation(fitted.recent)
+            return fitted.recent
         data = complete({"data": fitted.config["data"]})["data"] | {"noise": 0.0}
         data |= overlay("data", {key: data[key] for key in READING_SETTINGS}, _plain(data_options))
         if isinstance(table, str | os.PathLike):
             table = load_table(data | {"path": table})
         series = make_series(table, data, like=fitted.recent)
         _report(series)
-        return fitted.continuation(series)
+        return series
 
     def rules(self) -> "Rules":
         """The rules in words, with the table's column names and units."""

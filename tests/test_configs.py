@@ -9,7 +9,6 @@ from fuzzytorch._training import build_model
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._series import make_series
 from fuzzytorch.data._sources import load_table
-from fuzzytorch.data._windows import Window
 
 
 def composed(*overrides):
@@ -24,7 +23,7 @@ def test_every_config_composes_and_builds(choice, real_data):
     if data["published"]:
         real_data(data["published"]["file"])
     series = make_series(load_table(data), data)
-    problem = Problem.of(series, Window.of(data, series, config["model"]["data_defaults"]), data)
+    problem = Problem.of(series, data, config["model"]["data_defaults"])
     assert build_model(config["model"], problem).net.n_rules > 0
 
 

@@ -41,7 +41,10 @@ class Problem:
     error_unit: float
 
     @classmethod
-    def of(cls, series: Series, window: Window, data: Mapping[str, Any]) -> "Problem":
+    def of(cls, series: Series, data: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Problem":
+        """The problem of the ``data`` settings; the model's ``defaults`` decide what they leave open."""
+        window = Window.of(data, series, defaults)
+        scale_to = defaults.get("scale_to", "standard") if data["scale_to"] is None else data["scale_to"]
         if data["drop_missing"] and (absent := np.isnan(series.values[:, 0])).any():
             series = series.take(~absent).noting(f"{absent.sum():,} rows without a target were removed.")
         max_gap = check_count("data.max_gap", data["max_gap"], least=0)
@@ -53,7 +56,12 @@ class Problem:
                 f"the value before (data.max_gap={max_gap}). Samples that still lack an input or a target are left out."
             )
         return cls(
-            series, window, Scaling.fit(window, filled, origins["training"]), filled, origins, _error_unit(series, data)
+            series,
+            window,
+            Scaling.fit(window, filled, origins["training"], scale_to),
+            filled,
+            origins,
+            _error_unit(series, data),
         )
 
     def fingerprint(self) -> str:

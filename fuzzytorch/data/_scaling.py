@@ -4,13 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fuzzytorch._errors import check_number
 from fuzzytorch.data._windows import Window
 
 
-def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Mean and standard deviation by column; a constant column is only shifted."""
+def _moments(values: np.ndarray, scale_to: str | float) -> tuple[np.ndarray, np.ndarray]:
+    """The shift and scale that standardise each column, or map it to [0, scale_to]. A constant one is only shifted."""
     low, high = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
     varies = high > low
+    if scale_to != "standard":
+        return low, np.where(
+            varies, (high - low) / check_number("data.scale_to (if not standard)", scale_to, 1e-6), 1.0
+        )
     return np.where(varies, np.nanmean(values, axis=0), low), np.where(varies, np.nanstd(values, axis=0), 1.0)
 
 
@@ -29,15 +34,17 @@ class Scaling:
     quantiles: np.ndarray
 
     @classmethod
-    def fit(cls, window: Window, filled: np.ndarray, origins: np.ndarray) -> "Scaling":
+    def fit(
+        cls, window: Window, filled: np.ndarray, origins: np.ndarray, scale_to: str | float = "standard"
+    ) -> "Scaling":
         x, y = window.gather(filled, origins), window.targets(filled, origins).reshape(-1, 1)
         quantiles = np.concatenate([np.quantile(part, np.linspace(0, 1, 6), axis=0).T for part in (x, y)])
         if window.form == "changes":
-            mean, scale = np.concatenate([_moments(x), _moments(y)], axis=1)
+            mean, scale = np.concatenate([_moments(x, scale_to), _moments(y, scale_to)], axis=1)
             return cls(mean, scale, quantiles)
         # Every lag of a column, and the target's forecast, are on that column's one scale.
         columns = [column for column, _ in window.inputs(filled.shape[1])] + [0]
-        mean, scale = _moments(filled[: origins[-1] + window.horizon[-1] + 1])
+        mean, scale = _moments(filled[: origins[-1] + window.horizon[-1] + 1], scale_to)
         return cls(mean[columns], scale[columns], quantiles)
 
     def inputs(self, x: np.ndarray) -> np.ndarray:

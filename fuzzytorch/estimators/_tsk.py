@@ -9,11 +9,8 @@ from torch.nn.functional import cross_entropy
 
 from fuzzytorch._errors import InputError, check_count, check_number
 from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
+from fuzzytorch.functional._clustering import moments
 from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet, TSKNet
-
-
-def _moments(values: Tensor) -> tuple[Tensor, Tensor]:
-    return values.mean(0), torch.where(values.amax(0) > values.amin(0), values.std(0, correction=0), 1.0)
 
 
 class _GradientTSK(RuleEstimator):
@@ -55,7 +52,7 @@ class _GradientTSK(RuleEstimator):
         raise NotImplementedError
 
     def _target_moments(self, y: Tensor) -> tuple[Tensor, Tensor]:
-        return _moments(y)
+        return moments(y)
 
     def _new_net(self, in_features: int, out_features: int) -> SingleSystemNet:
         options = {"n_rules": self.n_rules, "firing": self.firing, "keep_prob": self.keep_prob}
@@ -67,7 +64,7 @@ class _GradientTSK(RuleEstimator):
         return IT2TSKNet(in_features, out_features, reducer=self.reducer, **options).double()
 
     def _fit(self, x: Tensor, y: Tensor) -> None:
-        self._moments = _moments(x), self._target_moments(y)
+        self._moments = moments(x), self._target_moments(y)
         x, y = ((values - mean) / scale for values, (mean, scale) in zip((x, y), self._moments, strict=True))
         n_held = int(check_number("validation_fraction", self.validation_fraction, 0, 0.9) * len(x))
         with torch.random.fork_rng(devices=[]), torch.enable_grad():

@@ -1,8 +1,9 @@
 """A rule base in the user's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import torch
+from torch import Tensor
 
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.nets._rule_base import Rule, RuleBase
@@ -23,23 +24,29 @@ class NamedRules:
 
     @classmethod
     def of(cls, base: RuleBase, shares: list[float], inputs: list[Variable], outputs: list[Variable]) -> "NamedRules":
+        if base.place:
+            outputs = [outputs[base.place.output]]
+            inputs = [
+                inputs[one] if isinstance(one, int) else replace(outputs[0], name=one) for one in base.place.sources
+            ]
         (in_mean, in_scale), (out_mean, out_scale) = (
             torch.tensor([[one.mean, one.scale] for one in side], dtype=torch.float64).T for side in (inputs, outputs)
         )
-        ratios = out_scale[:, None] / in_scale
+        ratios, step = out_scale[:, None] / in_scale, outputs[0].scale
+
+        def affine(slopes: Tensor, intercepts: Tensor) -> tuple[Tensor, Tensor]:
+            return slopes * ratios, out_mean + out_scale * intercepts - (slopes * ratios) @ in_mean
 
         def in_units(rule: Rule) -> Rule:
-            slopes = rule.slopes * ratios
+            sets, change = rule.output_sets, rule.expected_change
             return Rule(
                 {j: one.in_units(inputs[j].mean, inputs[j].scale) for j, one in rule.conditions.items()},
-                slopes,
-                out_mean + out_scale * rule.intercepts - slopes @ in_mean,
-                rule.spreads and (rule.spreads[0] * ratios, rule.spreads[1] * out_scale),
-                rule.weight,
-                rule.output_sets
-                and [one.in_units(v.mean, v.scale) for one, v in zip(rule.output_sets, outputs, strict=True)],
-                rule.expected_change
-                and (outputs[0].scale * rule.expected_change[0], outputs[0].scale * rule.expected_change[1]),
+                *affine(rule.slopes, rule.intercepts),
+                spreads=rule.spreads and (rule.spreads[0] * ratios, rule.spreads[1] * out_scale),
+                weight=rule.weight,
+                output_sets=sets and [one.in_units(v.mean, v.scale) for one, v in zip(sets, outputs, strict=True)],
+                expected_change=change and (step * change[0], step * change[1]),
+                lower=rule.lower and affine(*rule.lower),
             )
 
         return cls(base, [in_units(rule) for rule in base.rules], shares, inputs, outputs)

@@ -13,7 +13,7 @@ from fuzzytorch.explain._named_rules import NamedRules
 _MOST_ROWS, _MOST_INPUTS, _MOST_RULES = 400, 6, 10
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
@@ -33,7 +33,7 @@ def forecast_figure(predictions: pd.DataFrame, target: str) -> Figure:
         axes.plot(shown["time"], shown["actual"], color="0.25", linewidth=1.6, label="actual")
         axes.plot(shown["time"], shown["forecast"], color="tab:orange", linewidth=1.1, label="forecast")
         axes.set_title(f"{step} step{'s' * int(step > 1)} ahead, last {len(shown)} test rows", loc="left")
-        axes.set_ylabel(_literal(target))
+        axes.set_ylabel(literal(target))
         _time_axis(axes, shown["time"])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     return figure
@@ -60,7 +60,7 @@ def membership_figure(named: NamedRules) -> Figure:
             axes.plot(x, upper, color=colour, linewidth=1.3, label=label)
             axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
         axes.set(
-            xlabel=_literal(named.inputs[j].name),
+            xlabel=literal(named.inputs[j].name),
             ylim=(0, 1.05),
             ylabel="" if place % n_columns else "membership",
         )
@@ -81,4 +81,4 @@ def draw_histograms(figure: Figure, named: NamedRules, x: np.ndarray, labels: np
             axes.stairs(counts / max(counts.max(), 1), edges, fill=True, color="0.8")
             axis = named.inputs[j].axis()
             axes.plot(axis, rule.conditions[j].membership(axis)[1], color="tab:blue")
-            panels[-1, inputs.index(j)].set_xlabel(_literal(named.inputs[j].name))
+            panels[-1, inputs.index(j)].set_xlabel(literal(named.inputs[j].name))

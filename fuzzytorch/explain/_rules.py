@@ -53,32 +53,23 @@ class Rules:
         """Every number: a row for each rule and input, and one for its intercept.
 
         Columns are ``base`` (the member or module), ``rule``, ``share``, ``weight`` (a factor on firing), ``input``,
-        the set's ``word``, ``shape`` and parameters, and the coefficient in each output.
+        the set's ``word``, ``shape`` and parameters, and the coefficient in each output. Type-2 rules add
+        the ``lower`` conclusion, or the ``spread`` on each input's distance from its training mean.
         """
-        records = []
-        for named in self._bases:
-            outputs = [output.name for output in named.outputs]
-            for index, rule in enumerate(named.rules):
-                head = {"base": named.base.name, "rule": index + 1, "share": named.shares[index], "weight": rule.weight}
-                for j, variable in enumerate(named.inputs):
-                    one = rule.conditions.get(j)
-                    described = {"word": variable.word(one.center), "shape": one.shape, **one.parameters} if one else {}
-                    slopes = dict(zip(outputs, rule.slopes[:, j].tolist(), strict=True))
-                    records.append({**head, "input": variable.name, **described, **slopes})
-                records.append(
-                    {
-                        **head,
-                        "input": "intercept",
-                        **dict(zip(outputs, rule.intercepts.tolist(), strict=True)),
-                    }
-                )
+        records = [
+            record for named in self._bases for index in range(len(named.rules)) for record in _records(named, index)
+        ]
         return pd.DataFrame(records)
 
     def to_markdown(self, tables: bool = True) -> str:
         """The sentences, and unless ``tables`` is false every set and coefficient."""
         parts = ["# Rules", f"{_LEGEND} {self._description}".strip()]
+        told = set()
         for named, sentences in zip(self._bases, self._sentences, strict=True):
-            parts += [_how_it_fires(named), *map(markdown.code_block, sentences)]
+            if (how := _how_it_fires(named)) not in told or not named.base.place:
+                parts.append(how)
+                told.add(how)
+            parts += map(markdown.code_block, sentences)
         if tables:
             for named in self._bases:
                 for index in range(len(named.rules)):
@@ -88,19 +79,38 @@ class Rules:
 
 def _how_it_fires(named: NamedRules) -> str:
     base = named.base
-    text = f"**{base.name}.** " if base.name else ""
-    text += (
+    text = (
         f"A rule fires by the {_JOINS[base.firing]} of its memberships" if base.firing in _JOINS else "Rules fire alike"
     )
     if any(rule.weight != 1 for rule in named.rules):
         text += ", times a weight of its own"
     text += ". The output is the mean of the rules' conclusions, weighted by firing."
-    if named.base.reducer:
-        text += (
-            f" Firing and conclusions are intervals, reduced by {named.base.reducer}; the formulas give the middle of "
-            "each conclusion. These intervals are not prediction intervals."
-        )
+    if base.reducer:
+        text += f" Type-2 firing is an interval, reduced by {base.reducer}."
+        text += " A formula gives the middle of its conclusion's interval." if named.rules[0].spreads else ""
+        text += " These intervals are not prediction intervals."
     return text
+
+
+def _coefficients(named: NamedRules, index: int) -> dict[str, list[float]]:
+    """For each conclusion, its slopes and then its intercept."""
+    rule = named.rules[index]
+    kinds = {"": (rule.slopes, rule.intercepts), ", lower": rule.lower, ", spread": rule.spreads}
+    return {
+        output.name + kind: [*pair[0][k].tolist(), pair[1][k].item()]
+        for kind, pair in kinds.items()
+        if pair
+        for k, output in enumerate(named.outputs)
+    }
+
+
+def _records(named: NamedRules, index: int) -> Iterator[dict[str, object]]:
+    rule, coefficients = named.rules[index], _coefficients(named, index)
+    head = {"base": named.base.name, "rule": index + 1, "share": named.shares[index], "weight": rule.weight}
+    for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
+        one = rule.conditions.get(j)
+        described = {"word": named.inputs[j].word(one.center), "shape": one.shape, **one.parameters} if one else {}
+        yield {**head, "input": name, **described, **{key: values[j] for key, values in coefficients.items()}}
 
 
 def _describe(fuzzy_set: FuzzySet) -> str:
@@ -109,11 +119,11 @@ def _describe(fuzzy_set: FuzzySet) -> str:
 
 
 def _table(named: NamedRules, index: int) -> str:
-    rule = named.rules[index]
+    conditions, coefficients = named.rules[index].conditions, _coefficients(named, index)
     rows = []
-    for j, variable in enumerate(named.inputs):
-        one = rule.conditions.get(j)
-        condition = [variable.word(one.center), _describe(one)] if one else ["", ""]
-        rows.append([variable.name, *condition, *(f"{slope:.6g}" for slope in rule.slopes[:, j].tolist())])
-    rows.append(["intercept", "", "", *(f"{value:.6g}" for value in rule.intercepts.tolist())])
-    return markdown.table(["input", "is", "set", *(output.name for output in named.outputs)], rows)
+    for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
+        condition = (
+            [named.inputs[j].word(conditions[j].center), _describe(conditions[j])] if j in conditions else ["", ""]
+        )
+        rows.append([name, *condition, *(f"{values[j]:.6g}" for values in coefficients.values())])
+    return markdown.table(["input", "is", "set", *coefficients], rows)

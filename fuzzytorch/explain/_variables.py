@@ -7,7 +7,6 @@ import torch
 
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._windows import Window
-from fuzzytorch.nets._rule_base import FuzzySet
 
 WORDS = ("very low", "low", "medium", "high", "very high")
 
@@ -32,10 +31,6 @@ class Variable:
         low, high = self.quantiles[0], self.quantiles[-1]
         margin = 0.0 if high > low else self.scale
         return torch.linspace(low - margin, high + margin, n_points, dtype=torch.float64)
-
-    def selectivity(self, fuzzy_set: FuzzySet) -> float:
-        """How much membership varies over the training range: 0 for a condition that tells no rows apart."""
-        return fuzzy_set.membership(self.axis(41))[1].std().item()
 
 
 def variables(columns: list[str], window: Window, scaling: Scaling) -> tuple[list[Variable], list[Variable]]:

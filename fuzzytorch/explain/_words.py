@@ -1,5 +1,7 @@
 """One rule as a sentence."""
 
+from dataclasses import replace
+
 from fuzzytorch.evaluation._verdict import figure
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import Variable
@@ -11,7 +13,7 @@ MOST_NAMED = 4
 
 def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     low, high = variable.quantiles[0], variable.quantiles[-1]
-    if variable.selectivity(fuzzy_set) < 0.01 and fuzzy_set.membership(variable.axis(3))[1].min() > 0.9:
+    if fuzzy_set.membership(variable.axis(2))[1].min() > 0.9:
         return f"{variable.name} is anything"
     center = fuzzy_set.center
     where = f"about {figure(center)}"
@@ -37,15 +39,22 @@ def _conclusion(named: NamedRules, rule: Rule, output: int) -> str:
     if rule.output_sets:
         center = rule.output_sets[output].center
         return f"{variable.name} is {variable.word(center)} (about {figure(center)})"
-    return f"{variable.name} = {formula(named, rule, output)}"
+    text = f"{variable.name} = {formula(named, rule, output)}"
+    if rule.lower:
+        lower = replace(rule, slopes=rule.lower[0], intercepts=rule.lower[1])
+        text += f"\n       or, under the lower firing, {formula(named, lower, output)}"
+    return text
+
+
+def conditions(named: NamedRules, rule: Rule, telling: list[int]) -> list[str]:
+    found = [_condition(named.inputs[j], rule.conditions[j]) for j in telling]
+    others = len(rule.conditions) - len(telling)
+    return [*found, f"{others} further conditions hold"] if others else found
 
 
 def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
     """Rule ``index`` on the ``telling`` inputs, concluding for the first and the last step ahead."""
     rule = named.rules[index]
-    conditions = [_condition(named.inputs[j], rule.conditions[j]) for j in telling]
-    if others := len(rule.conditions) - len(telling):
-        conditions.append(f"{others} further conditions hold")
     conclusions = [_conclusion(named, rule, output) for output in sorted({0, len(named.outputs) - 1})]
     if rule.expected_change:
         conclusions.insert(
@@ -54,7 +63,7 @@ def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
     return "\n".join(
         [
             f"{named.title(index)} ({named.shares[index]:.0%} of the training data)",
-            "  IF   " + "\n  AND  ".join(conditions),
+            "  IF   " + "\n  AND  ".join(conditions(named, rule, telling)),
             "  THEN " + "\n       ".join(conclusions),
         ]
     )

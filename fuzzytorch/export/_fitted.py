@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from fuzzytorch.data._series import Series
 from fuzzytorch.data._windows import Window, fill_from_past
 from fuzzytorch.explain import Rules
 from fuzzytorch.explain._named_rules import NamedRules
+from fuzzytorch.explain._trace import trace_table
 from fuzzytorch.explain._variables import variables
 from fuzzytorch.nets._net import Net
 
@@ -56,9 +58,18 @@ class Fitted:
         steps = list(self.window.horizon)
         return pd.DataFrame({"time": series.clock.after(series.stamps[-1], steps), "step": steps, "forecast": forecast})
 
-    def rules(self) -> Rules:
-        return Rules(self.named_rules(), self.net.description)
+    @torch.no_grad()
+    def trace(self, series: Series) -> pd.DataFrame:
+        """The rules that fire for :meth:`continuation`."""
+        recent = recent_rows(series, self.window, self.config["data"]["max_gap"])
+        x = self.scaling.inputs(self.window.gather(recent.values, np.array([len(recent) - 1])))
+        weights = [base[0].tolist() for base in self.net.rule_weights(torch.from_numpy(x))]
+        return trace_table(self.named_rules, weights)
 
+    def rules(self) -> Rules:
+        return Rules(self.named_rules, self.net.description)
+
+    @cached_property
     def named_rules(self) -> list[NamedRules]:
         inputs, outputs = variables(self.recent.columns, self.window, self.scaling)
         bases = zip(self.net.rule_bases(), self.shares, strict=True)

@@ -10,6 +10,7 @@ import yaml
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._presets import REPLACEMENT, read_config, unfinished_part
+from fuzzytorch.explain._trace import trace_markdown
 from fuzzytorch.export._atomic import write_atomically
 from fuzzytorch.export._fitted import Fitted
 from fuzzytorch.export._model_file import MODEL_FILE, load_plain, save_model
@@ -92,7 +93,7 @@ class RunFolder:
             "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
             "predictions.csv": csv_text(predictions),
             "forecast.csv": csv_text(fitted.continuation(fitted.recent)),
-            "rules.md": fitted.rules().to_markdown(),
+            "rules.md": f"{fitted.rules().to_markdown()}\n{trace_markdown(fitted.trace(fitted.recent))}",
         }
         for name, text in texts.items():
             write_atomically(self.working / name, text)

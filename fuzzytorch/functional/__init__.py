@@ -8,6 +8,7 @@ from fuzzytorch.functional._membership import (
     log_triangular,
     log_two_sided_gaussian,
     log_uncertain_mean,
+    log_uncertain_triangular,
     log_uncertain_width,
 )
 from fuzzytorch.functional._reduction import karnik_mendel
@@ -23,5 +24,6 @@ __all__ = [
     "log_triangular",
     "log_two_sided_gaussian",
     "log_uncertain_mean",
+    "log_uncertain_triangular",
     "log_uncertain_width",
 ]

@@ -4,6 +4,11 @@ import torch
 from torch import Tensor
 
 
+def moments(x: Tensor) -> tuple[Tensor, Tensor]:
+    """Each column's mean and standard deviation, which is 1 for a constant column."""
+    return x.mean(0), torch.where(x.amax(0) > x.amin(0), x.std(0, correction=0), 1.0)
+
+
 def _spread_seeds(x: Tensor, n_clusters: int) -> Tensor:
     """k-means++: draw each seed with probability proportional to its squared distance from the others."""
     seeds = []

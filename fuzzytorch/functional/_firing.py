@@ -1,6 +1,6 @@
 """From inputs or memberships to the log firing of rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 import torch
@@ -57,19 +57,27 @@ def join_memberships(log_memberships: Tensor, firing: str) -> Tensor:
     return _JOINS[firing](log_memberships)
 
 
+def grid_indices(n_sets: int, n_features: int) -> Tensor:
+    """The set that each rule of a grid uses on each feature; the last feature varies fastest."""
+    return torch.arange(n_sets**n_features)[:, None] // n_sets ** torch.arange(n_features).flip(0) % n_sets
+
+
+def grid_rules_first(by_feature: Sequence[Tensor], join: Callable[[Tensor, Tensor], Tensor]) -> Tensor:
+    """Join each feature's log memberships ``[sets, ...]`` into ``[rules, ...]``, ordered as :func:`grid_indices`."""
+    return reduce(lambda rules, sets: join(rules[:, None], sets[None]).flatten(0, 1), by_feature)
+
+
 def grid_log_firing(log_memberships: Tensor, firing: str) -> Tensor:
-    """Combine ``[..., sets, features]`` into ``[..., sets ** features]``; the last feature varies fastest."""
-    join = torch.minimum if firing == "minimum" else torch.add
-    joined = reduce(
-        lambda rules, sets: join(rules.unsqueeze(-1), sets.unsqueeze(-2)).flatten(-2), log_memberships.unbind(-1)
-    )
-    return joined / log_memberships.shape[-1] if firing == "mean" else joined
+    """Log firing ``[..., sets ** features]`` from ``[..., sets, features]``."""
+    by_feature = log_memberships.movedim(-2, 0).unbind(-1)
+    joined = grid_rules_first(by_feature, torch.minimum if firing == "minimum" else torch.add).movedim(0, -1)
+    return joined / len(by_feature) if firing == "mean" else joined
 
 
-def drop_rules(log_firing: Tensor, keep_prob: float) -> Tensor:
+def drop_rules(log_firing: Tensor, keep_prob: float, dim: int = -1) -> Tensor:
     """Silence each rule of each sample with probability ``1 - keep_prob``, unless none would be left."""
-    dropped = torch.rand(log_firing.shape, device=log_firing.device) >= keep_prob
-    dropped = dropped & ~dropped.all(-1, keepdim=True)
+    draws = torch.rand(log_firing.shape, device=log_firing.device)
+    dropped = (draws >= keep_prob) & (draws.amin(dim, keepdim=True) < keep_prob)
     return log_firing.masked_fill(dropped, log_zero(log_firing.dtype))
 
 

@@ -15,18 +15,20 @@ def normal_equations(firing: Tensor, x: Tensor, y: Tensor) -> tuple[Tensor, Tens
     Shape:
         ``firing`` is ``[rows, rules, 1 or out]``, ``x`` is ``[rows, in]``, ``y`` is ``[rows, out]``. With
         ``n = rules * (in + 1)``, returns ``[1, n, n]`` and ``[1, n, out]`` for firing that the outputs
-        share, and otherwise ``[out, n, n]`` and ``[out, n, 1]``.
+        share, and otherwise ``[out, n, n]`` and ``[out, n, 1]``. Then each output may also have inputs of
+        its own, as ``[rows, out, in]``.
     """
     wide = wide_dtype(x)
     firing = firing.to(wide).permute(2, 0, 1)
     x = torch.nn.functional.pad(x.to(wide), (0, 1), value=1.0)
+    x = x[None] if x.ndim == 2 else x.transpose(0, 1)
     y = y.to(wide)[None] if len(firing) == 1 else y.to(wide).T[..., None]
     systems, n = len(firing), firing.shape[-1] * x.shape[-1]
     gram, moments = x.new_zeros(systems, n, n), x.new_zeros(systems, n, y.shape[-1])
     step = max(256, _CHUNK // (systems * n))
-    for start in range(0, len(x), step):
+    for start in range(0, x.shape[1], step):
         rows = slice(start, start + step)
-        design = (firing[:, rows, :, None] * x[rows, None, :]).flatten(-2)
+        design = (firing[:, rows, :, None] * x[:, rows, None, :]).flatten(-2)
         gram.baddbmm_(design.mT, design)
         moments.baddbmm_(design.mT, y[:, rows])
     return gram, moments

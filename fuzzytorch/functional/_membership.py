@@ -75,3 +75,8 @@ def log_uncertain_mean(x: Tensor, centers: Tensor, spreads: Tensor, widths: Tens
 def log_uncertain_width(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
     """Lower and upper log membership of a Gaussian whose width lies from ``lower_width`` to ``width``."""
     return log_gaussian(x, centers, lower_widths), log_gaussian(x, centers, widths)
+
+
+def log_uncertain_triangular(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
+    """Lower and upper log membership of a triangle whose feet lie from ``lower_width`` to ``width`` away."""
+    return log_triangular(x, centers, lower_widths, lower_widths), log_triangular(x, centers, widths, widths)

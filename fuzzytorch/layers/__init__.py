@@ -8,7 +8,7 @@ from fuzzytorch.layers._consequents import (
     MamdaniConsequent,
 )
 from fuzzytorch.layers._firing import DropRule, LogTransformation, RuleWeights
-from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainWidthSets
+from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainTriangularSets, UncertainWidthSets
 from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron
 from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
 from fuzzytorch.layers._sets import (
@@ -18,6 +18,7 @@ from fuzzytorch.layers._sets import (
     TriangularSets,
     TwoSidedGaussianSets,
 )
+from fuzzytorch.layers._stack import FuzzyStack
 from fuzzytorch.layers._tsk import IT2TSK, TSK
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "CoAntecedent",
     "ConstantConsequent",
     "DropRule",
+    "FuzzyStack",
     "GaussianSets",
     "IntervalAntecedent",
     "IntervalLinearConsequent",
@@ -45,5 +47,6 @@ __all__ = [
     "TriangularSets",
     "TwoSidedGaussianSets",
     "UncertainMeanSets",
+    "UncertainTriangularSets",
     "UncertainWidthSets",
 ]

@@ -8,18 +8,25 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, check_choice, check_count, look_up
-from fuzzytorch.functional._clustering import cluster_means, kmeans
-from fuzzytorch.functional._firing import FIRINGS, GRID_FIRINGS, gaussian_log_firing, grid_log_firing, join_memberships
+from fuzzytorch.functional._clustering import cluster_means, kmeans, moments
+from fuzzytorch.functional._firing import (
+    FIRINGS,
+    GRID_FIRINGS,
+    gaussian_log_firing,
+    grid_indices,
+    grid_log_firing,
+    join_memberships,
+)
 from fuzzytorch.functional._precision import narrow
 from fuzzytorch.layers._interval_sets import INTERVAL_SETS, UncertainWidthSets
 from fuzzytorch.layers._parameters import Device
-from fuzzytorch.layers._sets import HALF_HEIGHT, TYPE_1_SETS, GaussianSets, Sets
+from fuzzytorch.layers._sets import TYPE_1_SETS, GaussianSets, Sets
 from fuzzytorch.layers._shapes import as_rows, check_last_dimension
 
 MAX_GRID_RULES = 10_000
 
 
-def _grid_size(in_features: int, n_sets: int, max_rules: int) -> int:
+def grid_size(in_features: int, n_sets: int, max_rules: int) -> int:
     n_rules = check_count("n_sets", n_sets) ** check_count("in_features", in_features)
     if n_rules > max_rules:
         count = f"{n_rules:,}" if n_rules < 10**15 else f"about 10^{math.log10(n_rules):.0f}"
@@ -64,7 +71,7 @@ class _Rules(nn.Module):
         if n_sets is None:
             self.n_rules = n_sets = check_count("n_rules", n_rules)
         else:
-            self.n_rules = _grid_size(n_tested, n_sets, check_count("max_rules", max_rules))
+            self.n_rules = grid_size(n_tested, n_sets, check_count("max_rules", max_rules))
         self.firing = check_choice("firing", firing, GRID_FIRINGS if self.is_grid else FIRINGS)
         self.sets = shape(n_tested, n_sets, device=device, dtype=dtype)
         self.reset_parameters()
@@ -73,19 +80,17 @@ class _Rules(nn.Module):
         """Spread the rules over standardised input."""
         ones = torch.ones_like(self.sets.centers[0])
         if self.is_grid:
-            self._place_grid(-2 * ones, 4 * ones)
+            self.sets.span(-2 * ones, 4 * ones)
         else:
             self._place_rules(torch.randn_like(self.sets.centers), ones)
 
     def init_from_data(self, x: Tensor) -> Self:
         """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
         x = self._tested(as_rows(x, self.in_features, like=self.sets.centers))
-        low, high = x.aminmax(dim=0)
-        varies = high > low
         if self.is_grid:
-            self._place_grid(torch.where(varies, low, low - 0.5), torch.where(varies, high - low, 1.0))
+            self.sets.span_data(x)
             return self
-        mean, scale = x.mean(0), torch.where(varies, x.std(0, correction=0), 1.0)
+        mean, scale = moments(x)
         standard = (x - mean) / scale
         centers, labels = kmeans(standard, self.n_rules)
         variances = cluster_means((standard - centers[labels]).square(), labels, empty=torch.ones_like(centers))
@@ -98,19 +103,11 @@ class _Rules(nn.Module):
         # Widening the sets makes it start as soft as the mean form.
         self.sets.place(centers, widths * math.sqrt(self.sets.in_features if self.firing == "product" else 1))
 
-    def _place_grid(self, low: Tensor, span: Tensor) -> None:
-        """Even spacing, with neighbours crossing at one half."""
-        n_sets = self.sets.n_sets
-        steps = torch.linspace(0, 1, n_sets, device=low.device, dtype=low.dtype)[:, None]
-        centers = low + span * (steps if n_sets > 1 else steps + 0.5)
-        self.sets.place(centers, span / max(n_sets - 1, 1) / (2 * HALF_HEIGHT))
-
     def _set_indices(self) -> Tensor:
         """Which set each rule uses on each tested input."""
-        rules = torch.arange(self.n_rules)[:, None]
-        if not self.is_grid:
-            return rules.expand(-1, self.sets.in_features)
-        return rules // self.sets.n_sets ** torch.arange(self.sets.in_features).flip(0) % self.sets.n_sets
+        if self.is_grid:
+            return grid_indices(self.sets.n_sets, self.sets.in_features)
+        return torch.arange(self.n_rules)[:, None].expand(-1, self.sets.in_features)
 
     @property
     def _sums_own_sets(self) -> bool:
@@ -180,7 +177,7 @@ class Antecedent(_Rules):
 class IntervalAntecedent(_Rules):
     """Interval type-2 rule conditions: an :class:`Antecedent` that returns lower and upper log firing.
 
-    ``sets`` is ``uncertain_width`` or ``uncertain_mean``.
+    ``sets`` is ``uncertain_width``, ``uncertain_mean`` or ``uncertain_triangular``.
 
     Example:
         >>> lower, upper = IntervalAntecedent(3, n_rules=4)(torch.zeros(5, 3))
@@ -205,7 +202,7 @@ class IntervalAntecedent(_Rules):
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
-        if self._sums_own_sets and isinstance(self.sets, UncertainWidthSets):
+        if self._sums_own_sets and type(self.sets) is UncertainWidthSets:
             widths = torch.cat([self.sets.lower_widths, self.sets.widths])
             lower, upper = self._gaussian(x, self.sets.centers.repeat(2, 1), widths, dtype).chunk(2, -1)
             # Rounding in the expanded square may cross the two when they all but coincide.
@@ -236,7 +233,7 @@ class CoAntecedent(nn.Module):
     def init_from_data(self, x: Tensor) -> Self:
         """Start every output at the mean and standard deviation of ``x``."""
         x = as_rows(x, self.sets.in_features, like=self.sets.centers)
-        self.sets.place(x.mean(0), torch.where(x.amax(0) > x.amin(0), x.std(0, correction=0), 1.0))
+        self.sets.place(*moments(x))
         return self
 
     def forward(self, x: Tensor) -> Tensor:

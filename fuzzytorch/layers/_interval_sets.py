@@ -4,7 +4,7 @@ from torch import Tensor
 
 from fuzzytorch import functional
 from fuzzytorch.layers._parameters import Positive, UnitInterval
-from fuzzytorch.layers._sets import Sets
+from fuzzytorch.layers._sets import HALF_HEIGHT, Sets
 
 
 class UncertainMeanSets(Sets):
@@ -37,4 +37,15 @@ class UncertainWidthSets(Sets):
         self.ratios = 0.7
 
 
-INTERVAL_SETS: dict[str, type[Sets]] = {sets._name: sets for sets in (UncertainWidthSets, UncertainMeanSets)}
+class UncertainTriangularSets(UncertainWidthSets):
+    """Triangles at ``centers`` whose feet lie from ``lower_widths = ratios * widths`` to ``widths`` away."""
+
+    _name, _function = "uncertain_triangular", functional.log_uncertain_triangular
+
+    def _set_widths(self, widths: Tensor | float) -> None:
+        super()._set_widths(2 * HALF_HEIGHT * widths)
+
+
+INTERVAL_SETS: dict[str, type[Sets]] = {
+    sets._name: sets for sets in (UncertainWidthSets, UncertainMeanSets, UncertainTriangularSets)
+}

@@ -51,6 +51,17 @@ class Sets(nn.Module):
         with torch.no_grad():
             self.centers.copy_(centers)
 
+    def span(self, low: Tensor, extent: Tensor) -> None:
+        """Space the sets evenly from ``low`` to ``low + extent``, with neighbours crossing at one half."""
+        steps = torch.linspace(0, 1, self.n_sets, device=low.device, dtype=low.dtype)[:, None]
+        centers = low + extent * (steps if self.n_sets > 1 else steps + 0.5)
+        self.place(centers, extent / max(self.n_sets - 1, 1) / (2 * HALF_HEIGHT))
+
+    def span_data(self, x: Tensor) -> None:
+        """:meth:`span` the range of ``x [rows, in_features]``."""
+        low, high = x.aminmax(dim=0)
+        self.span(torch.where(high > low, low, low - 0.5), torch.where(high > low, high - low, 1.0))
+
     def _set_widths(self, widths: Tensor | float) -> None:
         raise NotImplementedError
 

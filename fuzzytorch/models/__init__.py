@@ -3,8 +3,17 @@
 They train on any loader of ``(inputs, targets)`` batches, best standardised.
 """
 
+from fuzzytorch.models._deep import DeepFuzzyModel
 from fuzzytorch.models._nfisis import EnsembleNFISiSModel, GeneticNFISiSModel, NFISiSModel
 from fuzzytorch.models._tsk import ANFISModel, IT2TSKModel, TSKModel
 
 # A configuration may name these classes and no others.
-__all__ = ["ANFISModel", "EnsembleNFISiSModel", "GeneticNFISiSModel", "IT2TSKModel", "NFISiSModel", "TSKModel"]
+__all__ = [
+    "ANFISModel",
+    "DeepFuzzyModel",
+    "EnsembleNFISiSModel",
+    "GeneticNFISiSModel",
+    "IT2TSKModel",
+    "NFISiSModel",
+    "TSKModel",
+]

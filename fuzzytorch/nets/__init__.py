@@ -1,7 +1,8 @@
 """One plain ``nn.Module`` per system, from standardised inputs to standardised forecasts."""
 
+from fuzzytorch.nets._deep import DeepFuzzyNet
 from fuzzytorch.nets._nfisis import NFISiSNet
 from fuzzytorch.nets._tsk import IT2TSKNet, TSKNet
 
 # A model file may name these classes and no others.
-__all__ = ["IT2TSKNet", "NFISiSNet", "TSKNet"]
+__all__ = ["DeepFuzzyNet", "IT2TSKNet", "NFISiSNet", "TSKNet"]

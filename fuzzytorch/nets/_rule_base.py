@@ -30,6 +30,19 @@ class FuzzySet:
         lower, upper = logs if isinstance(logs, tuple) else (logs, logs)
         return lower.exp(), upper.exp()
 
+    def upper(self) -> "FuzzySet":
+        """The type-1 set that bounds this one from above."""
+        center, width = self.center, self.parameters.get("widths", 0.0)
+        match self.shape:
+            case "uncertain_width":
+                return FuzzySet("gaussian", {"centers": center, "widths": width})
+            case "uncertain_triangular":
+                return FuzzySet("triangular", {"centers": center, "left_widths": width, "right_widths": width})
+            case "uncertain_mean":
+                flanks = {"plateaus": self.parameters["spreads"], "left_widths": width, "right_widths": width}
+                return FuzzySet("two_sided_gaussian", {"centers": center, **flanks})
+        return self
+
     def in_units(self, mean: float, scale: float) -> "FuzzySet":
         """The same set over ``mean + scale * x``."""
         scaled = {name: value if name == "slopes" else scale * value for name, value in self.parameters.items()}
@@ -46,6 +59,7 @@ class Rule:
         weight: A factor on the rule's firing.
         output_sets: For a Mamdani rule, a set per output; the intercepts are their centers.
         expected_change: For an NTSK rule, the interval of the target's change from which it was made.
+        lower: Slopes and intercepts of a separate conclusion that goes with the lower firing.
     """
 
     conditions: dict[int, FuzzySet]
@@ -55,6 +69,21 @@ class Rule:
     weight: float = 1.0
     output_sets: list[FuzzySet] | None = None
     expected_change: tuple[float, float] | None = None
+    lower: tuple[Tensor, Tensor] | None = None
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a module stands in a deep model.
+
+    Attributes:
+        sources: Its inputs: each an input of the net, or the name of an earlier module.
+        output: The output of the net that it forecasts.
+    """
+
+    layer: int
+    sources: list[int] | list[str]
+    output: int
 
 
 @dataclass(frozen=True)
@@ -65,6 +94,7 @@ class RuleBase:
     firing: str
     reducer: str | None = None
     name: str = ""
+    place: Place | None = None
 
 
 def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:

@@ -18,7 +18,7 @@ def ramp():
 def problem(table, **data):
     data = complete({"data": {"target": "y", **data}})["data"]
     series = make_series(table, data)
-    return Problem.of(series, Window.of(data, series, {"lags": 24, "form": "levels"}), data)
+    return Problem.of(series, data, {"lags": 24, "form": "levels"})
 
 
 @pytest.mark.parametrize(

@@ -93,6 +93,12 @@ CASES = {
     "MemoryNeuron": (sized(L.MemoryNeuron), sequence),
     "LinkLayer": (unsized(L.LinkLayer), steps),
     **{f"TSK-{s}": (sized(L.TSK, OUT, RULES, sets=s, keep_prob=0.5), features) for s in SHAPES},
+    "FuzzyStack": (sized(L.FuzzyStack, OUT, stride=2, keep_prob=0.5), features),
+    "FuzzyStack-type-2": (sized(L.FuzzyStack, OUT, stride=2, sets="uncertain_width"), features),
+    "FuzzyStack-constant": (
+        sized(L.FuzzyStack, OUT, stride=2, sets="uncertain_triangular", consequent="constant"),
+        features,
+    ),
     "TSK-grid-constant": (grid(L.TSK, OUT, consequent="constant"), features),
     **{
         f"IT2TSK-{r}-{s}": (sized(L.IT2TSK, OUT, RULES, reducer=r, sets=s, keep_prob=0.5), features)

@@ -1,0 +1,1 @@
+"""Runners for the tables in docs/results.md."""

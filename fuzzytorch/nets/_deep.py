@@ -1,0 +1,73 @@
+"""Deep fuzzy models: HDFM and those it is compared with."""
+
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn.functional import pad
+from torch.utils.checkpoint import checkpoint
+
+from fuzzytorch.functional._firing import grid_indices
+from fuzzytorch.layers import FuzzyStack
+from fuzzytorch.layers._modules import ModuleBank
+from fuzzytorch.nets._net import Net
+from fuzzytorch.nets._rule_base import Place, Rule, RuleBase, fuzzy_sets
+
+
+class DeepFuzzyNet(Net):
+    """One :class:`~fuzzytorch.layers.FuzzyStack`, with its arguments. Its state dict holds the wiring and
+    which modules are type-2."""
+
+    def __init__(self, in_features: int, out_features: int, **options: Any) -> None:
+        super().__init__(in_features=in_features, out_features=out_features, **options)
+        self.stack = FuzzyStack(in_features, out_features, **options)
+
+    @property
+    def n_rules(self) -> int:
+        return sum(bank.n_modules * bank.n_rules for bank in self.stack._banks)
+
+    @property
+    def description(self) -> str:
+        return (
+            "Module 2.3 is the third of the second layer. Every module forecasts the target, from inputs or from "
+            "the modules before it, and the last one gives the forecast."
+        )
+
+    def forward(self, x: Tensor) -> Tensor:
+        chunks = x.split(max(256, 2**21 // self.n_rules))
+        if len(chunks) > 1 and torch.is_grad_enabled():
+            # Computed again in the backward pass, so that memory does not grow with the rows.
+            return torch.cat([checkpoint(self.stack, chunk, use_reentrant=False) for chunk in chunks])
+        return torch.cat([self.stack(chunk) for chunk in chunks])
+
+    def module_name(self, layer: int, module: int) -> str:
+        output, place = divmod(module, self.stack._banks[layer].n_modules // self.stack.out_features)
+        return f"Module {layer + 1}.{place + 1}" + (f" of output {output + 1}" if self.stack.out_features > 1 else "")
+
+    @torch.no_grad()
+    def rule_bases(self) -> list[RuleBase]:
+        return [base for layer, bank in enumerate(self.stack._banks) for base in self._modules_of(layer, bank)]
+
+    def _modules_of(self, layer: int, bank: ModuleBank) -> list[RuleBase]:
+        sets, grid = fuzzy_sets(bank.sets), grid_indices(bank.sets.n_sets, bank.window).tolist()
+        coefficients = pad(bank.coefficients, (0 if bank.linear else bank.window, 0)).cpu()
+        slopes, intercepts = coefficients[..., None, :-1], coefficients[..., -1:]
+        bases = []
+        for k, (wiring, type_2) in enumerate(zip(bank.wiring.tolist(), bank.is_type_2.tolist(), strict=True)):
+            own = [[one if type_2 else one.upper() for one in row[k * bank.window :][: bank.window]] for row in sets]
+            rules = [
+                Rule(
+                    {j: own[s][j] for j, s in enumerate(chosen)},
+                    slopes[-1, k, r],
+                    intercepts[-1, k, r],
+                    lower=(slopes[0, k, r], intercepts[0, k, r]) if type_2 else None,
+                )
+                for r, chosen in enumerate(grid)
+            ]
+            sources = [self.module_name(layer - 1, source) for source in wiring] if layer else wiring
+            place = Place(layer, sources, output=k * self.stack.out_features // bank.n_modules)
+            bases.append(RuleBase(rules, "product", "BMM" if type_2 else None, self.module_name(layer, k), place))
+        return bases
+
+    def rule_weights(self, x: Tensor) -> list[Tensor]:
+        return [module for layer in self.stack.rule_weights(x) for module in layer.unbind(-2)]

@@ -1,0 +1,139 @@
+"""Fitting one layer of a deep fuzzy model, every module to the final target, and choosing type-2 modules.
+
+``inputs`` are ``[modules, window, rows]`` and ``targets`` are ``[modules, rows]`` throughout.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from fuzzytorch._errors import check_choice, check_count, check_number
+from fuzzytorch.functional._clustering import moments
+from fuzzytorch.functional._firing import grid_indices
+from fuzzytorch.functional._least_squares import normal_equations, solve_rules
+from fuzzytorch.layers import UncertainWidthSets
+from fuzzytorch.layers._modules import ModuleBank
+from fuzzytorch.optim import AdaBound
+
+Data = tuple[Tensor, Tensor]
+
+
+def _chunks(bank: ModuleBank, *tensors: Tensor) -> zip:
+    """Rows in pieces that stay in the cache."""
+    step = max(64, 2**17 // (bank.n_modules * bank.n_rules))
+    return zip(*(tensor.split(step, -1) for tensor in tensors), strict=True)
+
+
+@torch.no_grad()
+def bank_outputs(bank: ModuleBank, inputs: Tensor) -> Tensor:
+    return torch.cat([bank.outputs(part) for (part,) in _chunks(bank, inputs)], -1)
+
+
+def module_errors(bank: ModuleBank, data: Data) -> Tensor:
+    """Each module's RMSE."""
+    return (bank_outputs(bank, data[0]) - data[1]).square().mean(-1).sqrt()
+
+
+@torch.no_grad()
+def solve_modules(bank: ModuleBank, data: Data, l2: float, shrinkage: float) -> None:
+    """Least-squares conclusions. Those of the two bounds count as so many rules."""
+    sums = [
+        normal_equations(bank.weights(x).flatten(0, 1).permute(2, 0, 1), bank.terms(x)[:, :-1].permute(2, 0, 1), y.T)
+        for x, y in _chunks(bank, *data)
+    ]
+    gram, products = (torch.stack(parts).sum(0) for parts in zip(*sums, strict=True))
+    slopes, intercepts = solve_rules(gram, products, len(bank.coefficients) * bank.n_rules, l2, shrinkage)
+    solved = torch.cat([slopes, intercepts[..., None]], -1).unflatten(0, (-1, bank.n_rules))
+    bank.coefficients.copy_(solved.transpose(1, 2))
+
+
+@torch.no_grad()
+def wang_mendel(bank: ModuleBank, data: Data) -> None:
+    """Each row votes in the cell that it fires most, by that firing. An empty cell copies its nearest."""
+    votes, totals = bank.coefficients.new_zeros(2, bank.n_modules, bank.n_rules)
+    for x, y in _chunks(bank, *data):
+        strength, cell = bank.weights(x).sum(0).max(0)
+        votes.scatter_add_(1, cell, strength)
+        totals.scatter_add_(1, cell, strength * y)
+    places = grid_indices(bank.sets.n_sets, bank.window).to(votes)
+    distances = torch.cdist(places, places, p=1)
+    bank.coefficients.zero_()
+    for module, filled in enumerate(votes > 0):
+        nearest = (distances[:, filled] == distances[:, filled].amin(1, keepdim=True)).to(votes)
+        bank.coefficients[:, module, :, -1] = nearest @ (totals / votes)[module, filled] / nearest.sum(1)
+
+
+@dataclass(frozen=True)
+class ModuleRecipe:
+    """Conclusions ``start`` from ``zero``, ``least_squares`` or ``wang_mendel``. Then come ``steps``
+    mini-batch steps of MBGD-RDA, with ``l2`` relative to a batch's summed squared error."""
+
+    start: str = "zero"
+    steps: int = 110
+    batch_size: int = 256
+    lr: float = 0.01
+    l2: float = 0.05
+    shrinkage: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_choice("model.start", self.start, ("zero", "least_squares", "wang_mendel"))
+        check_count("model.steps", self.steps, least=0)
+        check_count("model.batch_size", self.batch_size)
+        for name in ("lr", "l2", "shrinkage"):
+            check_number(f"model.{name}", getattr(self, name))
+
+    @torch.no_grad()
+    def initialise(self, bank: ModuleBank, data: Data) -> None:
+        x = data[0].flatten(0, 1).T
+        bank.sets.span_data(x)
+        if bank.sets._name in ("gaussian", "uncertain_width"):
+            bank.sets.widths = moments(x)[1]
+        if isinstance(bank.sets, UncertainWidthSets):
+            bank.sets.ratios = 0.6
+        bank.coefficients.zero_()
+        if self.start == "least_squares":
+            solve_modules(bank, data, self.l2, self.shrinkage)
+        elif self.start == "wang_mendel":
+            wang_mendel(bank, data)
+
+    def descend(self, bank: ModuleBank, data: Data, watch: Callable[[int], None] = lambda step: None) -> None:
+        """The modules' losses are summed. They share no parameter, so each learns as it would alone."""
+        optimizer = AdaBound(bank.parameters(), lr=self.lr)
+        for step in range(1, self.steps + 1):
+            rows = torch.randperm(data[1].shape[-1])[: self.batch_size].to(data[1].device)
+            x, y = (part.index_select(-1, rows) for part in data)
+            error = (bank.outputs(x, bank.draw_dropped(len(rows))) - y).square().sum()
+            optimizer.zero_grad()
+            ((error + self.l2 * bank.coefficients[..., :-1].square().sum()) / 2).backward()
+            optimizer.step()
+            watch(step)
+
+    def fit(self, bank: ModuleBank, data: Data, held_out: Data | None, watch: Callable[[int], None]) -> None:
+        """A module that the steps made worse than a fitted start, or not finite, goes back to its start."""
+        self.initialise(bank, data)
+        watch(0)
+        if not self.steps:
+            return
+        start, before = [p.detach().clone() for p in bank.parameters()], module_errors(bank, held_out or data)
+        self.descend(bank, data, watch)
+        after = module_errors(bank, held_out or data)
+        undo = ~after.isfinite() if self.start == "zero" else ~(after <= before)
+        with torch.no_grad():
+            for parameter, old in zip(bank.parameters(), start, strict=True):
+                chosen = undo[:, None, None] if parameter is bank.coefficients else undo.repeat_interleave(bank.window)
+                parameter.copy_(torch.where(chosen, old, parameter))
+
+
+def operation_counts(bank: ModuleBank) -> Tensor:
+    """The arithmetic in one module's forward pass: memberships, firing and conclusions, for each bound."""
+    per_bound = bank.window * bank.sets.n_sets + bank.n_rules * (bank.window + bank.coefficients.shape[-1])
+    return per_bound * (1 + bank.is_type_2.to(bank.coefficients.dtype))
+
+
+def weak_modules(errors: Tensor, costs: Tensor, error_weight: float, threshold: float) -> Tensor:
+    """Those whose index (equation 4.8) lies more than ``threshold`` standard deviations below the mean."""
+    shares = [part / part.sum().clamp_min(torch.finfo(part.dtype).tiny) for part in (errors, costs)]
+    index = 1 / (error_weight * shares[0] + (1 - error_weight) * shares[1])
+    return index < index.mean() * (1 - 1e-9) - threshold * index.std(correction=0)
