@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import torch
 
-from fuzzytorch._errors import check_count
+from fuzzytorch._errors import check_count, check_flag
 from fuzzytorch._presets import Config
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.evaluation import forecast_metrics
@@ -65,6 +65,7 @@ def _scored(
 def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fitted, pd.DataFrame]:
     """The fitted model and its forecasts of the test rows."""
     seed = check_count("seed", config["seed"], least=0)
+    reset_state = check_flag("model.reset_state", config["model"].get("reset_state", False))
     recent = recent_rows(problem.series, problem.window, config["data"]["max_gap"])
     from fuzzytorch import _training
 
@@ -80,18 +81,19 @@ def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fit
         if folder:
             folder.start(config, problem.fingerprint())
         start = time.perf_counter()
-        _training.train(model, trainer, problem, folder.checkpoint if folder else None)
+        _training.train(model, trainer, problem, reset_state, folder.checkpoint if folder else None)
         fit_seconds = time.perf_counter() - start
 
     findings = model.findings()
     if findings.get("diverged"):
         warnings.warn("Training diverged, and its best earlier weights were kept. Try a lower model.lr.", stacklevel=2)
     fitted = Fitted(config, model.net, problem.window, problem.scaling, recent, _shares(model.net, problem), {})
+    fitted = replace(fitted, state=fitted.state_before_last(problem.series))
     fitted, predictions = _scored(fitted, problem, fit_seconds, findings)
     if folder:
         from fuzzytorch._review import write_review
 
         folder.write(fitted, predictions)
-        write_review(folder.working / "tensorboard", fitted, predictions)
+        write_review(folder.working / "tensorboard", fitted, problem, predictions)
         folder.finish()
     return fitted, predictions

@@ -7,10 +7,11 @@ import pandas as pd
 from torch.utils.tensorboard import SummaryWriter
 from torch.utils.tensorboard.summary import hparams
 
+from fuzzytorch.data._problem import Problem
 from fuzzytorch.evaluation._verdict import comparison
 from fuzzytorch.explain import Rules
 from fuzzytorch.explain._markdown import code_block
-from fuzzytorch.explain._plots import forecast_figure, membership_figure
+from fuzzytorch.explain._plots import forecast_figure, membership_figure, states_figure
 from fuzzytorch.explain._structure import structure_figure
 from fuzzytorch.export._fitted import Fitted
 
@@ -47,12 +48,18 @@ def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
         writer.add_scalar("test/rmse_by_step", value, step)
 
 
-def write_review(folder: Path, fitted: Fitted, predictions: pd.DataFrame) -> None:
+def write_review(folder: Path, fitted: Fitted, problem: Problem, predictions: pd.DataFrame) -> None:
     bases = fitted.named_rules
     with SummaryWriter(str(folder)) as writer:
         _write_scalars(writer, fitted)
         writer.add_figure("forecast", forecast_figure(predictions, fitted.recent.columns[0]), 0, close=False)
         writer.add_figure("memberships", membership_figure(bases[0]), 0, close=False)
+        if states := fitted.state_functions(problem.filled, problem.origins["test"]):
+            first = predictions[predictions["step"] == fitted.window.horizon[0]]
+            figure = states_figure(
+                pd.Index(first["time"]), first["actual"].to_numpy(), *states, fitted.recent.columns[0]
+            )
+            writer.add_figure("states", figure, 0, close=False)
         if bases[0].base.place:
             writer.add_figure("structure", structure_figure(bases), 0, close=False)
         rest = f"\nrules.md has the other {len(bases) - _MOST_BASES}." if len(bases) > _MOST_BASES else ""

@@ -22,9 +22,10 @@ from fuzzytorch.data._problem import Problem
 from fuzzytorch.export._atomic import write_atomically
 from fuzzytorch.export._run_folder import CHECKPOINT
 from fuzzytorch.models._model import Model
+from fuzzytorch.nets._recurrent import RecurrentNet
 
 # Keys of a model's YAML file that are not arguments of its module.
-_ABOUT_THE_MODEL = ("name", "module", "data_defaults", "tested_lags")
+_ABOUT_THE_MODEL = ("name", "module", "data_defaults", "tested_lags", "reset_state")
 
 
 @contextmanager
@@ -58,8 +59,12 @@ def build_model(settings: dict[str, Any], problem: Problem) -> Model:
     if settings.get("tested_lags") is not None:
         most = check_count("model.tested_lags", settings["tested_lags"])
         options["tested_inputs"] = window.spaced_inputs(n_columns, most)
+    offset = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
     if "target_offset" in inspect.signature(module).parameters:
-        options["target_offset"] = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
+        options["target_offset"] = offset
+    if "link" in options and window.form == "changes":
+        # The target's latest value is then a change of zero.
+        options |= {"latest_input": None, "latest_value": -offset}
     return module(len(window.inputs(n_columns)), len(window.horizon), **options)
 
 
@@ -92,15 +97,19 @@ def build_trainer(settings: dict[str, Any], folder: Path | None, seed: int, prog
     return trainer
 
 
-def train(model: Model, trainer: Trainer, problem: Problem, checkpoint: Path | None) -> None:
+def train(model: Model, trainer: Trainer, problem: Problem, reset_state: bool, checkpoint: Path | None) -> None:
     """Fit the model, and leave its net on the CPU in float64."""
     dtype = torch.float64 if trainer.precision == "64-true" else torch.float32
-    training, validation = (
-        [torch.from_numpy(array).to(dtype) for array in problem.samples(part)] for part in ("training", "validation")
-    )
-    held_out = make_loader(validation, None) if len(validation[0]) else None
+    recurrent = isinstance(model.net, RecurrentNet)
+
+    def rows(part: str) -> list[torch.Tensor]:
+        tensors = map(torch.from_numpy, problem.sequence(part, reset_state) if recurrent else problem.samples(part))
+        return [tensor.to(dtype) if tensor.is_floating_point() else tensor for tensor in tensors]
+
+    training = make_loader(rows("training"), model.batch_size, shuffle=not recurrent)
+    held_out = make_loader(rows("validation"), None) if len(problem.origins["validation"]) else None
     try:
-        trainer.fit(model, make_loader(training, model.batch_size), held_out, ckpt_path=checkpoint, weights_only=True)
+        trainer.fit(model, training, held_out, ckpt_path=checkpoint, weights_only=True)
     except SystemExit:
         # Lightning turns Ctrl-C into an exit, which would take a notebook's kernel with it.
         if trainer.interrupted:

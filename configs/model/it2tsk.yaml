@@ -7,6 +7,9 @@ tested_lags: 4
 sets: uncertain_width
 firing: mean
 reducer: bmm
+self_organise: false
+threshold: 0.02
+tune_steps: 3000
 recipe: hybrid
 # A null below takes the value of the recipe.
 lr: null

@@ -8,19 +8,32 @@ from torch import Tensor
 from torch.utils.data import TensorDataset, default_collate
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.layers._tsk import RuleSystem
+from fuzzytorch.layers._system import RuleSystem
+from fuzzytorch.nets._recurrent import RecurrentNet
 
-Rows = tuple[Tensor, Tensor]
+# Inputs and targets. A sequence may add which rows are scored, and before which the state restarts.
+Rows = tuple[Tensor, ...]
+
+
+def as_sequence(rows: Rows) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    x, y, *masks = rows
+    scored, restart = masks or (torch.ones_like(x[:, 0], dtype=torch.bool), torch.zeros_like(x[:, 0], dtype=torch.bool))
+    return x, y, scored, restart
+
+
+def errors_of(module: torch.nn.Module, rows: Rows) -> Tensor:
+    """Forecasts minus targets, for a net or for a module that holds one as ``net``."""
+    if not isinstance(net := getattr(module, "net", module), RecurrentNet):
+        return module(rows[0]) - rows[1]
+    x, y, scored, restart = as_sequence(rows)
+    return (net(x, None, restart)[0] - y)[scored]
 
 
 def _all_rows(loader: Any, module: LightningModule) -> Rows:
-    dataset = loader.dataset
-    if isinstance(dataset, TensorDataset) or hasattr(dataset, "tensors"):
-        x, y = dataset.tensors[:2]
-    else:
-        x, y = default_collate([dataset[i] for i in range(len(dataset))])[:2]
-    like = next(module.parameters())
-    return x.to(like), y.to(like)
+    dataset, like = loader.dataset, next(module.parameters())
+    whole = isinstance(dataset, TensorDataset)
+    parts = dataset.tensors if whole else default_collate([dataset[i] for i in range(len(dataset))])
+    return tuple(part.to(like) if part.is_floating_point() else part.to(like.device) for part in parts)
 
 
 def training_rows(trainer: Trainer, module: LightningModule) -> Rows:
@@ -44,6 +57,6 @@ def rule_system(module: LightningModule) -> RuleSystem:
 def squared_error(module: torch.nn.Module, rows: Rows) -> float:
     """The mean squared error in evaluation mode."""
     training = module.training
-    error = (module.eval()(rows[0]) - rows[1]).square().mean().item()
+    error = errors_of(module.eval(), rows).square().mean().item()
     module.train(training)
     return error

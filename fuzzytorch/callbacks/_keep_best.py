@@ -14,15 +14,15 @@ class KeepBest(Callback):
     The weights that earlier callbacks leave before the first step compete too, so training never ends worse
     than its warm start. Without validation rows the training error stands in. The error is the module's
     logged ``val/loss``, which must be the mean squared error. Epochs in which the module's ``tuning`` is false
-    are passed over.
+    are passed over, and patience counts from ``min_epochs`` at the earliest.
 
     Attributes:
         best_epoch: How many epochs the kept weights were trained for.
         diverged: Whether training stopped because the error was no longer finite.
     """
 
-    def __init__(self, patience: int = 10) -> None:
-        self.patience = patience
+    def __init__(self, patience: int = 10, min_epochs: int = 0) -> None:
+        self.patience, self.min_epochs = patience, min_epochs
         self.best_error, self.best_epoch, self.diverged = math.inf, 0, False
         self._weights: dict[str, Any] = {}
 
@@ -53,8 +53,11 @@ class KeepBest(Callback):
         epoch = trainer.current_epoch + 1
         self._offer(error, epoch, pl_module)
         self.diverged = not math.isfinite(error)
-        if self.diverged or epoch - self.best_epoch >= self.patience:
+        if self._should_stop(trainer, pl_module, epoch):
             trainer.should_stop = True
+
+    def _should_stop(self, trainer: Trainer, module: LightningModule, epoch: int) -> bool:
+        return self.diverged or epoch - max(self.best_epoch, self.min_epochs) >= self.patience
 
     def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if self._weights:

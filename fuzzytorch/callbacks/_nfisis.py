@@ -51,7 +51,9 @@ class GeneticSelection(Partitioning):
         return {"selected_inputs": self.state["features"]}
 
     def advance(self, module: LightningModule) -> bool:
-        last = self.genetics.advance(self.state, HoldOut(*self.rows, self.error_metric, self.offset), self.settings)
+        last = self.genetics.advance(
+            self.state, HoldOut(self.rows[0], self.rows[1], self.error_metric, self.offset), self.settings
+        )
         module.log_dict(
             {"search/error": self.state["history"][-1], "search/inputs": float(len(self.state["features"]))}
         )
@@ -71,7 +73,7 @@ class SubspaceSearch(Search):
 
     @property
     def _hold_out(self) -> HoldOut:
-        return HoldOut(*self.rows, self.error_metric, self.offset)
+        return HoldOut(self.rows[0], self.rows[1], self.error_metric, self.offset)
 
     def findings(self) -> dict[str, Any]:
         return {"n_members": len(self.state["winners"])}
@@ -83,5 +85,7 @@ class SubspaceSearch(Search):
         return len(winners) == plan.n_estimators
 
     def finish(self, module: LightningModule) -> None:
-        ensemble = self.subspaces.assemble(*self.rows, self._hold_out, self.state["winners"], self.state["seed"])
+        ensemble = self.subspaces.assemble(
+            self.rows[0], self.rows[1], self._hold_out, self.state["winners"], self.state["seed"]
+        )
         module.net = NFISiSNet.of(ensemble, self.rows[0].shape[1])

@@ -15,26 +15,23 @@ class _Samples(TensorDataset):
 
 
 class _Batches(Sampler[Any]):
-    def __init__(self, n_rows: int, batch_size: int | None) -> None:
-        self.n_rows, self.batch_size = n_rows, batch_size
+    def __init__(self, n_rows: int, batch_size: int | None, shuffle: bool) -> None:
+        self.n_rows, self.batch_size, self.shuffle = n_rows, batch_size or n_rows, shuffle and batch_size is not None
 
     def __len__(self) -> int:
-        return -(-self.n_rows // (self.batch_size or self.n_rows))
+        return -(-self.n_rows // self.batch_size)
 
     def __iter__(self) -> Iterator[Tensor]:
         # A generator, so that the order is drawn when the epoch has begun and been seeded.
-        if self.batch_size is None:
-            yield torch.arange(self.n_rows)
-        else:
-            yield from torch.randperm(self.n_rows).split(self.batch_size)
+        yield from (torch.randperm if self.shuffle else torch.arange)(self.n_rows).split(self.batch_size)
 
 
 def _whole(batch: Any) -> Any:
     return batch
 
 
-def make_loader(tensors: Sequence[Tensor], batch_size: int | None) -> DataLoader:
-    """Shuffled batches, or for a ``batch_size`` of None one batch in time order."""
-    batches = _Batches(len(tensors[0]), batch_size)
+def make_loader(tensors: Sequence[Tensor], batch_size: int | None, shuffle: bool = False) -> DataLoader:
+    """For a ``batch_size`` of None, one batch in time order."""
+    batches = _Batches(len(tensors[0]), batch_size, shuffle)
     # Without a generator of its own, a loader draws from the global one at times that differ on resuming.
     return DataLoader(_Samples(*tensors), batch_sampler=batches, collate_fn=_whole, generator=torch.Generator())

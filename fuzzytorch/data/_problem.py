@@ -73,6 +73,15 @@ class Problem:
         x, y = (take(self.filled, self.origins[part]) for take in (self.window.gather, self.window.targets))
         return self.scaling.inputs(x), self.scaling.targets(y)
 
+    def sequence(self, part: str, reset: bool) -> tuple[np.ndarray, ...]:
+        """Inputs and targets of all rows up to the part's end, which of them it scores, and the restarts."""
+        origins = self.origins[part]
+        ticks, restart = self.window.sequence(self.filled, origins[-1], origins[:1].tolist() if reset else [])
+        scored = np.isin(ticks, origins)
+        y = np.zeros((len(ticks), len(self.window.horizon)))
+        y[scored] = self.samples(part)[1]
+        return self.scaling.inputs(self.window.gather(self.filled, ticks)), y, scored, restart
+
     def in_units(self, part: str, outputs: np.ndarray) -> np.ndarray:
         """Forecasts of the target from a net's outputs on :meth:`samples`."""
         return self.scaling.restore(outputs) + self.window.base(self.filled, self.origins[part])

@@ -1,6 +1,6 @@
 """Which past values are a forecast's inputs, and which later ones its targets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,6 +91,12 @@ class Window:
 
     def target_ticks(self, origins: np.ndarray) -> np.ndarray:
         return origins[:, None] + np.array(self.horizon)
+
+    def sequence(self, filled: np.ndarray, last: int, resets: Sequence[int] = ()) -> tuple[np.ndarray, np.ndarray]:
+        """The ticks up to ``last`` that a recurrent net reads, and whether its state restarts before each:
+        after a gap, and at ``resets``."""
+        ticks = np.flatnonzero(self.known(filled[: last + 1]))
+        return ticks, (np.diff(ticks, prepend=-2) > 1) | np.isin(ticks, resets)
 
     def known(self, filled: np.ndarray) -> np.ndarray:
         """Whether each tick has all its inputs, and a target value for persistence to repeat."""

@@ -6,7 +6,16 @@ import torch
 from torch import Tensor
 
 from fuzzytorch.explain._variables import Variable
-from fuzzytorch.nets._rule_base import Rule, RuleBase
+from fuzzytorch.nets._rule_base import Conclusion, Rule, RuleBase
+
+
+def _concluded(conclusion: Conclusion, outputs: list[Variable]) -> Variable:
+    if conclusion.output is None:
+        return Variable(conclusion.label, 0.0, 1.0, ())
+    output = outputs[conclusion.output]
+    return replace(
+        output, name=f"{output.name} {conclusion.label}".strip(), mean=0.0 if conclusion.is_addition else output.mean
+    )
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,8 @@ class NamedRules:
 
     @classmethod
     def of(cls, base: RuleBase, shares: list[float], inputs: list[Variable], outputs: list[Variable]) -> "NamedRules":
+        if base.conclusions:
+            outputs = [_concluded(one, outputs) for one in base.conclusions]
         if base.place:
             outputs = [outputs[base.place.output]]
             inputs = [

@@ -82,3 +82,22 @@ def draw_histograms(figure: Figure, named: NamedRules, x: np.ndarray, labels: np
             axis = named.inputs[j].axis()
             axes.plot(axis, rule.conditions[j].membership(axis)[1], color="tab:blue")
             panels[-1, inputs.index(j)].set_xlabel(literal(named.inputs[j].name))
+
+
+def states_figure(times: pd.Index, actual: np.ndarray, functions: np.ndarray, weights: np.ndarray, name: str) -> Figure:
+    """Above, each state's function ``[rows, states]`` and their blend. Below, the states' weights."""
+    shown = slice(-_MOST_ROWS // 2, None)
+    times, actual, functions, weights = times[shown], actual[shown], functions[shown], weights[shown]
+    figure = Figure(figsize=(10, 5.5), layout="constrained")
+    above, below = figure.subplots(2, sharex=True, height_ratios=[3, 1])
+    colours = [colormaps["tab10"](j % 10) for j in range(functions.shape[1])]
+    for j, colour in enumerate(colours):
+        above.plot(times, functions[:, j], color=colour, linewidth=0.9, label=f"state {j + 1}")
+    above.plot(times, actual, color="0.65", linewidth=2.5, label="actual", zorder=1)
+    above.plot(times, (functions * weights).sum(1), color="black", linewidth=1, linestyle="--", label="forecast")
+    above.set_ylabel(literal(name))
+    below.stackplot(times, weights.T, colors=colours, alpha=0.8)
+    below.set(ylabel="weight of each state", ylim=(0, 1))
+    _time_axis(below, times.to_series())
+    figure.legend(loc="outside upper right", ncols=min(len(colours) + 2, 8), frameon=False)
+    return figure

@@ -55,7 +55,10 @@ def conditions(named: NamedRules, rule: Rule, telling: list[int]) -> list[str]:
 def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
     """Rule ``index`` on the ``telling`` inputs, concluding for the first and the last step ahead."""
     rule = named.rules[index]
-    conclusions = [_conclusion(named, rule, output) for output in sorted({0, len(named.outputs) - 1})]
+    steps = (
+        [one.output for one in named.base.conclusions] if named.base.conclusions else list(range(len(named.outputs)))
+    )
+    conclusions = [_conclusion(named, rule, k) for k, step in enumerate(steps) if step in (steps[0], steps[-1])]
     if rule.expected_change:
         conclusions.insert(
             0, "expect a change of {} to {} from one row to the next".format(*map(figure, rule.expected_change))

@@ -81,6 +81,7 @@ def save_model(fitted: Fitted, path: Path) -> None:
         "recent": _pack_series(fitted.recent),
         "shares": fitted.shares,
         "metrics": fitted.metrics,
+        "state": None if fitted.state is None else fitted.state.clone(),
     }
     buffer = io.BytesIO()
     torch.save(content, buffer)
@@ -127,6 +128,7 @@ def load_model(path: Path) -> Fitted:
             _unpack_series(content["recent"]),
             content["shares"],
             content["metrics"],
+            content["state"],
         )
     except (AttributeError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged or from a newer release: {error}") from error

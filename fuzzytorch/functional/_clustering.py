@@ -42,3 +42,15 @@ def kmeans(x: Tensor, n_clusters: int, max_rounds: int = 50) -> tuple[Tensor, Te
         if torch.equal(labels, previous):
             break
     return centers, labels
+
+
+def fuzzy_cmeans(x: Tensor, n_clusters: int, max_rounds: int = 100) -> tuple[Tensor, Tensor]:
+    """Centers and per-feature spreads, each ``[n_clusters, features]``, with exponent 2, started by k-means."""
+    centers = kmeans(x, n_clusters)[0]
+    for _ in range(max_rounds):
+        weights = (-2 * torch.cdist(x, centers).clamp_min(1e-12).log()).softmax(-1).square()
+        weights = weights / weights.sum(0).clamp_min(torch.finfo(x.dtype).tiny)
+        previous, centers = centers, weights.T @ x
+        if (centers - previous).abs().max() < 1e-5:
+            break
+    return centers, (weights.T @ x.square() - centers.square()).relu().sqrt()

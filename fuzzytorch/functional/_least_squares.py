@@ -55,3 +55,17 @@ def solve_rules(
     solution = torch.linalg.solve_ex(system, moments)[0] if failed.any() else torch.cholesky_solve(moments, factor)
     coefficients = solution.mT.reshape(-1, n_rules, terms).transpose(0, 1)
     return coefficients[..., :-1], coefficients[..., -1]
+
+
+def minimum_norm(design: Tensor, y: Tensor, l2: float = 0.0) -> tuple[Tensor, Tensor]:
+    """The smallest coefficients that minimise the squared error plus ``l2`` times their squares, and that error.
+
+    It goes through QR and a small SVD, because normal equations lose half the digits of a rank-deficient design.
+    """
+    n = design.shape[-1]
+    triangle = torch.linalg.qr(torch.cat([design, y], -1).to(wide_dtype(design)), mode="r").R
+    u, singular, vh = torch.linalg.svd(triangle[:, :n], full_matrices=False)
+    usable = singular > max(design.shape) * torch.finfo(singular.dtype).eps * singular[0]
+    gains = torch.where(usable, singular / (singular.square() + l2), 0.0)
+    coefficients = vh.T @ (gains[:, None] * (u.T @ triangle[:, n:]))
+    return coefficients, (triangle[:, :n] @ coefficients - triangle[:, n:]).square().sum()

@@ -5,7 +5,9 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 
-def exponential_memory(x: Tensor, rate: Tensor, state: Tensor | None = None) -> tuple[Tensor, Tensor]:
+def exponential_memory(
+    x: Tensor, rate: Tensor, state: Tensor | None = None, restart: Tensor | None = None
+) -> tuple[Tensor, Tensor]:
     """``m[t] = rate * x[t-1] + (1 - rate) * m[t-1]`` from ``m[0] = state``, in ``log2(time)`` passes.
 
     Each pass doubles the span of the past that every step has summed. Nothing is divided, so rates of
@@ -14,6 +16,7 @@ def exponential_memory(x: Tensor, rate: Tensor, state: Tensor | None = None) -> 
     Shape:
         ``x`` is ``[..., time, features]``, ``rate`` is ``[features]``, ``state`` is ``[..., features]``
         (zero when left out). Returns the memory, shaped like ``x``, and the state for the next chunk.
+        The memory is zero wherever ``restart [time]`` is true.
 
     Example:
         >>> memory, state = exponential_memory(torch.ones(3, 1), torch.tensor([0.5]))
@@ -22,10 +25,17 @@ def exponential_memory(x: Tensor, rate: Tensor, state: Tensor | None = None) -> 
     """
     first = (*x.shape[:-2], 1, x.shape[-1])
     memory = torch.cat([x.new_zeros(first) if state is None else state.unsqueeze(-2).expand(first), rate * x], -2)
+    stretch = None
+    if restart is not None:
+        restart = pad(restart, (0, 1))[:, None]
+        memory, stretch = memory.masked_fill(restart, 0), restart.cumsum(0)
     # The share forgotten over `span` steps. Tracking it, and not its complement, keeps small rates exact.
     span, forgotten = 1, rate
     while span < memory.shape[-2]:
-        memory = memory + (1 - forgotten) * pad(memory[..., :-span, :], (0, 0, span, 0))
+        earlier = memory[..., :-span, :]
+        if stretch is not None:
+            earlier = earlier * (stretch[span:] == stretch[:-span])
+        memory = torch.addcmul(memory, 1 - forgotten, pad(earlier, (0, 0, span, 0)))
         span, forgotten = 2 * span, forgotten * (2 - forgotten)
     return memory[..., :-1, :], memory[..., -1, :]
 

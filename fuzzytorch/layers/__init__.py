@@ -9,7 +9,7 @@ from fuzzytorch.layers._consequents import (
 )
 from fuzzytorch.layers._firing import DropRule, LogTransformation, RuleWeights
 from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainTriangularSets, UncertainWidthSets
-from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron
+from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron, StateMachine
 from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
 from fuzzytorch.layers._sets import (
     BellSets,
@@ -43,6 +43,7 @@ __all__ = [
     "NieTan",
     "QFactor",
     "RuleWeights",
+    "StateMachine",
     "TrapezoidalSets",
     "TriangularSets",
     "TwoSidedGaussianSets",

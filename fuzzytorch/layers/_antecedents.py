@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, check_choice, check_count, look_up
-from fuzzytorch.functional._clustering import cluster_means, kmeans, moments
+from fuzzytorch.functional._clustering import cluster_means, fuzzy_cmeans, kmeans, moments
 from fuzzytorch.functional._firing import (
     FIRINGS,
     GRID_FIRINGS,
@@ -82,26 +82,34 @@ class _Rules(nn.Module):
         if self.is_grid:
             self.sets.span(-2 * ones, 4 * ones)
         else:
-            self._place_rules(torch.randn_like(self.sets.centers), ones)
+            self.sets.place(torch.randn_like(self.sets.centers), self._widening)
 
     def init_from_data(self, x: Tensor) -> Self:
         """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
-        x = self._tested(as_rows(x, self.in_features, like=self.sets.centers))
+        x = as_rows(x, self.in_features, like=self.sets.centers)
         if self.is_grid:
-            self.sets.span_data(x)
-            return self
-        mean, scale = moments(x)
-        standard = (x - mean) / scale
-        centers, labels = kmeans(standard, self.n_rules)
-        variances = cluster_means((standard - centers[labels]).square(), labels, empty=torch.ones_like(centers))
-        # The floor serves clusters of one row, and inputs that are constant within a cluster.
-        self._place_rules(mean + scale * centers, scale * variances.sqrt().clamp_min(0.2))
+            self.sets.span_data(self._tested(x))
+        else:
+            self.sets.place(*self._clusters(x))
         return self
 
-    def _place_rules(self, centers: Tensor, widths: Tensor) -> None:
+    def _clusters(self, x: Tensor, fuzzy: bool = False) -> tuple[Tensor, Tensor]:
+        """Centers and widths for as many rules as there are, by k-means or fuzzy c-means."""
+        mean, scale = moments(x := self._tested(x))
+        standard = (x - mean) / scale
+        if fuzzy:
+            centers, spreads = fuzzy_cmeans(standard, self.n_rules)
+        else:
+            centers, labels = kmeans(standard, self.n_rules)
+            spreads = cluster_means((standard - centers[labels]).square(), labels, torch.ones_like(centers)).sqrt()
+        # The floor serves clusters of one row, and inputs that are constant within a cluster.
+        return mean + scale * centers, self._widening * scale * spreads.clamp_min(0.2)
+
+    @property
+    def _widening(self) -> float:
         # A product over many inputs lets one rule take all the firing, and then the others get no gradient.
         # Widening the sets makes it start as soft as the mean form.
-        self.sets.place(centers, widths * math.sqrt(self.sets.in_features if self.firing == "product" else 1))
+        return math.sqrt(self.sets.in_features if self.firing == "product" else 1)
 
     def _set_indices(self) -> Tensor:
         """Which set each rule uses on each tested input."""

@@ -5,8 +5,15 @@ from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, check_count, check_number
 from fuzzytorch.functional._scan import exponential_memory, link_steps
+from fuzzytorch.functional._states import state_scan, state_signals
 from fuzzytorch.layers._parameters import Device, UnitInterval, empty_parameter
 from fuzzytorch.layers._shapes import check_last_dimension
+
+
+def _check_sequence(x: Tensor, size: int, what: str) -> None:
+    if x.ndim < 2:
+        raise InputError(f"Expected [..., time, {what}], got shape {tuple(x.shape)}.")
+    check_last_dimension(x, size, what)
 
 
 class MemoryNeuron(nn.Module):
@@ -14,7 +21,7 @@ class MemoryNeuron(nn.Module):
 
     Shape:
         input ``[..., time, features]`` and optionally a state ``[..., features]``. Returns the trace and the
-        state to pass with the next chunk.
+        state to pass with the next chunk. The trace starts again from zero where ``restart [time]`` is true.
 
     Example:
         >>> trace, state = MemoryNeuron(1, rate=0.5)(torch.tensor([[4.0], [0.0], [0.0]]))
@@ -36,14 +43,61 @@ class MemoryNeuron(nn.Module):
     def reset_parameters(self) -> None:
         self.rate = self._initial
 
-    def forward(self, x: Tensor, state: Tensor | None = None) -> tuple[Tensor, Tensor]:
-        if x.ndim < 2:
-            raise InputError(f"Expected [..., time, features], got shape {tuple(x.shape)}.")
-        check_last_dimension(x, self.features)
-        return exponential_memory(x, self.rate, state)
+    def forward(self, x: Tensor, state: Tensor | None = None, restart: Tensor | None = None) -> tuple[Tensor, Tensor]:
+        _check_sequence(x, self.features, "features")
+        return exponential_memory(x, self.rate, state, restart)
 
     def extra_repr(self) -> str:
         return f"features={self.features}"
+
+
+class StateMachine(nn.Module):
+    """MFRFNN's states: each rule says, for each present state, where to go next (``weights``, from 0 to 1).
+
+    The state is a position from 0 to ``n_states - 1`` that starts at 0. Between two states both count, in
+    proportion; if ``discrete``, the position is rounded, and there is no gradient.
+
+    Shape:
+        log firing ``[..., time, n_rules]``, and optionally the position ``[..., 1]`` and ``restart [time]``.
+        Returns each state's membership before each step, ``[..., time, n_states]``, and the next position.
+
+    Example:
+        >>> machine = StateMachine(n_rules=1, n_states=2)
+        >>> machine.weights = torch.tensor([[1.0, 0.0]])
+        >>> machine(torch.zeros(3, 1))[0].round().tolist()
+        [[1.0, 0.0], [0.0, 1.0], [1.0, 0.0]]
+    """
+
+    weights = UnitInterval()
+
+    def __init__(
+        self,
+        n_rules: int,
+        n_states: int,
+        *,
+        discrete: bool = False,
+        device: Device = None,
+        dtype: torch.dtype | None = None,
+    ) -> None:
+        super().__init__()
+        self.n_rules, self.n_states = check_count("n_rules", n_rules), check_count("n_states", n_states)
+        self.discrete = discrete
+        self.raw_weights = empty_parameter(n_rules, n_states, device=device, dtype=dtype)
+        self.reset_parameters()
+
+    def reset_parameters(self) -> None:
+        nn.init.normal_(self.raw_weights)
+
+    def forward(
+        self, log_firing: Tensor, state: Tensor | None = None, restart: Tensor | None = None
+    ) -> tuple[Tensor, Tensor]:
+        _check_sequence(log_firing, self.n_rules, "rules")
+        moves = log_firing.softmax(-1) @ ((self.n_states - 1) * self.weights)
+        positions = state_scan(moves, None if state is None else state[..., 0], restart, self.discrete)
+        return state_signals(positions[..., :-1], self.n_states), positions[..., -1:]
+
+    def extra_repr(self) -> str:
+        return f"n_rules={self.n_rules}, n_states={self.n_states}, discrete={self.discrete}"
 
 
 class LinkLayer(nn.Module):

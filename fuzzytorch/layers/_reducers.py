@@ -88,8 +88,12 @@ class NieTan(_LowerWeighted):
         super().__init__(lower_weight, learnable, device, dtype)
 
     def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
-        half = blended_weights(log_lower, log_upper, 1 - self.lower_weight) / 2
+        half = self.firing(log_lower, log_upper) / 2
         return half, half
+
+    def firing(self, log_lower: Tensor, log_upper: Tensor) -> Tensor:
+        """The blended firing, normalised over the last dimension."""
+        return blended_weights(log_lower, log_upper, 1 - self.lower_weight)
 
 
 class QFactor(Reducer):

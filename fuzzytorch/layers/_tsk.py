@@ -1,80 +1,18 @@
 """Whole Takagi-Sugeno-Kang systems, ready to stand where an ``nn.Linear`` would."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
-from fuzzytorch._errors import InputError, check_choice, check_number, look_up
-from fuzzytorch.functional._least_squares import normal_equations, solve_rules
+from fuzzytorch._errors import check_choice, look_up
 from fuzzytorch.functional._precision import wide_dtype
 from fuzzytorch.layers._antecedents import MAX_GRID_RULES, Antecedent, IntervalAntecedent
 from fuzzytorch.layers._consequents import ConstantConsequent, IntervalLinearConsequent, LinearConsequent
 from fuzzytorch.layers._firing import DropRule
 from fuzzytorch.layers._parameters import Device
 from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor, Reducer
-from fuzzytorch.layers._shapes import as_rows
-
-
-class RuleSystem(nn.Module):
-    """What the type-1 and the type-2 system share."""
-
-    antecedent: Antecedent | IntervalAntecedent
-    consequent: LinearConsequent | IntervalLinearConsequent
-
-    @property
-    def in_features(self) -> int:
-        return self.consequent.in_features
-
-    @property
-    def out_features(self) -> int:
-        return self.consequent.out_features
-
-    @property
-    def n_rules(self) -> int:
-        return self.consequent.n_rules
-
-    def init_from_data(self, x: Tensor) -> Self:
-        """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
-        self.antecedent.init_from_data(x)
-        return self
-
-    def rule_weights(self, x: Tensor) -> Tensor:
-        """Each rule's weight in the output, ``[..., n_rules]``, averaged over the outputs; no rule is dropped."""
-        return self._linear_form(x)[0].mean(-1)
-
-    def fit_consequents(self, x: Tensor, y: Tensor, *, l2: float = 0.0, shrinkage: float = 0.0) -> Self:
-        """Set the consequents to minimise ``sum((self(x) - y)^2) + consequent.penalty(l2, shrinkage)``.
-
-        Spreads of interval consequents are left as they are. The Karnik-Mendel reducer is not linear in the
-        consequents, so for it this is one step, with the switch points held.
-        """
-        x = as_rows(x, self.in_features, like=self.consequent.bias)
-        y = as_rows(y, self.out_features, like=x, what="outputs")
-        if len(x) != len(y):
-            raise InputError(f"x has {len(x)} rows and y has {len(y)}.")
-        self._solve(self._normal_equations(x, y), check_number("l2", l2), check_number("shrinkage", shrinkage))
-        return self
-
-    def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor | float]:
-        """Weights ``[..., n_rules, 1 or out]`` on the rules' affine outputs, and the rest of the output."""
-        raise NotImplementedError
-
-    @property
-    def _linear_in_consequents(self) -> bool:
-        return True
-
-    @torch.no_grad()
-    def _normal_equations(self, x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
-        weights, rest = self._linear_form(x)
-        return normal_equations(weights, x[:, : self.consequent.weight.shape[-1]], y - rest)
-
-    @torch.no_grad()
-    def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
-        weight, bias = solve_rules(*equations, self.n_rules, l2, shrinkage)
-        self.consequent.weight.copy_(weight)
-        self.consequent.bias.copy_(bias)
+from fuzzytorch.layers._system import RuleSystem
 
 
 class TSK(RuleSystem):
@@ -194,16 +132,20 @@ class IT2TSK(RuleSystem):
     def _linear_in_consequents(self) -> bool:
         return not isinstance(self.reducer, KarnikMendel)
 
+    def _firing(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        return self.antecedent(x, dtype=wide_dtype(x))
+
     def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor]:
-        left, right = self.consequent(x)
-        log_lower, log_upper = self.antecedent(x, dtype=wide_dtype(x))
+        (log_lower, log_upper), (left, right) = self._firing(x), self.consequent(x)
         on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
         return on_left + on_right, ((on_right - on_left) * (right - left)).sum(-2) / 2
 
     def forward(self, x: Tensor) -> Tensor:
-        log_lower, log_upper = self.antecedent(x, dtype=wide_dtype(x))
+        log_lower, log_upper = self._firing(x)
         if self.drop_rule._active:
-            dropped = self.drop_rule(torch.zeros_like(log_upper))
+            dropped = self.drop_rule(log_upper.new_zeros(*x.shape[:-1], self.n_rules))
+            # Firing may have a last dimension for the outputs.
+            dropped = dropped if dropped.ndim == log_upper.ndim else dropped[..., None]
             log_lower, log_upper = log_lower + dropped, log_upper + dropped
         return self.reducer(log_lower, log_upper, *self.consequent(x))
 

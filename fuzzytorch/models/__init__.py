@@ -4,7 +4,10 @@ They train on any loader of ``(inputs, targets)`` batches, best standardised.
 """
 
 from fuzzytorch.models._deep import DeepFuzzyModel
+from fuzzytorch.models._mfrfnn import MFRFNNModel
 from fuzzytorch.models._nfisis import EnsembleNFISiSModel, GeneticNFISiSModel, NFISiSModel
+from fuzzytorch.models._rit2fis import RIT2FISModel
+from fuzzytorch.models._soit2fnn import SOIT2FNNModel
 from fuzzytorch.models._tsk import ANFISModel, IT2TSKModel, TSKModel
 
 # A configuration may name these classes and no others.
@@ -14,6 +17,9 @@ __all__ = [
     "EnsembleNFISiSModel",
     "GeneticNFISiSModel",
     "IT2TSKModel",
+    "MFRFNNModel",
     "NFISiSModel",
+    "RIT2FISModel",
+    "SOIT2FNNModel",
     "TSKModel",
 ]

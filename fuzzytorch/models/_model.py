@@ -5,6 +5,7 @@ from typing import Any
 from lightning.pytorch import LightningModule
 from torch import Tensor
 
+from fuzzytorch.callbacks._access import errors_of
 from fuzzytorch.nets._net import Net
 
 
@@ -12,7 +13,7 @@ class Model(LightningModule):
     """A net and the way it is trained.
 
     Attributes:
-        batch_size: Rows per step; None for all of them, in time order.
+        batch_size: Rows per step; None for all of them, in time order. A recurrent net's are never shuffled.
         max_epochs: The Trainer's limit, unless the user sets one.
     """
 
@@ -33,15 +34,14 @@ class Model(LightningModule):
         """Whether this epoch takes gradient steps, and so is one that early stopping should judge."""
         return True
 
-    def forward(self, x: Tensor) -> Tensor:
-        return self.net(x)
+    def forward(self, *arguments: Any) -> Any:
+        return self.net(*arguments)
 
     def _squared_error(self, batch: tuple[Tensor, ...], name: str) -> Tensor:
         """The sum over the batch. Its mean is logged under ``name``."""
-        x, y = batch
-        error = (self(x) - y).square().sum()
-        self.log(name, error.detach() / y.numel(), on_step=False, on_epoch=True, batch_size=len(x))
-        return error
+        squares = errors_of(self, batch).square()
+        self.log(name, squares.detach().mean(), on_step=False, on_epoch=True, batch_size=len(squares))
+        return squares.sum()
 
     def validation_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
         self._squared_error(batch, "val/loss")

@@ -6,8 +6,8 @@ import torch
 from lightning.pytorch import Callback
 from torch import Tensor, nn
 
-from fuzzytorch._errors import InputError
-from fuzzytorch.callbacks import KeepBest, LeastSquaresConsequents, RulePlacement
+from fuzzytorch._errors import InputError, check_flag
+from fuzzytorch.callbacks import KeepBest, LeastSquaresConsequents, RulePlacement, SelfOrganisation
 from fuzzytorch.models._model import Model
 from fuzzytorch.models._recipes import make_recipe
 from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet, TSKNet
@@ -18,8 +18,9 @@ _RECIPE_SETTINGS = ("lr", "batch_size", "patience", "l2", "shrinkage", "keep_pro
 
 
 class RecipeModel(Model):
-    """Takes the net's arguments, a ``recipe`` (``hybrid``, ``adam`` or ``mbgd_rda``), and changes to it:
-    ``lr``, ``batch_size``, ``patience``, ``l2``, ``shrinkage``, ``keep_prob`` and ``least_squares``."""
+    """Takes the net's arguments, a ``recipe`` (``hybrid``, ``adam``, ``mbgd_rda`` or ``sgd``), and changes to it:
+    ``lr``, ``batch_size``, ``patience``, ``l2``, ``shrinkage``, ``keep_prob`` and ``least_squares``. With
+    ``self_organise``, also the ``threshold`` and ``tune_steps`` of :class:`~fuzzytorch.callbacks.SelfOrganisation`."""
 
     _net: ClassVar[type[SingleSystemNet]]
     _defaults: ClassVar[dict[str, Any]] = {}
@@ -28,9 +29,12 @@ class RecipeModel(Model):
     def __init__(self, in_features: int, out_features: int, *, recipe: str = "hybrid", **options: Any) -> None:
         super().__init__()
         self.save_hyperparameters(logger=False)
+        options = self._defaults | options
+        organises = check_flag("model.self_organise", options.pop("self_organise", False))
+        organising = {key: options.pop(key) for key in ("threshold", "tune_steps") if key in options}
         self.recipe = make_recipe(recipe, **{key: options.pop(key, None) for key in _RECIPE_SETTINGS})
         self.batch_size, self.max_epochs = self.recipe.batch_size, self.recipe.max_epochs
-        self.net = self._net(in_features, out_features, keep_prob=self.recipe.keep_prob, **self._defaults | options)
+        self.net = self._net(in_features, out_features, keep_prob=self.recipe.keep_prob, **options)
         consequent = self.net.system.consequent
         nn.init.zeros_(consequent.weight)
         nn.init.zeros_(consequent.bias)
@@ -45,7 +49,10 @@ class RecipeModel(Model):
         self._solves_every_step = self.recipe.name == "hybrid" and self.net.system._linear_in_consequents
         l2, shrinkage = (None if isinstance(one, str) else one for one in (self.recipe.l2, self.recipe.shrinkage))
         self._solver = LeastSquaresConsequents(l2, shrinkage, every_batch=self._solves_every_step)
-        self._stopper = KeepBest(self.recipe.patience)
+        patience = self.recipe.patience
+        self._stopper = (
+            SelfOrganisation(patience=patience, solver=self._solver, **organising) if organises else KeepBest(patience)
+        )
 
     def resolved_settings(self) -> dict[str, Any]:
         return {key: getattr(self.recipe, key) for key in _RECIPE_SETTINGS}
@@ -60,6 +67,14 @@ class RecipeModel(Model):
         consequent = self.net.system.consequent
         solved = {id(consequent.weight), id(consequent.bias)} if self._solves_every_step else set()
         return self.recipe.optimizer([p for p in self.parameters() if p.requires_grad and id(p) not in solved])
+
+    def on_train_batch_start(self, batch: tuple[Tensor, Tensor], batch_idx: int) -> None:
+        if self.recipe.name == "sgd":
+            epochs = self.current_epoch - getattr(self._stopper, "round_start", 0)
+            for group in self.trainer.optimizers[0].param_groups:
+                group["lr"] = self.recipe.sgd_rate(
+                    epochs * self.trainer.num_training_batches + batch_idx, len(batch[0])
+                )
 
     def training_step(self, batch: tuple[Tensor, Tensor], batch_idx: int) -> Tensor:
         x, y = batch

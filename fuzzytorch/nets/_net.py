@@ -8,15 +8,16 @@ from fuzzytorch.nets._rule_base import RuleBase
 
 
 class Net(nn.Module):
-    """Maps inputs ``[rows, in_features]`` to forecasts ``[rows, steps]``.
-
-    Attributes:
-        arguments: Plain values from which the constructor rebuilds a net that fits this one's state dict.
-    """
+    """Maps inputs ``[rows, in_features]`` to forecasts ``[rows, steps]``."""
 
     def __init__(self, **arguments: Any) -> None:
         super().__init__()
-        self.arguments = arguments
+        self._arguments = arguments
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Plain values from which the constructor rebuilds a net that fits this one's state dict."""
+        return self._arguments
 
     @property
     def n_rules(self) -> int:

@@ -8,7 +8,8 @@ from torch import Tensor
 from fuzzytorch.layers import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._interval_sets import INTERVAL_SETS
 from fuzzytorch.layers._sets import TYPE_1_SETS, Sets
-from fuzzytorch.layers._tsk import IT2TSK, RuleSystem
+from fuzzytorch.layers._system import RuleSystem
+from fuzzytorch.layers._tsk import IT2TSK
 
 _SHAPES = TYPE_1_SETS | INTERVAL_SETS
 
@@ -87,6 +88,20 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Conclusion:
+    """What one row of the rules' coefficients is about, where they are not simply the net's outputs in order.
+
+    Attributes:
+        output: The net's output whose units it has; None for a plain number.
+        is_addition: It is added to that output, and so does not carry its mean.
+    """
+
+    output: int | None
+    label: str = ""
+    is_addition: bool = False
+
+
+@dataclass(frozen=True)
 class RuleBase:
     """Rules that are evaluated together. ``reducer`` is None for type-1; ``name`` tells several apart."""
 
@@ -95,6 +110,7 @@ class RuleBase:
     reducer: str | None = None
     name: str = ""
     place: Place | None = None
+    conclusions: list[Conclusion] | None = None
 
 
 def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
@@ -106,6 +122,12 @@ def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
 def conditions_of(antecedent: Antecedent | IntervalAntecedent) -> list[dict[int, FuzzySet]]:
     sets, tested = fuzzy_sets(antecedent.sets), antecedent.tested_inputs
     return [{tested[j]: sets[s][j] for j, s in enumerate(rule)} for rule in antecedent._set_indices().tolist()]
+
+
+def constant_rules(antecedent: Antecedent | IntervalAntecedent, intercepts: Tensor) -> list[Rule]:
+    slopes = torch.zeros(intercepts.shape[1], antecedent.in_features, dtype=intercepts.dtype)
+    pairs = zip(conditions_of(antecedent), intercepts.detach().cpu().clone(), strict=True)
+    return [Rule(conditions, slopes, own) for conditions, own in pairs]
 
 
 @torch.no_grad()

@@ -5,16 +5,21 @@ from typing import Any, ClassVar
 from torch import Tensor
 
 from fuzzytorch.layers import IT2TSK, TSK
+from fuzzytorch.layers._system import RuleSystem
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import RuleBase, rule_base_of
 
 
 class SingleSystemNet(Net):
-    _layer: ClassVar[type[TSK] | type[IT2TSK]]
+    _layer: ClassVar[type[RuleSystem]]
 
     def __init__(self, in_features: int, out_features: int, **options: Any) -> None:
         super().__init__(in_features=in_features, out_features=out_features, **options)
         self.system = self._layer(in_features, out_features, **options)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return self._arguments if self.system.antecedent.is_grid else self._arguments | {"n_rules": self.system.n_rules}
 
     def forward(self, x: Tensor) -> Tensor:
         return self.system(x)

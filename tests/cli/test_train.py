@@ -105,7 +105,7 @@ def test_an_earlier_run_is_replaced_only_on_request_and_only_by_a_whole_run(cli,
     ("arguments", "words"),
     [
         (["data.path=none.csv"], ["no file none.csv"]),
-        (["data.path={csv}", "data.target=Load"], ['Did you mean "load"']),
+        (["data.path={csv}", "data.target=laod"], ['Did you mean "load"']),
         (["data.path={csv}"], ["data.target", "load, temp"]),
         (["data.path={csv}", "data.target=load", "data.lags=300"], ["Too few rows"]),
         (["data=tetouan", "data.dir=."], ["tetouan_power_2017.csv", "datetime, zone3", "Salam and El Hibaoui"]),

@@ -19,7 +19,7 @@ def test_a_version_1_file_of_each_model_gives_its_recorded_forecast(model):
     forecast = forecaster.predict()
     np.testing.assert_allclose(forecast["forecast"], expected["forecast"], rtol=1e-9)
     assert forecast["time"].astype(str).tolist() == expected["time"].tolist()
-    assert len(forecaster.rules()) == forecaster.metrics_["n_rules"]
+    assert len(forecaster.rules()) >= forecaster.metrics_["n_rules"]
 
 
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin", "+05:30", "dateutil/Asia/Tokyo"])

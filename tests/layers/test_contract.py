@@ -91,6 +91,7 @@ CASES = {
     "QFactor-published": (unsized(L.QFactor, OUT, convex=False), intervals),
     "KarnikMendel": (stateless(L.KarnikMendel), intervals),
     "MemoryNeuron": (sized(L.MemoryNeuron), sequence),
+    "StateMachine": (unsized(L.StateMachine, RULES, 3), lambda x: log_firing(sequence(x)[0])),
     "LinkLayer": (unsized(L.LinkLayer), steps),
     **{f"TSK-{s}": (sized(L.TSK, OUT, RULES, sets=s, keep_prob=0.5), features) for s in SHAPES},
     "FuzzyStack": (sized(L.FuzzyStack, OUT, stride=2, keep_prob=0.5), features),
@@ -217,11 +218,11 @@ def test_constraints_hold_after_a_huge_step(case, direction):
     for part in layer.modules():
         for raw in [name for name, _ in part.named_parameters(recurse=False) if name.startswith("raw_")]:
             value = getattr(part, raw.removeprefix("raw_"))
-            if any(word in raw for word in ("width", "spread", "plateau", "slope", "weights")):
+            if isinstance(part, L.RuleWeights) or any(word in raw for word in ("width", "spread", "plateau", "slope")):
                 assert ((value > 0) & value.isfinite()).all()
             else:
                 assert ((value >= 0) & (value <= 1)).all()
     results = outputs(layer, given)
-    if len(results) == 2 and not isinstance(layer, L.MemoryNeuron):
+    if len(results) == 2 and not isinstance(layer, L.MemoryNeuron | L.StateMachine):
         assert (results[0] <= results[1]).all()
     assert_finite_forward_and_backward(layer, given)

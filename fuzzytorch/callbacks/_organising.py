@@ -1,0 +1,102 @@
+"""Self-organisation of a single rule base."""
+
+import math
+from typing import Any
+
+from lightning.pytorch import LightningModule, Trainer
+
+from fuzzytorch._errors import check_count, check_number
+from fuzzytorch.callbacks._access import rule_system, squared_error, training_rows, validation_rows
+from fuzzytorch.callbacks._keep_best import KeepBest
+from fuzzytorch.callbacks._least_squares import LeastSquaresConsequents
+from fuzzytorch.structure._organising import Organiser
+
+
+class SelfOrganisation(KeepBest):
+    """Alternate between changing the rules and tuning them by the Trainer's epochs, as SOIT2FNN-MO does.
+
+    The module's one ``TSK`` or ``IT2TSK`` starts from a single rule. Fuzzy c-means gives as many candidates as
+    it had rules. A round of tuning ends on its best weights, after ``patience`` epochs without progress or
+    ``tune_steps`` steps, and training stops when a round leads to no change. Errors are those on the validation
+    rows, if there are any.
+
+    Args:
+        threshold: A rule is added if it lowers the mean squared error by this share, and removed if it does not.
+        solver: The callback, listed before this one, whose penalties the trial fits use.
+
+    Attributes:
+        round_start: The epoch in which this round of tuning began.
+    """
+
+    def __init__(
+        self,
+        threshold: float = 0.05,
+        patience: int = 10,
+        tune_steps: int = 3000,
+        solver: LeastSquaresConsequents | None = None,
+    ) -> None:
+        super().__init__(patience)
+        self.threshold, self.tune_steps = (
+            check_number("threshold", threshold, 0, 1),
+            check_count("tune_steps", tune_steps),
+        )
+        self._solver = solver or LeastSquaresConsequents(l2=1e-6)
+        self.round_start, self._candidates, self._n_changes = 0, dict[str, Any](), 0
+
+    def findings(self) -> dict[str, Any]:
+        return super().findings() | {"n_changes": self._n_changes}
+
+    def _organiser(self, trainer: Trainer, module: LightningModule) -> Organiser:
+        rows = training_rows(trainer, module)
+        judged = validation_rows(trainer, module) or rows
+        penalties = {name: value * trainer.num_training_batches for name, value in self._solver.penalties.items()}
+        return Organiser(
+            **self._candidates,
+            refit=lambda system: system._solve(system._normal_equations(*rows), **penalties),
+            error=lambda system: squared_error(system, judged),
+            threshold=self.threshold,
+        )
+
+    def _organise(self, trainer: Trainer, module: LightningModule, epoch: int) -> bool:
+        """Make every change that pays, begin a round from the result, and say whether there was any."""
+        system, organiser, before = rule_system(module), self._organiser(trainer, module), self._n_changes
+
+        def log() -> None:
+            figures = {"organisation/n_rules": system.n_rules, "organisation/error": organiser.error(system)}
+            for logger in trainer.loggers:
+                logger.log_metrics(figures, self._n_changes)
+
+        if epoch == 0:
+            organiser.start(system, trainer.optimizers)
+            log()
+        for _ in organiser.changes(system, trainer.optimizers):
+            self._n_changes += 1
+            log()
+        if self._n_changes == before and epoch:
+            return False
+        self.best_error, self.round_start = math.inf, epoch
+        self._offer(organiser.error(system), epoch, module)
+        return True
+
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        super().on_train_start(trainer, pl_module)
+        if trainer.current_epoch == 0:
+            antecedent = rule_system(pl_module).antecedent
+            centers, widths = antecedent._clusters(training_rows(trainer, pl_module)[0], fuzzy=True)
+            self._candidates, self._n_changes = {"centers": centers, "widths": widths, "used": []}, 0
+            self._organise(trainer, pl_module, 0)
+
+    def _should_stop(self, trainer: Trainer, module: LightningModule, epoch: int) -> bool:
+        spent = (epoch - self.round_start) * trainer.num_training_batches >= self.tune_steps
+        if not spent and not super()._should_stop(trainer, module, epoch):
+            return False
+        module.load_state_dict(self._weights)
+        return self.diverged or not self._organise(trainer, module, epoch)
+
+    def state_dict(self) -> dict[str, Any]:
+        return super().state_dict() | {"round_start": self.round_start, "candidates": self._candidates}
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        super().load_state_dict(state_dict)
+        self.round_start, self._candidates = state_dict["round_start"], state_dict["candidates"]
+        self._n_changes = state_dict["n_changes"]

@@ -1,0 +1,110 @@
+"""What the type-1 and the type-2 TSK system share: placing, fitting, adding and removing rules."""
+
+from collections.abc import Iterable
+from typing import Self
+
+import torch
+from torch import Tensor, nn
+from torch.optim import Optimizer
+
+from fuzzytorch._errors import InputError, check_number
+from fuzzytorch.functional._least_squares import normal_equations, solve_rules
+from fuzzytorch.layers._antecedents import Antecedent, IntervalAntecedent
+from fuzzytorch.layers._consequents import IntervalLinearConsequent, LinearConsequent
+from fuzzytorch.layers._rule_editing import reindex_rules
+from fuzzytorch.layers._shapes import as_rows
+
+
+class RuleSystem(nn.Module):
+    antecedent: Antecedent | IntervalAntecedent
+    consequent: LinearConsequent | IntervalLinearConsequent
+
+    @property
+    def in_features(self) -> int:
+        return self.consequent.in_features
+
+    @property
+    def out_features(self) -> int:
+        return self.consequent.out_features
+
+    @property
+    def n_rules(self) -> int:
+        return self.consequent.n_rules
+
+    def init_from_data(self, x: Tensor) -> Self:
+        """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
+        self.antecedent.init_from_data(x)
+        return self
+
+    def rule_weights(self, x: Tensor) -> Tensor:
+        """Each rule's weight in the output, ``[..., n_rules]``, averaged over the outputs; no rule is dropped."""
+        weights = self._linear_form(x)[0].mean(-1)
+        return weights / weights.sum(-1, keepdim=True)
+
+    def fit_consequents(self, x: Tensor, y: Tensor, *, l2: float = 0.0, shrinkage: float = 0.0) -> Self:
+        """Set the consequents to minimise ``sum((self(x) - y)^2) + consequent.penalty(l2, shrinkage)``.
+
+        Spreads of interval consequents are left as they are. The Karnik-Mendel reducer is not linear in the
+        consequents, so for it this is one step, with the switch points held.
+        """
+        x = as_rows(x, self.in_features, like=self.consequent.bias)
+        y = as_rows(y, self.out_features, like=x, what="outputs")
+        if len(x) != len(y):
+            raise InputError(f"x has {len(x)} rows and y has {len(y)}.")
+        self._solve(self._normal_equations(x, y), check_number("l2", l2), check_number("shrinkage", shrinkage))
+        return self
+
+    def add_rules(self, centers: Tensor, widths: Tensor | float, *optimizers: Optimizer) -> Self:
+        """Append rules whose sets are placed as by ``sets.place``, ``centers`` being ``[new rules, tested inputs]``.
+
+        They conclude the mean of the others' conclusions. The ``optimizers`` take on the new parameters, and
+        keep what they knew of the old rules.
+        """
+        sets, then, n_old = self.antecedent.sets, self.consequent, self.n_rules
+        centers = as_rows(centers, sets.in_features, like=sets.centers)
+        added = type(sets)(sets.in_features, len(centers), device="meta", dtype=centers.dtype).to_empty(
+            device=centers.device
+        )
+        added.place(centers, widths)
+        self._reindex([*range(n_old), *[-1] * len(centers)], optimizers)
+        with torch.no_grad():
+            for parameter, values in zip(sets.parameters(), added.parameters(), strict=True):
+                parameter[n_old:] = values
+            for parameter in then.parameters():
+                parameter[n_old:] = parameter[:n_old].mean(0)
+        return self
+
+    def remove_rules(self, rules: Iterable[int], *optimizers: Optimizer) -> Self:
+        """Remove the rules with these indices. The ``optimizers`` keep what they knew of the others."""
+        removed, present = {int(rule) for rule in rules}, set(range(self.n_rules))
+        if not removed < present:
+            raise InputError(
+                f"Cannot remove rules {sorted(removed)} of {self.n_rules}: each must exist, and one must stay."
+            )
+        self._reindex(sorted(present - removed), optimizers)
+        return self
+
+    def _reindex(self, sources: list[int], optimizers: Iterable[Optimizer]) -> None:
+        if self.antecedent.is_grid:
+            raise InputError("A grid's rules share their sets, so they cannot be added or removed one by one.")
+        reindex_rules([self.antecedent.sets, self.consequent], sources, optimizers)
+        self.antecedent.n_rules = self.antecedent.sets.n_sets = self.consequent.n_rules = len(sources)
+
+    def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor | float]:
+        """Weights ``[..., n_rules, 1 or out]`` on the rules' affine outputs, and the rest of the output."""
+        raise NotImplementedError
+
+    @property
+    def _linear_in_consequents(self) -> bool:
+        return True
+
+    @torch.no_grad()
+    def _normal_equations(self, x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
+        weights, rest = self._linear_form(x)
+        return normal_equations(weights, x[:, : self.consequent.weight.shape[-1]], y - rest)
+
+    @torch.no_grad()
+    def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
+        weight, bias = solve_rules(*equations, self.n_rules, l2, shrinkage)
+        self.consequent.weight.copy_(weight)
+        self.consequent.bias.copy_(bias)

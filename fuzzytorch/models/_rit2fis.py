@@ -1,0 +1,84 @@
+"""RIT2FIS. The settings are described in docs/rit2fis.md."""
+
+import torch
+from lightning.pytorch import Callback
+from torch import Tensor
+
+from fuzzytorch._errors import check_choice, check_count, check_number
+from fuzzytorch.callbacks import KeepBest
+from fuzzytorch.callbacks._access import as_sequence
+from fuzzytorch.callbacks._rit2fis import ElbowRules, SelfRegulation
+from fuzzytorch.models._model import Model
+from fuzzytorch.models._recipes import lbfgs
+from fuzzytorch.nets import RIT2FISNet
+
+
+class RIT2FISModel(Model):
+    """The recurrent interval type-2 fuzzy inference system, trained by backpropagation through time.
+
+    Batches must come in time order. The state passes from one to the next, and the gradient does not.
+    """
+
+    net: RIT2FISNet
+    max_epochs = 150
+
+    def __init__(
+        self,
+        in_features: int,
+        out_features: int,
+        *,
+        n_rules: int | None = None,
+        max_rules: int = 20,
+        tested_inputs: list[int] | None = None,
+        optimizer: str = "lbfgs",
+        lr: float | None = None,
+        truncation: int | None = None,
+        l2: float = 0.01,
+        threshold: float = 0.1,
+        threshold_epochs: int | None = 20,
+        patience: int = 15,
+    ) -> None:
+        super().__init__()
+        self.save_hyperparameters(logger=False)
+        self.net = RIT2FISNet(in_features, out_features, 1 if n_rules is None else n_rules, tested_inputs)
+        self.batch_size = truncation if truncation is None else check_count("model.truncation", truncation)
+        self._optimizer = check_choice("model.optimizer", optimizer, ("lbfgs", "adam", "sgd"))
+        self.lr = {"lbfgs": 1.0, "adam": 0.03, "sgd": 1e-4}[optimizer] if lr is None else check_number("model.lr", lr)
+        self.l2 = check_number("model.l2", l2)
+        self._rules, self._regulation = ElbowRules(n_rules, max_rules, l2), SelfRegulation(threshold, threshold_epochs)
+        # While the threshold is high, little is learnt, and that is no reason to stop.
+        self._stopper = KeepBest(check_count("model.patience", patience), min_epochs=threshold_epochs or 10**9)
+        self._state: Tensor | None = None
+
+    def resolved_settings(self) -> dict[str, float]:
+        return {"lr": self.lr}
+
+    def findings(self) -> dict[str, object]:
+        return self._stopper.findings()
+
+    def configure_callbacks(self) -> list[Callback]:
+        return [self._rules, self._regulation, self._stopper]
+
+    def configure_optimizers(self) -> torch.optim.Optimizer:
+        if self._optimizer == "lbfgs":
+            return lbfgs(self.parameters(), self.lr)
+        return (torch.optim.Adam if self._optimizer == "adam" else torch.optim.SGD)(self.parameters(), lr=self.lr)
+
+    def on_train_epoch_start(self) -> None:
+        self._state = None
+
+    def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
+        x, y, scored, restart = as_sequence(batch)
+        errors = (self.net(x, self._state, restart)[0] - y)[scored]
+        if len(errors):
+            self.log(
+                "train/loss", errors.detach().square().mean(), on_step=False, on_epoch=True, batch_size=len(errors)
+            )
+        penalty = self.l2 * (self.net.weight.square().sum() + self.net.memory_weight.square().sum())
+        return (self._regulation.select(errors).square().sum() + penalty / self.trainer.num_training_batches) / 2
+
+    @torch.no_grad()
+    def on_train_batch_end(self, outputs: object, batch: tuple[Tensor, ...], batch_idx: int) -> None:
+        if batch_idx + 1 < self.trainer.num_training_batches:
+            x, _, _, restart = as_sequence(batch)
+            self._state = self.net(x, self._state, restart)[1]

@@ -1,0 +1,72 @@
+"""RIT2FIS."""
+
+import torch
+from torch import Tensor, nn
+
+from fuzzytorch.functional._least_squares import minimum_norm
+from fuzzytorch.layers import IntervalAntecedent, MemoryNeuron, NieTan
+from fuzzytorch.layers._parameters import UnitInterval
+from fuzzytorch.nets._recurrent import RecurrentNet
+from fuzzytorch.nets._rule_base import Conclusion, RuleBase, constant_rules
+
+
+class RIT2FISNet(RecurrentNet):
+    """The recurrent interval type-2 fuzzy inference system: memory neurons on the firing and on the output.
+
+    ``y = weight . F + memory_weight . memory(F)``, and the forecast is ``y + beta * memory(y)``. The state holds
+    the ``n_rules`` memories of firing and then those of the outputs.
+    """
+
+    beta = UnitInterval()
+
+    def __init__(
+        self, in_features: int, out_features: int, n_rules: int, tested_inputs: list[int] | None = None
+    ) -> None:
+        super().__init__(
+            in_features=in_features, out_features=out_features, n_rules=n_rules, tested_inputs=tested_inputs
+        )
+        self.antecedent = IntervalAntecedent(in_features, n_rules, sets="uncertain_mean", tested_inputs=tested_inputs)
+        self.reducer = NieTan()
+        self.rule_memory, self.output_memory = MemoryNeuron(n_rules), MemoryNeuron(out_features)
+        self.weight, self.memory_weight = (nn.Parameter(torch.zeros(n_rules, out_features)) for _ in range(2))
+        self.raw_beta = nn.Parameter(torch.empty(out_features))
+        self.beta = 0.1
+
+    def _firing(self, x: Tensor) -> Tensor:
+        return self.reducer.firing(*self.antecedent(x))
+
+    def forward(self, x: Tensor, state: Tensor | None = None, restart: Tensor | None = None) -> tuple[Tensor, Tensor]:
+        of_rules, of_outputs = (None, None) if state is None else state.tensor_split([len(self.weight)], -1)
+        firing = self._firing(x)
+        remembered, of_rules = self.rule_memory(firing, of_rules, restart)
+        y = firing @ self.weight + remembered @ self.memory_weight
+        echo, of_outputs = self.output_memory(y, of_outputs, restart)
+        return y + self.beta * echo, torch.cat([of_rules, of_outputs], -1)
+
+    @torch.no_grad()
+    def solve_weights(self, x: Tensor, y: Tensor, scored: Tensor, restart: Tensor, l2: float) -> None:
+        """The least-squares ``weight`` and ``memory_weight``, in which the forecast is linear."""
+        firing = self._firing(x)
+        signals = torch.cat([firing, self.rule_memory(firing, None, restart)[0]], -1)
+        # Memory is linear, so the output's memory can be applied to each signal instead.
+        echoes = self.output_memory(signals.T[..., None].expand(-1, -1, y.shape[1]), None, restart)[0]
+        for k, design in enumerate((signals.T[..., None] + self.beta * echoes).unbind(-1)):
+            solution = minimum_norm(design.T[scored], y[scored, k : k + 1], l2)[0]
+            self.weight[:, k], self.memory_weight[:, k] = solution[:, 0].chunk(2)
+
+    @property
+    def description(self) -> str:
+        return (
+            "Each rule also adds its amount 'from memory' times a fading trace of its earlier firing. A fading trace "
+            f"of the earlier results is then added, with a weight of {self.beta.mean().item():.2g}."
+        )
+
+    @torch.no_grad()
+    def rule_bases(self) -> list[RuleBase]:
+        steps = range(self.weight.shape[1])
+        conclusions = [Conclusion(k) for k in steps] + [Conclusion(k, "from memory", is_addition=True) for k in steps]
+        rules = constant_rules(self.antecedent, torch.cat([self.weight, self.memory_weight], 1))
+        return [RuleBase(rules, self.antecedent.firing, "NieTan", conclusions=conclusions)]
+
+    def rule_weights(self, x: Tensor) -> list[Tensor]:
+        return [self._firing(x)]

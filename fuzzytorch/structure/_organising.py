@@ -1,0 +1,65 @@
+"""Growing and removing rules, each tried with the conditions frozen and the conclusions refitted."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from torch import Tensor
+from torch.optim import Optimizer
+
+from fuzzytorch.layers._system import RuleSystem
+
+
+@dataclass
+class Organiser:
+    """Decides, and makes, the changes to a system's rules.
+
+    Attributes:
+        centers, widths: The candidate rules.
+        used: The candidate that each of the system's rules came from.
+        refit, error: Solve a system's conclusions; give its mean squared error.
+        threshold: The share of the error that a rule must account for.
+    """
+
+    centers: Tensor
+    widths: Tensor
+    used: list[int]
+    refit: Callable[[RuleSystem], None]
+    error: Callable[[RuleSystem], float]
+    threshold: float
+
+    def _change(self, system: RuleSystem, candidate: int, optimizers: list[Optimizer]) -> RuleSystem:
+        """Remove the candidate's rule if the system has it, and otherwise add it."""
+        if candidate in self.used:
+            system.remove_rules([self.used.index(candidate)], *optimizers)
+        else:
+            system.add_rules(self.centers[[candidate]], self.widths[[candidate]], *optimizers)
+        self.refit(system)
+        return system
+
+    def _best(self, system: RuleSystem, candidates: list[int]) -> tuple[float, int]:
+        tried = ((self.error(self._change(copy.deepcopy(system), one, [])), one) for one in candidates)
+        return min(tried, default=(float("inf"), -1))
+
+    def start(self, system: RuleSystem, optimizers: list[Optimizer]) -> None:
+        """Cut the system down to the first candidate. Alone, any rule is the same linear model."""
+        system.add_rules(self.centers[:1], self.widths[:1], *optimizers)
+        system.remove_rules(range(system.n_rules - 1), *optimizers)
+        self.refit(system)
+        self.used[:] = [0]
+
+    def changes(self, system: RuleSystem, optimizers: list[Optimizer]) -> Iterator[None]:
+        """Grow while that helps, else remove while that does not hurt, pausing after each change."""
+        # The bound ends a cycle, which could arise because a rule comes back untuned.
+        for _ in range(4 * len(self.centers)):
+            now = self.error(system)
+            error, candidate = self._best(system, [one for one in range(len(self.centers)) if one not in self.used])
+            if not error < (1 - self.threshold) * now:
+                error, candidate = self._best(system, self.used if len(self.used) > 1 else [])
+                if not (1 - self.threshold) * error < now:
+                    return
+            self._change(system, candidate, optimizers)
+            self.used[:] = (
+                [one for one in self.used if one != candidate] if candidate in self.used else [*self.used, candidate]
+            )
+            yield

@@ -1,0 +1,41 @@
+"""The cost of MFRFNN's state weights: Algorithm 1 of its paper, for many candidates at once."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from fuzzytorch.functional._least_squares import minimum_norm
+from fuzzytorch.functional._states import state_scan, state_signals
+
+
+@dataclass(frozen=True)
+class StateProblem:
+    """Firing does not depend on the weights, so it is computed once, by the caller.
+
+    Attributes:
+        output_firing, y: For the ``scored`` rows.
+        state_firing, scored, restart: For every row of the sequence.
+    """
+
+    output_firing: Tensor
+    y: Tensor
+    state_firing: Tensor
+    scored: Tensor
+    restart: Tensor
+    discrete: bool
+    l2: float
+
+    def solve(self, candidates: Tensor) -> tuple[Tensor, Tensor]:
+        """For state weights ``[candidates, state rules, states]``, the best output weights
+        ``[candidates, output rules, states, steps]`` and their RMSE."""
+        n_states = candidates.shape[-1]
+        moves = self.state_firing @ ((n_states - 1) * candidates.to(self.state_firing))
+        positions = state_scan(moves, None, self.restart, self.discrete)[:, :-1][:, self.scored]
+        # Time runs along the last dimension here, which is the layout that QR wants.
+        firing, solved = self.output_firing.T.contiguous(), []
+        for own in positions:
+            design = (firing[:, None] * state_signals(own, n_states).T.contiguous()).flatten(0, 1)
+            solved.append(minimum_norm(design.T, self.y, self.l2))
+        weights, errors = (torch.stack(parts) for parts in zip(*solved, strict=True))
+        return weights.unflatten(1, (-1, n_states)), (errors / self.y.numel()).sqrt()
