@@ -20,6 +20,14 @@ data:
   generator_options: {}
   noise: 0.0
 
+  # How a file is written; null finds it out.
+  encoding: null
+  separator: null
+  decimal: null
+  header: null
+  sheet: null
+  max_unpacked_mb: 1000
+
   target: null
   features: []
   time: null

@@ -62,6 +62,26 @@ class Clock:
         on_ticks = np.abs(ticks - whole).max() < 0.1 and (np.diff(whole) > 0).all()
         return whole.astype(np.int64) if on_ticks else None
 
+    def describes(self, stamps: pd.Index) -> bool:
+        """Whether ascending, distinct stamps keep this spacing, as far as they can show it."""
+        found = Clock.of(stamps)
+        if isinstance(stamps, pd.DatetimeIndex):
+            if self.unit == "weekday" and (stamps.day_of_week > 4).any():
+                return False
+            # One weekend without rows may be a gap.
+            if self.unit == "day" and found.unit == "weekday" and (np.diff(stamps.day_of_week) < 0).sum() > 1:
+                return False
+        if len(stamps) < 2:
+            return True
+        # A few rows cannot show whether weekends are left out, or where in the month a stamp falls.
+        alike = {"weekday": "day", "month_end": "month"}
+        if alike.get(found.unit, found.unit) != alike.get(self.unit, self.unit):
+            return False
+        ticks = self.positions(stamps)
+        if ticks is not None and np.mean(np.diff(ticks) == 1) > 0.2:
+            return True
+        return bool(np.isclose(found.count, self.count))
+
     def after(self, last: pd.Timestamp | float, steps: list[int]) -> pd.Index:
         """The stamps that lie ``steps`` ticks after ``last``."""
         if not isinstance(last, pd.Timestamp):

@@ -2,57 +2,76 @@
 
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from fuzzytorch._errors import InputError, suggestion
+from fuzzytorch._errors import InputError
+from fuzzytorch.data._decoding import decode
+from fuzzytorch.data._delimited import read_delimited
+from fuzzytorch.data._formats import read_json_lines, read_npy, read_parquet, read_xlsx
+from fuzzytorch.data._numbers import with_numbers
+from fuzzytorch.data._origin import Options, Origin
+from fuzzytorch.data._unpacking import file_bytes
 
-# A whole number may be a column's name, such as a year.
-_MEASUREMENT = re.compile(r"\s*-?\d*\.\d+([eE][-+]?\d+)?\s*|\d{4}-\d\d-\d\d.*")
-
-
-def _check_header(names: list[str], file: str) -> None:
-    for mark, word in ((";", "semicolons"), ("\t", "tabs")):
-        if len(names) == 1 and mark in names[0]:
-            raise InputError(f"{file} is separated by {word}. Save it with commas, and points as decimal marks.")
-    if _MEASUREMENT.fullmatch(names[0]):
-        raise InputError(
-            f'{file} starts with "{names[0]}", so it has no header row. Add a line that names the columns.'
-        )
+_SIGNATURES = {b"PK\x03\x04": read_xlsx, b"PAR1\x15": read_parquet, b"\x93NUMPY": read_npy}
 
 
-def read_table(path: str | os.PathLike[str], *, na_values: Sequence[str | float] = ()) -> pd.DataFrame:
-    """Read a comma-separated UTF-8 file with one header row.
+def _cells(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
+    """The table in a file of any format. Its content tells which, as names often mislead."""
+    for signature, read in _SIGNATURES.items():
+        if content.startswith(signature):
+            return read(content, options, origin)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{origin.source} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
+    text = decode(content, options, origin)
+    if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text):
+        return read_json_lines(text, origin)
+    if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
+        raise InputError(f"{origin.source} is a web page or XML, not a table. Save its data as CSV.")
+    return read_delimited(text, options, origin)
+
+
+def read_file(path: str | os.PathLike[str], options: Options, settle: bool) -> pd.DataFrame:
+    """As ``read_table``; but unless told to ``settle`` it, a column with a doubtful decimal mark stays text."""
+    path = Path(os.path.expanduser(path))
+    origin = Origin(path.name)
+    table = _cells(file_bytes(path, options.max_unpacked_mb), options, origin)
+    table = table.rename(columns=lambda name: str(name).strip())
+    nameless = table.columns.str.fullmatch(r"Unnamed: \d+|column_\d+") if table.shape[1] else False
+    if len(table) and pd.Series(nameless).any():
+        table = table.loc[:, ~(nameless & table.isna().all().to_numpy())]
+    return origin.attach(with_numbers(table, options.na_values, options.decimal, origin, settle))
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    na_values: Sequence[str | float] = (),
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: int | bool | None = None,
+    sheet: str | int | None = None,
+    max_unpacked_mb: float = 1000,
+) -> pd.DataFrame:
+    """Read a text table, xlsx, Parquet, JSON Lines or .npy file, which may be packed with gzip.
+
+    What is left out is found from the file, and ``attrs["notes"]`` of the result says what was skipped.
+    Dates in text stay text, and so does a column of numbers with a stray cell.
 
     Args:
         na_values: Markers of a missing value, besides an empty cell and the usual ones such as ``NA``.
+        encoding: That of a text file without a byte-order mark, such as ``cp1251``.
+        separator: A character, or ``comma``, ``semicolon``, ``tab``, ``pipe``, ``space`` or ``none``.
+        decimal: ``point`` or ``comma``. The other one then separates thousands.
+        header: The line with the names, counted from 1, or False if there is none.
+        sheet: A sheet's name, or its number from 1.
+        max_unpacked_mb: The size past which a gzip, xlsx or Parquet file is refused.
+
+    Raises:
+        InputError: The file cannot be read, or can be read in two ways.
     """
-    path = Path(path).expanduser()
-    if path.is_dir():
-        raise InputError(f"{path} is a folder, not a file.")
-    if not path.exists():
-        beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-        raise InputError(f"There is no file {path}.{suggestion(path.name, beside)}")
-    try:
-        names = pd.read_csv(path, header=None, nrows=1, dtype=str, na_filter=False).iloc[0].tolist()
-        _check_header(names, path.name)
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            table = pd.read_csv(
-                path,
-                index_col=False,
-                na_values=[str(marker) for marker in na_values],
-                # In a file of one column an empty line is a missing value, and dropping it would shift time.
-                skip_blank_lines=len(names) > 1,
-                low_memory=False,
-            )
-    except pd.errors.ParserWarning as error:
-        raise InputError(f"The rows of {path.name} have more fields than its header.") from error
-    except (OSError, UnicodeError, pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        raise InputError(f"{path.name} cannot be read as comma-separated UTF-8: {str(error).strip()}") from error
-    # pandas renames a repeated name, which would hide that it is ambiguous.
-    table.columns = pd.Index([name or made_up for name, made_up in zip(names, table.columns, strict=True)])
-    table.attrs["source"] = path.name
-    return table
+    markers = [na_values] if isinstance(na_values, str | int | float) else list(na_values)
+    return read_file(path, Options(markers, encoding, separator, decimal, header, sheet, max_unpacked_mb), settle=True)

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzytorch._errors import InputError, check_choice, suggestion
+from fuzzytorch._errors import InputError, check_choice
 from fuzzytorch.data._clock import Clock
+from fuzzytorch.data._columns import as_frame, column_values, find_column, only_target
+from fuzzytorch.data._origin import Origin
 from fuzzytorch.data._sources import as_list
-from fuzzytorch.data._stamps import find_time_column, parse_stamps
+from fuzzytorch.data._time_columns import find_time_columns, fitted_time_columns, read_time
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Series:
         n_rows: How many data rows the table has.
         rows: Each tick's 0-based index among the table's data rows; -1 where the table lacks the row.
         stamps: Each tick's time; its row number when there is no time column.
-        notes: What was reordered, dropped or left as a gap, for the user to read.
+        time_column: Its name; several are joined by `` + ``.
+        notes: What was detected, skipped, reordered, dropped or left as a gap, for the user to read.
     """
 
     source: str
@@ -46,48 +49,7 @@ class Series:
         return replace(self, notes=(*self.notes, note))
 
 
-def _column(table: pd.DataFrame, name: object, source: str) -> str:
-    names = list(table.columns)
-    if names.count(str(name)) > 1:
-        raise InputError(f'{source} has more than one column "{name}".')
-    if str(name) not in names:
-        raise InputError(f'{source} has no column "{name}".{suggestion(name, names)} Columns: {", ".join(names)}.')
-    return str(name)
-
-
-def _as_numbers(column: pd.Series) -> pd.Series:
-    if column.dtype.kind in "mM":
-        return pd.Series(np.nan, index=column.index)
-    return pd.to_numeric(column, errors="coerce").astype(float)
-
-
-def _numbers(column: pd.Series, markers: list[Any], source: str) -> np.ndarray:
-    numbers = _as_numbers(column)
-    missing = column.isna()
-    if markers:
-        missing |= column.isin(markers) | numbers.isin(_as_numbers(pd.Series(markers, dtype=object)).dropna())
-    stray = np.flatnonzero(~np.isfinite(numbers) & ~missing)
-    if len(stray):
-        raise InputError(
-            f'{source} has "{column.iloc[stray[0]]}" in "{column.name}" on data row {stray[0] + 1}, which is not a '
-            "finite number. If it marks a missing value, add it to data.na_values."
-        )
-    if missing.all():
-        raise InputError(f'The column "{column.name}" of {source} is empty.')
-    return numbers.mask(missing).to_numpy()
-
-
-def _only_target(table: pd.DataFrame, taken: list[str | None], source: str) -> str:
-    free = {name: column.dropna() for name, column in table.items() if name not in taken}
-    numeric = [str(name) for name, column in free.items() if _as_numbers(column).notna().mean() > 0.5]
-    if len(numeric) == 1:
-        return numeric[0]
-    if not numeric:
-        raise InputError(f"{source} has no numeric column to forecast. Columns: {', '.join(table.columns)}.")
-    raise InputError(f"Choose the column to forecast with data.target. {source} has: {', '.join(numeric)}.")
-
-
-def _in_time_order(series: Series, duplicates: str) -> Series:
+def _in_time_order(series: Series, duplicates: str, origin: Origin) -> Series:
     check_choice("data.duplicates", duplicates, ("auto", "first", "last", "mean", "error"))
     if len(series) > 1 and series.stamps.is_monotonic_decreasing and series.stamps[0] != series.stamps[-1]:
         series = series.take(slice(None, None, -1)).noting("The rows run newest first, and were turned around.")
@@ -97,7 +59,8 @@ def _in_time_order(series: Series, duplicates: str) -> Series:
     if not repeats.any():
         return series
     found = (
-        f"{repeats.sum():,} rows of {series.source} repeat a time stamp, the first being {series.stamps[repeats][0]}."
+        f"{repeats.sum():,} rows of {series.source} repeat a time stamp, the first being {series.stamps[repeats][0]} "
+        f"on {origin.where(series.rows[repeats][0])}."
     )
     # A few repeats are a slip or the end of daylight saving. Many mean several series in one table.
     if duplicates == "error" or (duplicates == "auto" and repeats.sum() > max(1, 0.05 * len(series))):
@@ -120,7 +83,8 @@ def _on_the_clock(series: Series, missing_rows: str) -> Series:
     absent = int(ticks[-1]) + 1 - len(series)
     if not absent:
         return series
-    found = f"{absent:,} rows are absent from the time axis."
+    before = series.stamps[int(np.argmax(np.diff(ticks) > 1))]
+    found = f"{absent:,} rows are absent from the time axis, the first after {before}."
     # Holidays, and nights or weekends without trading, are not gaps in a measurement.
     closed = clock.unit == "weekday" or absent > len(series) / 4
     if missing_rows == "ignore" or (missing_rows == "auto" and closed):
@@ -134,67 +98,69 @@ def _on_the_clock(series: Series, missing_rows: str) -> Series:
     return replace(series, values=values, rows=rows, stamps=stamps).noting(f"{found} They count as gaps.")
 
 
-def _as_frame(table: Any) -> pd.DataFrame:
-    """Any table as a DataFrame with text names, and its index as a column if that holds times."""
-    if isinstance(table, np.ndarray | list | tuple) and np.ndim(table) == 1:
-        table = pd.Series(table)
-    if isinstance(table, pd.Series):
-        table = table.to_frame("value" if table.name is None else table.name)
-    if isinstance(table, np.ndarray | dict):
-        table = pd.DataFrame(table)
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"Expected a DataFrame, a Series, an array or a path, got {type(table).__name__}.")
-    name = table.index.name or "time"
-    timed = isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex) or table.index.name is not None
-    table = table.reset_index(names=str(name)) if timed and name not in table else table.reset_index(drop=True)
-    return table.rename(columns=str)
+def _time_columns(
+    table: pd.DataFrame, setting: Any, taken: list[str], origin: Origin, like: Series | None
+) -> list[str]:
+    if setting is not None:
+        return [] if setting is False else [find_column(table, name, origin) for name in as_list(setting)]
+    fitted = fitted_time_columns(table, like.time_column) if like and like.time_column else []
+    return fitted or find_time_columns(table, taken, origin)
 
 
 def make_series(table: Any, data: Mapping[str, Any], like: Series | None = None) -> Series:
     """Apply the ``data`` settings to a table, which must be spaced ``like`` the series a model was fitted on."""
-    source = getattr(table, "attrs", {}).get("source", "the table")
-    table = _as_frame(table)
+    origin = Origin.of(table)
+    table, source = as_frame(table), origin.source
     if table.empty:
         raise InputError(f"{source} has no rows.")
-    features = [_column(table, name, source) for name in as_list(data["features"])]
-    target = None if data["target"] is None else _column(table, data["target"], source)
-    if data["time"] is None and like and like.time_column in table:
-        time = like.time_column
-    elif data["time"] is None:
-        time = find_time_column(table, [*features, *as_list(target)])
-    else:
-        time = None if data["time"] is False else _column(table, data["time"], source)
-    columns = list(dict.fromkeys([target or _only_target(table, [time, *features], source), *features]))
+    # The series keeps the names as they were asked for, however the table spells them.
+    names: dict[str, str] = {}
+    for name in [*as_list(data["target"]), *as_list(data["features"])]:
+        names.setdefault(find_column(table, name, origin), str(name))
+    times = _time_columns(table, data["time"], list(names), origin, like)
+    if data["target"] is None:
+        target = find_column(table, only_target(table, [*times, *names], as_list(data["na_values"]), source), origin)
+        names = {target: target, **names}
+    columns = list(names.values())
 
-    values = np.column_stack([_numbers(table[name], as_list(data["na_values"]), source) for name in columns])
+    recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
+    values = np.column_stack([column_values(table[one], data, origin, recent.get(name)) for one, name in names.items()])
     series = Series(source, columns, values, len(table), np.arange(len(table)), pd.RangeIndex(len(table)))
-    if time is not None:
-        stamps, form = parse_stamps(table[time], data["time_format"], source, like.time_format if like else None)
-        series = _in_time_order(replace(series, stamps=stamps, time_column=time, time_format=form), data["duplicates"])
-        clock = _agreed_clock(series, like.clock if like and like.time_column else None)
-        series = _on_the_clock(replace(series, clock=clock), data["missing_rows"])
-    observed = np.flatnonzero(~np.isnan(series.values[:, 0]))
+    if times:
+        parts = [table[find_column(table, name, origin)] for name in times]
+        stamps, form = read_time(parts, data["time_format"], origin, like.time_format if like else None)
+        series = replace(series, stamps=stamps, time_column=" + ".join(times), time_format=form)
+    series = replace(series, notes=tuple(origin.notes))
+    expected = like.clock if like and like.time_column else None
+    if times:
+        series = _in_time_order(series, data["duplicates"], origin)
+        series = replace(series, clock=Clock.of(series.stamps))
+    if expected is not None:
+        series = _at_the_fitted_interval(series, expected)
+    if times:
+        series = _on_the_clock(series, data["missing_rows"])
+    return _up_to_the_last_target(series)
+
+
+def _up_to_the_last_target(series: Series) -> Series:
+    target, observed = series.columns[0], np.flatnonzero(~np.isnan(series.values[:, 0]))
     if not len(observed):
-        raise InputError(f'The column "{columns[0]}" of {source} is empty.')
+        raise InputError(f'The column "{target}" of {series.source} is empty.')
     if trailing := len(series) - 1 - observed[-1]:
         series = series.take(slice(observed[-1] + 1))
-        series = series.noting(f'The last {trailing:,} rows have no "{columns[0]}"; the forecast starts at them.')
+        series = series.noting(f'The last {trailing:,} rows have no "{target}"; the forecast starts at them.')
     return series
 
 
-def _agreed_clock(series: Series, expected: Clock | None) -> Clock:
-    found = Clock.of(series.stamps)
-    if expected is None:
-        return found
-    # A few rows cannot show whether weekends are left out, or where in the month a stamp falls.
-    alike = {"weekday": "day", "month_end": "month"}
-    same_unit = alike.get(found.unit, found.unit) == alike.get(expected.unit, expected.unit)
+def _at_the_fitted_interval(series: Series, expected: Clock) -> Series:
     dated = isinstance(series.stamps, pd.DatetimeIndex)
-    if dated != (expected.unit != "number"):
-        return found
-    ticks = expected.positions(series.stamps)
-    if len(series) < 2 or (same_unit and np.isclose(found.count, expected.count)):
-        return expected
-    if same_unit and ticks is not None and np.diff(ticks).min() == 1:
-        return expected
-    raise InputError(f"The model was fitted on rows every {expected}, and {series.source} has one every {found}.")
+    if series.time_column is None or dated != (expected.unit != "number"):
+        return series.noting(
+            f"The model was fitted on rows every {expected}. {series.source} has no such stamps, so its interval "
+            "could not be checked."
+        )
+    if not expected.describes(series.stamps):
+        raise InputError(
+            f"The model was fitted on rows every {expected}, and {series.source} has one every {series.clock}."
+        )
+    return replace(series, clock=expected)

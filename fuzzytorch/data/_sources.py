@@ -10,14 +10,20 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError, check_choice, look_up
 from fuzzytorch.data._generators import GENERATORS, add_noise
-from fuzzytorch.data._reading import read_table
+from fuzzytorch.data._origin import Options
+from fuzzytorch.data._reading import read_file
 
 # The data settings that describe a file, and so may differ between the fitted table and a newer one.
-READING_SETTINGS = ("time", "time_format", "na_values", "duplicates", "missing_rows")
+_FILE_SETTINGS = ("encoding", "separator", "decimal", "header", "sheet", "max_unpacked_mb")
+READING_SETTINGS = (*_FILE_SETTINGS, "time", "time_format", "na_values", "duplicates", "missing_rows")
 
 
 def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if pd.api.types.is_list_like(value) else [value]
+
+
+def _named_columns(data: Mapping[str, Any]) -> list[str]:
+    return [str(name) for key in ("time", "target", "features") for name in as_list(data[key]) if name is not False]
 
 
 def _published_path(data: Mapping[str, Any]) -> Path:
@@ -25,8 +31,8 @@ def _published_path(data: Mapping[str, Any]) -> Path:
     folder = data["dir"] or os.environ.get("FUZZYTORCH_DATA")
     if folder and (path := Path(folder).expanduser() / file).is_file():
         return path
-    columns = [str(name) for name in (data["time"], data["target"], *as_list(data["features"])) if name]
     where = f"is not in {folder}" if folder else "is not shipped, and no folder is set"
+    columns = _named_columns(data)
     raise InputError(
         f"{file} {where}. It must be a CSV with the columns {', '.join(columns)}. The data is published by "
         f"{data['published']['by']}. Name its folder with data.dir or FUZZYTORCH_DATA."
@@ -51,4 +57,8 @@ def load_table(data: Mapping[str, Any]) -> pd.DataFrame:
     if data["noise"]:
         raise InputError("data.noise is for generated series, and this run reads a file.")
     path = _published_path(data) if data["path"] is None else data["path"]
-    return read_table(path, na_values=as_list(data["na_values"]))
+    options = Options(
+        as_list(data["na_values"]), wanted=_named_columns(data), **{key: data[key] for key in _FILE_SETTINGS}
+    )
+    # A doubtful column matters only if it is used, and by then a fitted model may settle it.
+    return read_file(path, options, settle=False)

@@ -6,6 +6,7 @@ from fuzzytorch import InputError
 from fuzzytorch._presets import complete
 from fuzzytorch.data import read_table
 from fuzzytorch.data._series import make_series
+from fuzzytorch.data._sources import load_table
 
 
 def series(table, **data):
@@ -36,6 +37,19 @@ def stamps(start, periods, freq, form=None, **options):
         (stamps("2023-01-31", 14, "ME"), "2024-03-31"),
         (stamps("2020-01-01", 8, "QS"), "2022-01-01"),
         (stamps("2001-01-01", 8, "YS"), "2009-01-01"),
+        (stamps("2023-01-01", 14, "MS", "%m/%Y"), "2024-03-01"),
+        (stamps("2024-01-20", 30, "D", "%y-%m-%d"), "2024-02-19"),
+        (stamps("2024-04-20", 30, "D", "%d-%b-%y"), "2024-05-20"),
+        (stamps("2024-05-20", 30, "D", "%B %d, %Y"), "2024-06-19"),
+        (stamps("2024-01-20", 30, "h", "%a %b %d %H:%M:%S %Y"), "2024-01-21 06:00"),
+        (stamps("2024-01-20", 30, "h", "%m/%d/%Y %I:%M %p"), "2024-01-21 06:00"),
+        (["1/20/2024", "1/20/2024 12:00", "1/21/2024"], "2024-01-21 12:00"),
+        (["2023Q3", "2023Q4", "2024Q1"], "2024-04-01"),
+        (["2020-W52", "2020-W53", "2021-W01"], "2021-01-11"),
+        (1704067200 + 3600 * np.arange(5), "2024-01-01 05:00"),
+        (1704067200000 + 60000 * np.arange(5), "2024-01-01 00:05"),
+        (["2024-03-31 01:00 CET", "2024-03-31 03:00 CEST"], "2024-03-31 04:00+02:00"),
+        (stamps("2024-01-01", 6, "MS", "%Y-%m-%dT%H:%M%z", tz="Europe/Berlin"), "2024-07-01 00:00+02:00"),
         (pd.period_range("2023-01", periods=5, freq="M"), "2023-06-01"),
         (stamps("2024-03-22", 10, "D", tz="Europe/Berlin"), "2024-04-01 00:00+02:00"),
         (stamps("2024-03-30", 48, "h", "%Y-%m-%dT%H:%M:%S%z", tz="Europe/Berlin"), "2024-04-01 01:00+02:00"),
@@ -91,22 +105,96 @@ def test_an_empty_line_in_a_file_of_one_column_is_a_missing_value(tmp_path):
 @pytest.mark.parametrize(
     ("text", "data", "message"),
     [
-        ("time,load\n1,2\n", {"target": "Load"}, 'no column "Load". Did you mean "load"\\? Columns: time, load'),
+        ("time,load\n1,2\n", {"target": "laod"}, 'no column "laod". Did you mean "load"\\? Columns: time, load'),
         ("a,b\n1,2\n", {}, "data.target. a.csv has: a, b"),
-        ("y\n1\n2\noops\n", {}, '"oops" in "y" on data row 3'),
+        ("y\n1\n2\noops\n", {}, '"oops" in "y" on line 4'),
         ("y\n1\ninf\n", {}, "not a finite number"),
         ("name\nx\n", {}, "no numeric column"),
         ("y,y\n1,2\n", {"target": "y"}, "more than one column"),
+        ("Load,LOAD\n1,2\n", {"target": "load"}, "more than one column"),
         ("y\n", {}, "no rows"),
-        ("", {}, "cannot be read"),
-        ("y\n1,5\n2,5\n", {}, "more fields than its header"),
-        ("y\n0,5\n1,5\n", {}, "more fields than its header"),
-        ("d;y\n2024-01-01;1,5\n", {}, "separated by semicolons"),
-        ("1.5\n2.5\n3.5\n", {}, "no header row"),
-        ("d,y\n2024-01-01,1\n2024-01-02,2\nTotal,3\n", {}, '"Total" in "d" on data row 3'),
+        ("", {}, "is empty"),
+        ("d,y\n2024-01-01,1\nsoon,2\n2024-01-03,3\n", {}, '"soon" in "d" on line 3'),
+        ("d,y\n2024-01-01,1\n,2\n2024-01-03,3\n", {}, 'no time stamp in "d" on line 3'),
+        ("year,month,day,y\n2023,2,28,1\n2023,2,29,2\n", {}, '"2023-2-29" .* on line 3'),
+        ("d,at,y\n2024-01-01,10:00,1\n2024-01-01,11:00,1\n2024-01-01,25:00,2\n", {}, '"25:00" in "at" on line 4'),
     ],
 )
 def test_a_bad_file_is_explained(tmp_path, text, data, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         series(read_table(tmp_path / "a.csv"), **data)
+
+
+@pytest.mark.parametrize(
+    ("columns", "following"),
+    [
+        ({"Date": ["30/01/2024", "30/01/2024", "31/01/2024"], "Time": ["22:00", "23:00", "00:00"]}, "2024-01-31 01:00"),
+        ({"at": ["23:30", "24:00", "0:30"], "on": ["2024-01-30", "2024-01-30", "2024-01-31"]}, "2024-01-31 01:00"),
+        ({"date": ["2024-01-30", "2024-01-30", "2024-01-31"], "Hour": [23, 24, 1]}, "2024-01-31 02:00"),
+        ({"date": ["2024-01-29", "2024-01-30", "2024-01-31"], "peak": ["17:30", "9:15", "18:00"]}, "2024-02-01"),
+        ({"Year": [2023, 2023, 2024], "Month": ["Nov", "Dec", "Jan"]}, "2024-02-01"),
+        ({"year": 2024, "month": 2, "day": [28, 29, 29], "hour": [23, 0, 1]}, "2024-02-29 02:00"),
+        ({"month": [11.2023, 12.2023, 1.2024]}, "2024-02-01"),
+        ({"date": [45292, 45293, 45294]}, "2024-01-04"),
+    ],
+)
+def test_time_in_several_columns_or_as_numbers_is_put_together(columns, following):
+    found = series(pd.DataFrame({**columns, "y": [1.0, 2.0, 3.0]}))
+    assert found.values[:, 0].tolist() == [1, 2, 3]
+    assert found.clock.after(found.stamps[-1], [1])[0] == pd.Timestamp(following)
+
+
+def test_time_that_is_not_understood_is_said_to_be():
+    assert "not understood as time" in dated(["3. März 2024", "2. März 2024"]).notes[0]
+
+
+def test_local_stamps_across_daylight_saving_report_the_repeated_hour():
+    found = dated(stamps("2024-10-26", 48, "h", "%Y-%m-%d %H:%M", tz="Europe/Berlin"))
+    assert len(found) == 47
+    assert "2024-10-27 02:00" in found.notes[0]
+
+
+def test_a_name_matches_in_any_case_and_spacing_but_the_exact_one_wins():
+    assert series(pd.DataFrame({" Net  LOAD ": [1.0], "x": [2.0]}), target="net load").columns == ["net load"]
+    assert series(pd.DataFrame({"T": [1.0], "t": [2.0]}), target="t", time=False).values.tolist() == [[2]]
+
+
+@pytest.mark.parametrize(("code", "flagged"), [(-999, True), (9999, True), (-99.9, True), (-200, True), (0, False)])
+def test_a_recurring_value_far_from_the_rest_is_questioned(code, flagged):
+    values = np.linspace(500, 900, 60)
+    values[[5, 20, 21]] = code
+    assert any(f"data.na_values=[{code}]" in note for note in series(values).notes) == flagged
+    assert series(values, na_values=[code]).notes == ()
+
+
+def newer(table, fitted, **data):
+    return make_series(table, complete({"data": {"target": "y", **data}})["data"], like=fitted)
+
+
+def test_the_fitted_order_of_day_and_month_settles_a_short_newer_table():
+    fitted = dated(stamps("2024-01-01", 30, "D", "%d/%m/%Y"))
+    found = newer(pd.DataFrame({"WHEN": ["01.02.2024", "02.02.2024", "03.02.2024"], "Y": 1.0}), fitted)
+    assert found.stamps[-1] == pd.Timestamp("2024-02-03")
+
+
+@pytest.mark.parametrize(("usual", "expected"), [(1.1, 1.234), (1100, 1234)])
+def test_the_size_of_the_fitted_values_settles_the_decimal_mark(tmp_path, usual, expected):
+    (tmp_path / "a.csv").write_text("n;y\na;1.234\nb;1.345\n")
+    table = load_table(complete({"data": {"path": tmp_path / "a.csv"}})["data"])
+    assert newer(table, series(pd.DataFrame({"y": [usual] * 3}))).values[0, 0] == expected
+
+
+@pytest.mark.parametrize(
+    ("fitted", "given"), [("h", "30min"), ("h", "2h"), ("D", "W"), ("B", "D"), ("D", "B"), ("MS", "QS")]
+)
+def test_another_interval_than_the_fitted_one_is_refused(fitted, given):
+    with pytest.raises(InputError, match="The model was fitted on rows every"):
+        newer(
+            pd.DataFrame({"when": stamps("2025-01-01", 20, given), "y": 1.0}), dated(stamps("2024-01-01", 30, fitted))
+        )
+
+
+def test_a_newer_table_without_stamps_is_said_to_be_unchecked():
+    found = newer(pd.DataFrame({"y": [1.0, 2.0]}), dated(stamps("2024-01-01", 30, "h")))
+    assert "could not be checked" in found.notes[0]

@@ -1,0 +1,78 @@
+"""What a cell or a column's name looks like."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from enum import Enum
+
+# These mean a missing value in any column; the others only among numbers.
+PLAIN_MISSING = ("", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NaT", "NULL", "null", "None")
+MISSING = frozenset(
+    {marker.casefold() for marker in PLAIN_MISSING}
+    | {"-", "--", "---", "\u2013", "\u2014", "?", ".", "..", "...", "n.a.", "n.a", "#na", "nil", "missing", "\\n"}
+)
+
+CURRENCIES = "$€£¥₹"
+CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DAY = (
+    r"\d{1,4}(?:-\d\d?-|/\d\d?/)\d{1,4}|\d\d?\.\d\d?\.\d{2,4}|\d{4}\.\d\d?\.\d\d?|\d{8}(?=[T ]\d\d:?\d\d)"
+    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[-. ]?{_MONTH}[-, ]*\d{{2,4}}|{_MONTH}[- ]\d\d?,?[- ]\d{{2,4}})"
+    rf"|\d{{4}}[- ]{_MONTH}[- ]\d\d?"
+)
+_PERIOD = rf"\d{{4}}[-/M]\d\d?|\d\d?[-/]\d{{4}}|{_MONTH}[- ]\d{{2,4}}|\d{{4}}[- ](?:{_MONTH}|W\d\d)"
+_QUARTER = r"\d{4}[- ]?Q[1-4]|Q[1-4][- ]\d{4}"
+DATE = re.compile(
+    rf"(?:{_DAY})(?:(?:T|,? +)(?:{CLOCK}|\d{{2,6}})(?: ?(?:[A-Z]{{1,4}})?(?:[+-]\d\d(?::?\d\d)?)?))?"
+    rf"|{_PERIOD}|{_QUARTER}",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(CLOCK)
+_NUMBER = re.compile(
+    rf"[-+\u2212\u2013({CURRENCIES} ]{{0,4}}(?:\d+|\d{{1,3}}(?:[\s.,'\u2019]\d{{2,3}})*[\s.,'\u2019]\d{{3}}|(?=[.,]\d))"
+    rf"(?:[.,]\d*)?(?:e[-+]?\d+)?[-)%{CURRENCIES}\s]{{0,3}}|[-+]?inf",
+    re.IGNORECASE,
+)
+_COMMENT = re.compile(r"(?!#(?:N/?A\b|[A-Z/0]+[!?]|#{3,}$|\d+(?![-./\d])))(?:#+|//|%+(?= )|```.*)\s*")
+_TIME_NAME = re.compile(
+    r"(date|time|date.?time|time.?stamp|ts|epoch|unix(.?time)?|datum|zeit|monat|jahr|fecha|t|ds|year|month|day|step|period|index"
+    r"|unnamed: 0)([ _]?[(\[].*[)\]]|[ _](s|ms|us|ns|utc))?"
+)
+
+
+class Kind(Enum):
+    EMPTY = "empty"
+    MISSING = "missing"
+    NUMBER = "number"
+    TIME = "time"
+    TEXT = "text"
+
+
+VALUES = (Kind.NUMBER, Kind.TIME)
+
+
+def kind_of(cell: str, markers: Collection[str] = ()) -> Kind:
+    """The kind of a stripped cell, whichever decimal mark or order of day and month it uses."""
+    if not cell:
+        return Kind.EMPTY
+    if len(cell) < 64:
+        if DATE.fullmatch(cell) or _CLOCK.fullmatch(cell):
+            return Kind.TIME
+        if _NUMBER.fullmatch(cell):
+            return Kind.NUMBER
+    return Kind.MISSING if cell.casefold() in MISSING or cell in markers else Kind.TEXT
+
+
+def uncommented(cell: str) -> str | None:
+    """The rest of a cell that opens a comment, or None. ``#N/A`` and ``#12`` open none."""
+    mark = _COMMENT.match(cell)
+    return cell[mark.end() :] if mark else None
+
+
+def folded(name: object) -> str:
+    """A name without what the eye passes over: letter case, spacing, and how accents are stored."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").casefold().split())
+
+
+def is_time_name(name: object) -> bool:
+    return _TIME_NAME.fullmatch(folded(name)) is not None
