@@ -5,7 +5,17 @@ from typing import Any
 
 from fuzzytorch._errors import InputError, check_choice
 
-TEXT_KEYS = ("out", "run", "config", "data.path", "data.dir", "data.target", "data.time", "data.time_format")
+TEXT_KEYS: tuple[str, ...] = (
+    "out",
+    "run",
+    "config",
+    "data.path",
+    "data.dir",
+    "data.target",
+    "data.time",
+    "data.time_format",
+)
+TEXT_KEYS += ("data.encoding", "data.separator", "data.decimal", "data.sheet")
 LIST_KEYS = ("data.features", "data.na_values")
 
 _ITEM = re.compile(r"""\s*("[^"]*"|'[^']*'|(?:\([^()]*\)|\[[^\[\]]*\]|[^,])*?)\s*(?:,|$)""")
@@ -26,8 +36,12 @@ def text_value(key: str, text: str) -> Any:
         return split_items(text[1:-1] if text.startswith("[") and text.endswith("]") else text)
     if not text:
         raise InputError(f"{key}= needs a value.")
-    if key == "data.time" and text.lower() == "false":
-        return False
+    if key in ("data.time", "data.header") and text.lower() in ("false", "true"):
+        return text.lower() == "true"
+    if key == "data.time" and text[0] + text[-1] == "[]" and len(names := split_items(text[1:-1])) > 1:
+        return names
+    if key in ("data.header", "data.max_unpacked_mb") and re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
+        return float(text) if "." in text else int(text)
     return None if text == "null" and key != "data.target" else _unquoted(text)
 
 
@@ -39,6 +53,6 @@ def key_and_value(argument: str) -> tuple[str, str]:
 
 
 def parse(arguments: list[str], keys: tuple[str, ...]) -> dict[str, Any]:
-    """The arguments of a command that has only these ``keys``, all of them text."""
+    """The arguments of a command that has only these ``keys``."""
     pairs = map(key_and_value, arguments)
     return {check_choice("setting", key, keys): text_value(key, value) for key, value in pairs}

@@ -23,9 +23,9 @@ Usage: fuzzytorch train [-m] [key=value ...]
 Fit a model, score it beside persistence and ridge, and write a run folder.
 Without data.path or data=, a Mackey-Glass series is generated.
 
-  data.path=FILE         Your file
+  data.path=FILE         Your file: a text table, xlsx, Parquet, JSON Lines or .npy
   data.target=COLUMN     What to forecast; not needed if only one column is numeric
-  data.time=COLUMN       Time stamps; found if left out, false for row order
+  data.time=COLUMN       Time stamps, or [DATE,TIME]; found if left out, false for row order
   data.features=[A,B]    Other columns, used up to the forecast's origin
   data.lags=24           The last 24 values; or distances back, as in [0,6,12]
   data.horizon=6         Steps 1 to 6; or only some steps, as in [85]. Default: 1
@@ -39,6 +39,11 @@ Without data.path or data=, a Mackey-Glass series is generated.
   overwrite=true         Replace the run in that folder
   config=FILE            Start from the config.yaml of an earlier run
 
+How the file is written is found out. Where it is in doubt:
+
+  data.encoding=cp1251   data.separator=semicolon   data.decimal=comma
+  data.header=3          data.sheet=NAME            data.time_format=%d/%m/%Y
+
   -m, --multirun         Run every combination, as in: -m model=tsk,it2tsk seed=0,1,2
   --cfg job              Print every setting and stop""",
     "predict": """\
@@ -50,8 +55,10 @@ Forecast the steps after the end of a file.
   data.path=FILE   Newer rows with the same columns. Default: the data of the run
   out=FILE         Where to write the CSV. Default: standard output
 
-The file is read like the run's; data.time, data.time_format, data.na_values,
-data.duplicates and data.missing_rows change that.""",
+Columns are matched by name, and the rows must have the run's interval. The file is
+read like the run's; these change that: data.encoding, data.separator, data.decimal,
+data.header, data.sheet, data.max_unpacked_mb, data.time, data.time_format,
+data.na_values, data.duplicates and data.missing_rows.""",
     "list": """\
 Usage: fuzzytorch list [model|data|trainer|experiment]
 
