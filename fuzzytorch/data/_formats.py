@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError, suggestion
-from fuzzytorch.data._cells import Kind, folded, kind_of
+from fuzzytorch.data._cells import Kind, folded, kind_of, uncommented
 from fuzzytorch.data._layout import HEAD_ROWS, as_text, find_layout, table_of
-from fuzzytorch.data._origin import Options, Origin
+from fuzzytorch.data._origin import Options, Origin, counted
 from fuzzytorch.data._unpacking import check_size
 
 _BYTES_PER_CELL = 8
@@ -143,7 +143,10 @@ def read_npy(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
 
 
 def read_json_lines(text: str, origin: Origin) -> pd.DataFrame:
-    numbered = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    numbered = [(number, line) for number, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
+    if comments := sum(uncommented(line) is not None for _, line in numbered):
+        origin.notes.append(f"Skipped {counted(comments, 'comment line')}.")
+        numbered = [(number, line) for number, line in numbered if uncommented(line) is None]
     records = []
     for number, line in numbered:
         try:

@@ -26,7 +26,7 @@ def _cells(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{origin.source} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
     text = decode(content, options, origin)
-    if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text):
+    if re.match(r'(?:\s*+(?:#|//|```).*+)*+\s*(\{\s*"|\[\s*[{\[])', text):
         return read_json_lines(text, origin)
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
         raise InputError(f"{origin.source} is a web page or XML, not a table. Save its data as CSV.")
