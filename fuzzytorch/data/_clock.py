@@ -62,15 +62,15 @@ class Clock:
         on_ticks = np.abs(ticks - whole).max() < 0.1 and (np.diff(whole) > 0).all()
         return whole.astype(np.int64) if on_ticks else None
 
-    def describes(self, stamps: pd.Index) -> bool:
-        """Whether ascending, distinct stamps keep this spacing, as far as they can show it."""
+    def describes(self, stamps: pd.Index, earlier: pd.Index) -> bool:
+        """Whether ascending, distinct stamps keep this spacing, that of ``earlier``, as far as they can show it."""
         found = Clock.of(stamps)
-        if isinstance(stamps, pd.DatetimeIndex):
-            if self.unit == "weekday" and (stamps.day_of_week > 4).any():
-                return False
-            # One weekend without rows may be a gap.
-            if self.unit == "day" and found.unit == "weekday" and (np.diff(stamps.day_of_week) < 0).sum() > 1:
-                return False
+        if self.unit == "weekday" and _has_weekends(stamps):
+            return False
+        # One weekend without rows may be a gap.
+        lacks_weekends = found.unit == "weekday" and (np.diff(pd.DatetimeIndex(stamps).day_of_week) < 0).sum() > 1
+        if self.unit == "day" and lacks_weekends and _has_weekends(earlier):
+            return False
         if len(stamps) < 2:
             return True
         # A few rows cannot show whether weekends are left out, or where in the month a stamp falls.
@@ -98,6 +98,11 @@ class Clock:
             [last.tz_localize(None) + offsets[self.unit] * int(self.count * step) for step in steps]
         )
         return wall.tz_localize(last.tz, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
+
+
+def _has_weekends(stamps: pd.Index) -> bool:
+    """An exchange that opens on the odd Saturday does not count."""
+    return isinstance(stamps, pd.DatetimeIndex) and bool((stamps.day_of_week > 4).mean() > 0.15)
 
 
 def _unit_of(stamps: pd.DatetimeIndex) -> str:

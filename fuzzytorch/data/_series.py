@@ -131,12 +131,11 @@ def make_series(table: Any, data: Mapping[str, Any], like: Series | None = None)
         stamps, form = read_time(parts, data["time_format"], origin, like.time_format if like else None)
         series = replace(series, stamps=stamps, time_column=" + ".join(times), time_format=form)
     series = replace(series, notes=tuple(origin.notes))
-    expected = like.clock if like and like.time_column else None
     if times:
         series = _in_time_order(series, data["duplicates"], origin)
         series = replace(series, clock=Clock.of(series.stamps))
-    if expected is not None:
-        series = _at_the_fitted_interval(series, expected)
+    if like and like.time_column:
+        series = _at_the_fitted_interval(series, like)
     if times:
         series = _on_the_clock(series, data["missing_rows"])
     return _up_to_the_last_target(series)
@@ -152,14 +151,14 @@ def _up_to_the_last_target(series: Series) -> Series:
     return series
 
 
-def _at_the_fitted_interval(series: Series, expected: Clock) -> Series:
-    dated = isinstance(series.stamps, pd.DatetimeIndex)
+def _at_the_fitted_interval(series: Series, like: Series) -> Series:
+    expected, dated = like.clock, isinstance(series.stamps, pd.DatetimeIndex)
     if series.time_column is None or dated != (expected.unit != "number"):
         return series.noting(
             f"The model was fitted on rows every {expected}. {series.source} has no such stamps, so its interval "
             "could not be checked."
         )
-    if not expected.describes(series.stamps):
+    if not expected.describes(series.stamps, like.stamps):
         raise InputError(
             f"The model was fitted on rows every {expected}, and {series.source} has one every {series.clock}."
         )

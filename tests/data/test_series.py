@@ -195,6 +195,13 @@ def test_another_interval_than_the_fitted_one_is_refused(fitted, given):
         )
 
 
+def test_an_odd_saturday_of_trading_is_not_another_interval():
+    plain = stamps("2024-01-01", 30, "B")
+    odd = plain.insert(5, pd.Timestamp("2024-01-06"))
+    for fitted, given in ((plain, odd), (odd, plain)):
+        assert len(newer(pd.DataFrame({"when": given, "y": 1.0}), dated(fitted))) == len(given)
+
+
 def test_a_newer_table_without_stamps_is_said_to_be_unchecked():
     found = newer(pd.DataFrame({"y": [1.0, 2.0]}), dated(stamps("2024-01-01", 30, "h")))
     assert "could not be checked" in found.notes[0]
