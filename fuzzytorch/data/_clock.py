@@ -62,6 +62,26 @@ class Clock:
         on_ticks = np.abs(ticks - whole).max() < 0.1 and (np.diff(whole) > 0).all()
         return whole.astype(np.int64) if on_ticks else None
 
+    def describes(self, stamps: pd.Index, earlier: pd.Index) -> bool:
+        """Whether ascending, distinct stamps keep this spacing, that of ``earlier``, as far as they can show it."""
+        found = Clock.of(stamps)
+        if self.unit == "weekday" and _has_weekends(stamps):
+            return False
+        # One weekend without rows may be a gap.
+        lacks_weekends = found.unit == "weekday" and (np.diff(pd.DatetimeIndex(stamps).day_of_week) < 0).sum() > 1
+        if self.unit == "day" and lacks_weekends and _has_weekends(earlier):
+            return False
+        if len(stamps) < 2:
+            return True
+        # A few rows cannot show whether weekends are left out, or where in the month a stamp falls.
+        alike = {"weekday": "day", "month_end": "month"}
+        if alike.get(found.unit, found.unit) != alike.get(self.unit, self.unit):
+            return False
+        ticks = self.positions(stamps)
+        if ticks is not None and np.mean(np.diff(ticks) == 1) > 0.2:
+            return True
+        return bool(np.isclose(found.count, self.count))
+
     def after(self, last: pd.Timestamp | float, steps: list[int]) -> pd.Index:
         """The stamps that lie ``steps`` ticks after ``last``."""
         if not isinstance(last, pd.Timestamp):
@@ -78,6 +98,11 @@ class Clock:
             [last.tz_localize(None) + offsets[self.unit] * int(self.count * step) for step in steps]
         )
         return wall.tz_localize(last.tz, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
+
+
+def _has_weekends(stamps: pd.Index) -> bool:
+    """An exchange that opens on the odd Saturday does not count."""
+    return isinstance(stamps, pd.DatetimeIndex) and bool((stamps.day_of_week > 4).mean() > 0.15)
 
 
 def _unit_of(stamps: pd.DatetimeIndex) -> str:
