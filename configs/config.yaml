@@ -12,6 +12,11 @@ overwrite: false
 resume: false
 progress: true
 
+limits:
+  cells: 250000000
+  rules: 50000
+  horizon: 10000
+
 data:
   # Where the rows come from: path if given, else a published file under dir, else the generator.
   path: null

@@ -10,6 +10,7 @@ import pandas as pd
 import torch
 
 from fuzzytorch._errors import check_count, check_flag
+from fuzzytorch._limits import Limits
 from fuzzytorch._presets import Config
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.evaluation import forecast_metrics
@@ -64,14 +65,14 @@ def _scored(
 
 def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fitted, pd.DataFrame]:
     """The fitted model and its forecasts of the test rows."""
-    seed = check_count("seed", config["seed"], least=0)
+    seed = check_count("seed", config["seed"], least=0) % 2**63
     reset_state = check_flag("model.reset_state", config["model"].get("reset_state", False))
     recent = recent_rows(problem.series, problem.window, config["data"]["max_gap"])
     from fuzzytorch import _training
 
     with torch.random.fork_rng(), _training.quiet_lightning():
         torch.manual_seed(seed)
-        model = _training.build_model(config["model"], problem)
+        model = _training.build_model(config["model"], problem, Limits(config["limits"]))
         config = config | {"model": config["model"] | model.resolved_settings()}
         if config["trainer"]["max_epochs"] is None:
             config["trainer"] = config["trainer"] | {"max_epochs": model.max_epochs}
@@ -86,7 +87,11 @@ def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fit
 
     findings = model.findings()
     if findings.get("diverged"):
-        warnings.warn("Training diverged, and its best earlier weights were kept. Try a lower model.lr.", stacklevel=2)
+        warnings.warn(
+            "Training stopped because its error was no longer finite. The best earlier weights were kept. "
+            "Steps that are too long cause this; try a lower model.lr.",
+            stacklevel=2,
+        )
     fitted = Fitted(config, model.net, problem.window, problem.scaling, recent, _shares(model.net, problem), {})
     fitted = replace(fitted, state=fitted.state_before_last(problem.series))
     fitted, predictions = _scored(fitted, problem, fit_seconds, findings)

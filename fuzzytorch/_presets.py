@@ -56,10 +56,11 @@ def complete(given: Mapping[str, Any]) -> Config:
     root = yaml.safe_load((files(CONFIG_PACKAGE) / "config.yaml").read_text(encoding="utf-8"))
     chosen = {group: name for entry in root.pop("defaults")[1:] for group, name in entry.items()}
     config = overlay("", root | {"model": {}, "trainer": {}}, given)
-    for section in ("data", "model", "trainer"):
+    for section in ("data", "model", "trainer", "limits"):
         if not isinstance(config[section], Mapping):
             raise InputError(f"{section} must hold settings, got {config[section]!r}.")
-    config["data"] = overlay("data", root["data"], config["data"])
+    for section in ("data", "limits"):
+        config[section] = overlay(section, root[section], config[section])
     model = preset("model", config["model"].get("name", chosen["model"]))
     config["model"] = overlay("model", model, config["model"])
     # Any further trainer key goes to Lightning's Trainer.

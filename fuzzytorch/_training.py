@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import signal
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from lightning.pytorch.utilities.exceptions import MisconfigurationException
 
 from fuzzytorch import models
 from fuzzytorch._errors import InputError, check_choice, check_count
+from fuzzytorch._limits import NO_LIMITS, Limits
 from fuzzytorch.callbacks._progress import EpochBar
 from fuzzytorch.callbacks._resuming import EpochSeeding, LastCheckpoint, WholeCheckpoints
 from fuzzytorch.data._loaders import make_loader
@@ -52,7 +54,7 @@ def quiet_lightning() -> Iterator[None]:
                 logger.setLevel(level)
 
 
-def build_model(settings: dict[str, Any], problem: Problem) -> Model:
+def build_model(settings: dict[str, Any], problem: Problem, limits: Limits = NO_LIMITS) -> Model:
     module = getattr(models, check_choice("model.module", settings["module"], models.__all__))
     options = {key: value for key, value in settings.items() if key not in _ABOUT_THE_MODEL}
     window, n_columns = problem.window, len(problem.series.columns)
@@ -65,7 +67,11 @@ def build_model(settings: dict[str, Any], problem: Problem) -> Model:
     if "link" in options and window.form == "changes":
         # The target's latest value is then a change of zero.
         options |= {"latest_input": None, "latest_value": -offset}
-    return module(len(window.inputs(n_columns)), len(window.horizon), **options)
+    model = module(len(window.inputs(n_columns)), len(window.horizon), **options)
+    limits.check("rules", model.net.n_rules, "rules")
+    n_samples = len(problem.origins["training"])
+    limits.check("cells", n_samples * model.net.values_per_row, "values (samples x rules x steps)")
+    return model
 
 
 def build_trainer(settings: dict[str, Any], folder: Path | None, seed: int, progress: bool) -> Trainer:
@@ -108,11 +114,13 @@ def train(model: Model, trainer: Trainer, problem: Problem, reset_state: bool, c
 
     training = make_loader(rows("training"), model.batch_size, shuffle=not recurrent)
     held_out = make_loader(rows("validation"), None) if len(problem.origins["validation"]) else None
+    on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         trainer.fit(model, training, held_out, ckpt_path=checkpoint, weights_only=True)
     except SystemExit:
-        # Lightning turns Ctrl-C into an exit, which would take a notebook's kernel with it.
+        # Lightning turns Ctrl-C into an exit and ignores later ones, which would take a notebook's kernel with it.
         if trainer.interrupted:
+            signal.signal(signal.SIGINT, on_interrupt)
             raise KeyboardInterrupt from None
         raise
     model.net.cpu().double().eval()

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._limits import Limits
 from fuzzytorch._presets import Config, complete, overlay
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._series import Series, make_series
@@ -40,7 +41,7 @@ class Forecaster:
             fewer for a short table.
         horizon: ``6`` for steps 1 to 6, or ``[85]`` for only that step.
         split: Training, validation and test, in time order, as fractions or row counts.
-        model_options, data_options, trainer_options: Further keys of those sections of the configuration.
+        model_options, data_options, trainer_options, limits: Keys of those sections of the configuration.
         progress: Show a progress bar.
 
     Example:
@@ -61,6 +62,7 @@ class Forecaster:
         model_options: Mapping[str, Any] | None = None,
         data_options: Mapping[str, Any] | None = None,
         trainer_options: Mapping[str, Any] | None = None,
+        limits: Mapping[str, float] | None = None,
         progress: bool = False,
     ) -> None:
         given = {
@@ -69,6 +71,7 @@ class Forecaster:
             "data": {**(data_options or {}), **_given(lags=lags, horizon=horizon, split=split)},
             "model": {**(model_options or {}), "name": model},
             "trainer": trainer_options or {},
+            "limits": limits or {},
         }
         self._config = complete(_plain(given))
         self._result: Fitted | None = None
@@ -102,14 +105,27 @@ class Forecaster:
             out: A folder to write the whole run to. One that holds a run needs ``overwrite`` to replace
                 it, or ``resume`` to go on from its last checkpoint.
         """
+        if pd.api.types.is_list_like(target):
+            raise InputError(
+                "target is the name of a column. Put its values in the table, or see fuzzytorch.estimators."
+            )
         data = self._config["data"] | _plain(_given(target=target, time=time, features=features))
         if isinstance(table, str | os.PathLike):
             data["path"], table = os.fspath(table), None
         elif table is not None:
             data |= {"path": None, "published": None, "generator": None}
         series = make_series(load_table(data) if table is None else table, data)
-        problem = Problem.of(series, data, self._config["model"]["data_defaults"])
+        model, limits = self._config["model"], Limits(self._config["limits"])
+        for key, count in model.items():
+            if key.startswith("n_") and isinstance(count, int):
+                limits.check("rules", count, f"as model.{key}")
+        problem = Problem.of(series, data, model["data_defaults"], limits)
         _report(problem.series)
+        _log.info(
+            "Inputs: %s. Samples: %s.",
+            problem.window,
+            ", ".join(f"{len(at):,} {part}" for part, at in problem.origins.items()),
+        )
         config = self._config | {
             "data": _resolved(data, problem),
             "out": _plain(out),
@@ -161,9 +177,10 @@ class Forecaster:
 
     def save(self, path: _Path) -> None:
         """Write the model file; into a folder, as ``model.pt``."""
-        from fuzzytorch.export._model_file import save_model
+        from fuzzytorch.export._model_file import MODEL_FILE, save_model
 
-        save_model(self._fitted, Path(path).expanduser())
+        folder = os.fspath(path).endswith(("/", os.sep))
+        save_model(self._fitted, Path(path).expanduser() / (MODEL_FILE if folder else ""))
 
     @classmethod
     def load(cls, path: _Path) -> Self:

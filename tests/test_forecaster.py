@@ -81,3 +81,26 @@ def test_an_unfit_newer_table_is_refused(run, table, change, message):
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_an_input_far_outside_the_training_rows_is_warned_of(run, table):
+    table.loc[398, "load"] = 99_999
+    with pytest.warns(UserWarning, match=r"load\[t-1\]\) is -98.*far outside"):
+        Forecaster.load(run).predict(table)
+
+
+@pytest.mark.filterwarnings("ignore:The last rows")
+def test_a_gap_is_read_alike_in_a_long_and_a_short_newer_table(run, table):
+    forecaster, gapped = Forecaster.load(run), table.drop(range(385, 397))
+    assert forecaster.predict(gapped.tail(20)).equals(forecaster.predict(gapped))
+
+
+def test_a_short_monthly_series_gets_a_year_of_lags():
+    months = pd.date_range("2020-01-01", periods=48, freq="MS")
+    values = pd.Series(np.random.default_rng(0).normal(100, 20, 12)[months.month - 1], months)
+    assert Forecaster(horizon=3).fit(values).metrics_["test"]["ndei"] < 0.1
+
+
+def test_the_target_cannot_be_the_time_column(table):
+    with pytest.raises(InputError, match="both the target and the time"):
+        Forecaster().fit(table, "load", time="load")

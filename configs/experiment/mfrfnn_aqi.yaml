@@ -5,9 +5,9 @@ defaults:
   - override /model: mfrfnn
 
 data:
-  lags: 4
+  # A day of lags, on clustered rules. The paper's set-up is data.lags=4 data.form=levels.
+  lags: 24
   horizon: [10]
-  form: levels
   split: [22805, 1200, 2400]
   error_scale: range
 

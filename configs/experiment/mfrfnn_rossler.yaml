@@ -14,3 +14,5 @@ model:
   n_state_sets: 3
   budget: 250
   l2: 0.0
+  # Later rows go a little beyond the training range, where a grid is flat.
+  margin: 0.1

@@ -8,3 +8,6 @@ data:
   lags: 1
   split: [401, 100, 146]
   error_scale: range
+
+model:
+  l2: 1.0

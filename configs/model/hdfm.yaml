@@ -7,8 +7,8 @@ name: hdfm
 data_defaults: {lags: 12, form: changes, scale_to: standard}
 stride: 2
 start: least_squares
-shrinkage: 1.0
+shrinkage: 30.0
 steps: 50
 lr: 0.001
 keep_prob: 0.9
-fine_tune: 20
+fine_tune: 5

@@ -22,7 +22,7 @@ class EpochBar(ProgressBar):
     def disable(self) -> None:
         pass
 
-    def on_fit_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         interval = 0.2 if sys.stderr.isatty() else 15
         self._bar = tqdm(
             total=trainer.max_epochs,
@@ -37,7 +37,7 @@ class EpochBar(ProgressBar):
             self._bar.set_postfix_str(f"validation loss {trainer.callback_metrics['val/loss']:.3g}", refresh=False)
         self._bar.update()
 
-    def on_fit_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+    def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if self._bar.n < self._bar.total:
             self._bar.total = self._bar.n
             self._bar.set_description_str("Stopped early", refresh=False)

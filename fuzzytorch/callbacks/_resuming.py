@@ -40,8 +40,10 @@ class WholeCheckpoints(TorchCheckpointIO):
 class LastCheckpoint(Checkpoint):
     """Keep one checkpoint: from the end of a recent epoch, and finally from the end of training.
 
-    An epoch is saved only once twenty times as long as the last save took has passed.
+    An epoch is saved only once ``patience`` times as long as the last save took has passed.
     """
+
+    patience = 20
 
     def __init__(self, path: Path) -> None:
         self.path, self.finished, self._due = path, False, 0.0
@@ -54,7 +56,7 @@ class LastCheckpoint(Checkpoint):
         last = trainer.should_stop or trainer.current_epoch + 1 == trainer.max_epochs
         if not last and (start := time.monotonic()) >= self._due:
             trainer.save_checkpoint(self.path, weights_only=False)
-            self._due = start + 20 * (time.monotonic() - start)
+            self._due = start + self.patience * (time.monotonic() - start)
 
     def on_fit_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if not self.finished:

@@ -62,7 +62,14 @@ def _explained(error: Exception, overrides: list[str]) -> InputError:
         key = unknown[1]
         models = [one[6:].split(",")[0] for one in overrides if one.startswith("model=")]
         config = complete({"model": preset("model", models[-1])} if models else {})
-        known = [*config, "experiment", *(f"{part}.{name}" for part in GROUPS[:3] for name in config[part])]
+        known = [
+            *config,
+            "experiment",
+            *(f"{part}.{name}" for part in (*GROUPS[:3], "limits") for name in config[part]),
+        ]
+        owners = [name for name in preset_names("model") if key in {f"model.{own}" for own in preset("model", name)}]
+        if owners and key not in known:
+            return InputError(f'"{key}" is not a setting of this model. These have it: {", ".join(owners)}.')
         if key in known:
             return InputError(f'"{key}" does not go with the other settings. Add --cfg job to see which there are.')
         return InputError(f'Unknown setting "{key}".{suggestion(key, known)} Add --cfg job to see them all.')
@@ -105,14 +112,29 @@ def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_ou
         else:
             overrides.append(_override(argument, sweep))
     out = str(Path(out).expanduser())
+    if Path(out).is_file():
+        raise InputError(f"out={out} is a file, and a run needs a folder.")
     if "resume=true" in map(str.lower, overrides):
         if out == default_out:
             raise InputError("Say which run to resume, as in out=runs/a.")
         if name == "config" and all(one.lower().startswith(("resume=", "progress=")) for one in overrides):
             name = _register_earlier(str(unfinished_part(Path(out))))
     ours = [*_SILENT, f"out={quoted(out)}", f"hydra.sweep.dir={quoted(out)}"]
+    mistakes: list[InputError] = []
+
+    def guarded(config: DictConfig) -> None:
+        # Hydra would print lines of its own about an error that passed through it. A sweep goes on.
+        try:
+            job(config)
+        except InputError as error:
+            mistakes.append(error)
+            if sweep:
+                print(f"This run failed: {error}", file=sys.stderr)
+
     try:
         with _command_line([*flags, *ours, *overrides]):
-            hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base="1.3")(job)()
+            hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base="1.3")(guarded)()
     except (HydraException, OmegaConfBaseException) as error:
         raise _explained(error, overrides) from error
+    if mistakes:
+        raise InputError(f"{len(mistakes)} of the runs failed.") if sweep else mistakes[0]

@@ -37,6 +37,7 @@ Without data.path or data=, a Mackey-Glass series is generated.
   seed=0
   out=FOLDER             Default: runs/<date and time>
   overwrite=true         Replace the run in that folder
+  resume=true            Go on with the interrupted run in that folder
   config=FILE            Start from the config.yaml of an earlier run
 
 How the file is written is found out. Where it is in doubt:

@@ -14,17 +14,18 @@ def run(arguments: list[str]) -> None:
     model, path, out = (given.pop(key, None) for key in ("run", "data.path", "out"))
     if model is None:
         raise InputError("Say which run to forecast with, as in run=runs/a.")
+    forecaster = Forecaster.load(model)
+    from fuzzytorch.export._atomic import write_atomically
+    from fuzzytorch.export._run_folder import csv_text, run_files
+
     if out is not None:
         out = Path(out).expanduser()
-        inputs = [Path(one).expanduser() for one in (model, Path(model) / "model.pt", path) if one]
-        if out.resolve() in [one.resolve() for one in inputs]:
-            raise InputError(f"out={out} would replace an input of this command.")
+        inputs = [Path(one).expanduser().resolve() for one in (model, path, forecaster._config["data"]["path"]) if one]
+        if out.resolve() in inputs + [one for one in run_files(out.parent) if one.name != "forecast.csv"]:
+            raise InputError(f"out={out} would replace an input of this command, the run's data or a file of a run.")
 
     options = {key.removeprefix("data."): value for key, value in given.items()}
-    forecast = Forecaster.load(model).predict(path, data_options=options)
-    from fuzzytorch.export._atomic import write_atomically
-    from fuzzytorch.export._run_folder import csv_text
-
+    forecast = forecaster.predict(path, data_options=options)
     if out is None:
         sys.stdout.write(csv_text(forecast))
     else:

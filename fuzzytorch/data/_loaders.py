@@ -9,7 +9,7 @@ from torch.utils.data import DataLoader, Sampler, TensorDataset
 
 
 class _Samples(TensorDataset):
-    def __getitems__(self, rows: Tensor | Sequence[int]) -> tuple[Tensor, ...]:
+    def __getitems__(self, rows: Tensor | slice) -> tuple[Tensor, ...]:
         # One indexing per batch: fetching row by row costs more than a step of these models.
         return tuple(tensor[rows] for tensor in self.tensors)
 
@@ -21,9 +21,12 @@ class _Batches(Sampler[Any]):
     def __len__(self) -> int:
         return -(-self.n_rows // self.batch_size)
 
-    def __iter__(self) -> Iterator[Tensor]:
+    def __iter__(self) -> Iterator[Tensor | slice]:
         # A generator, so that the order is drawn when the epoch has begun and been seeded.
-        yield from (torch.randperm if self.shuffle else torch.arange)(self.n_rows).split(self.batch_size)
+        if self.shuffle:
+            yield from torch.randperm(self.n_rows).split(self.batch_size)
+        else:
+            yield from (slice(start, start + self.batch_size) for start in range(0, self.n_rows, self.batch_size))
 
 
 def _whole(batch: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_number
+from fuzzytorch._limits import NO_LIMITS, Limits
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
 from fuzzytorch.data._splits import PARTS, split_origins
@@ -41,15 +42,22 @@ class Problem:
     error_unit: float
 
     @classmethod
-    def of(cls, series: Series, data: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Problem":
+    def of(
+        cls, series: Series, data: Mapping[str, Any], defaults: Mapping[str, Any], limits: Limits = NO_LIMITS
+    ) -> "Problem":
         """The problem of the ``data`` settings; the model's ``defaults`` decide what they leave open."""
         window = Window.of(data, series, defaults)
         scale_to = defaults.get("scale_to", "standard") if data["scale_to"] is None else data["scale_to"]
         if data["drop_missing"] and (absent := np.isnan(series.values[:, 0])).any():
             series = series.take(~absent).noting(f"{absent.sum():,} rows without a target were removed.")
+        limits.check("horizon", window.horizon[-1], "steps ahead")
+        per_row = len(window.inputs(len(series.columns))) + len(window.horizon)
+        limits.check("cells", len(series) * per_row, f"values ({len(series):,} rows of {per_row:,} inputs and steps)")
         max_gap = check_count("data.max_gap", data["max_gap"], least=0)
         filled = fill_from_past(series.values, max_gap)
         origins = dict(zip(PARTS, split_origins(window, series, filled, data["split"]), strict=True))
+        if (unscored := series.n_rows - sum(data["split"])) > 0 and all(isinstance(one, int) for one in data["split"]):
+            series = series.noting(f"data.split counts rows, and leaves up to {unscored:,} at the end unused.")
         if missing := int(np.isnan(series.values).sum()):
             series = series.noting(
                 f"{missing:,} values are missing. As inputs, {missing - np.isnan(filled).sum():,} were filled with "

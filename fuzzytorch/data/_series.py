@@ -26,6 +26,7 @@ class Series:
         stamps: Each tick's time; its row number when there is no time column.
         time_column: Its name; several are joined by `` + ``.
         notes: What was detected, skipped, reordered, dropped or left as a gap, for the user to read.
+        skips_absent: Whether absent rows were closed up, and not left as gaps.
     """
 
     source: str
@@ -38,6 +39,7 @@ class Series:
     time_column: str | None = None
     time_format: str | None = None
     notes: tuple[str, ...] = ()
+    skips_absent: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -88,7 +90,7 @@ def _on_the_clock(series: Series, missing_rows: str) -> Series:
     # Holidays, and nights or weekends without trading, are not gaps in a measurement.
     closed = clock.unit == "weekday" or absent > len(series) / 4
     if missing_rows == "ignore" or (missing_rows == "auto" and closed):
-        return series.noting(f"{found} Each row counts as one step (data.missing_rows).")
+        return replace(series, skips_absent=True).noting(f"{found} Each row counts as one step (data.missing_rows).")
     if absent > 100 * len(series):
         raise InputError(f"{found} That is too many to treat as gaps; use data.missing_rows=ignore.")
     values, rows = np.full((ticks[-1] + 1, len(series.columns)), np.nan), np.full(ticks[-1] + 1, -1)
@@ -122,6 +124,8 @@ def make_series(table: Any, data: Mapping[str, Any], like: Series | None = None)
         target = find_column(table, only_target(table, [*times, *names], as_list(data["na_values"]), source), origin)
         names = {target: target, **names}
     columns = list(names.values())
+    if times == list(names)[:1]:
+        raise InputError(f'"{times[0]}" cannot be both the target and the time column.')
 
     recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
     values = np.column_stack([column_values(table[one], data, origin, recent.get(name)) for one, name in names.items()])
@@ -137,7 +141,11 @@ def make_series(table: Any, data: Mapping[str, Any], like: Series | None = None)
     if like and like.time_column:
         series = _at_the_fitted_interval(series, like)
     if times:
-        series = _on_the_clock(series, data["missing_rows"])
+        policy = data["missing_rows"]
+        if policy == "auto" and like and like.clock.unit != "weekday":
+            # A newer table is read as the fitted one was, however short it is.
+            policy = "ignore" if like.skips_absent else "gap"
+        series = _on_the_clock(series, policy)
     return _up_to_the_last_target(series)
 
 

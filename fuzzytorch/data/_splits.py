@@ -58,6 +58,6 @@ def split_origins(window: Window, series: Series, filled: np.ndarray, split: Any
             raise InputError(
                 f"Too few rows: the {(series.rows >= 0).sum():,} of {series.source} give {len(found)} {name} samples "
                 f"that look {window.reach} back and {window.horizon[-1]} ahead, and at least {least} are needed. "
-                f"Use more rows, fewer data.lags, a shorter data.horizon{gaps} or another data.split."
+                f"Use more rows, fewer data.lags, a shorter data.horizon{gaps} or another data.split (validation may be 0)."
             )
     return parts

@@ -10,6 +10,13 @@ import pandas as pd
 from fuzzytorch._errors import InputError, check_choice, check_count
 from fuzzytorch.data._series import Series
 
+_SEASONS: dict[tuple[str, float], int] = {
+    ("second", 3600): 24,
+    ("day", 1): 7,
+    ("weekday", 1): 5,
+    **{(unit, months): 12 // months for unit in ("month", "month_end") for months in (1, 3)},
+}
+
 
 def _distances(key: str, value: Any, first: int, most: int) -> tuple[int, ...]:
     """A count ``n`` as the ``n`` distances from ``first`` on, or a list as it is."""
@@ -44,7 +51,10 @@ class Window:
         """The window of the ``data`` settings; the model's ``defaults`` decide what they leave open."""
         lags = data["lags"]
         if lags is None:
-            lags = max(1, min(defaults["lags"], len(series) // (10 * len(series.columns))))
+            affordable = len(series) // (10 * len(series.columns))
+            # A short series still gets a whole season, if it holds three.
+            season = _SEASONS.get((series.clock.unit, series.clock.count), 1)
+            lags = min(defaults["lags"], max(affordable, season if len(series) >= 3 * season else 1))
         feature_lags = lags if data["feature_lags"] is None else data["feature_lags"]
         return cls(
             _distances("data.lags", lags, 0, len(series)),
@@ -52,6 +62,12 @@ class Window:
             _distances("data.horizon", data["horizon"], 1, len(series)),
             check_choice("data.form", data["form"] or defaults["form"], ("levels", "changes")),
         )
+
+    def __str__(self) -> str:
+        counts = f"{len(self.lags)} of the target" + f" and {len(self.feature_lags)} of each feature" * bool(
+            self.feature_lags
+        )
+        return f"lags, {counts}, as {self.form}"
 
     @property
     def reach(self) -> int:

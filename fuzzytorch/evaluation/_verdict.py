@@ -5,12 +5,14 @@ from typing import Any
 
 # A smaller gain in RMSE than this is called a tie.
 _TIE = 0.001
+# Test samples per step ahead, whose errors overlap, below which the verdict carries a caution.
+_FEW = 30
 
 
-def figure(value: float | None) -> str:
+def figure(value: float | None, digits: int = 4) -> str:
     if value is None:
         return "-"
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
 def verdict(metrics: Mapping[str, Any]) -> str:
@@ -28,7 +30,10 @@ def verdict(metrics: Mapping[str, Any]) -> str:
             )
     claims = [f"beat {' and '.join(won)}"] if won else []
     claims += [f"did not beat {' or '.join(lost)}"] if lost else []
-    return f"On the test rows, {name} {', but '.join(claims)}."
+    text = f"On the test rows, {name} {', but '.join(claims)}."
+    if (n_samples := metrics["n_samples"]["test"]) < _FEW * len(metrics["test"]["rmse_by_step"]):
+        text += f" With only {n_samples} test samples, chance plays a large part."
+    return text
 
 
 def comparison(metrics: Mapping[str, Any]) -> str:

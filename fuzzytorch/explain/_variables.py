@@ -7,6 +7,7 @@ import torch
 
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._windows import Window
+from fuzzytorch.evaluation._verdict import figure
 
 WORDS = ("very low", "low", "medium", "high", "very high")
 
@@ -20,11 +21,33 @@ class Variable:
     scale: float
     quantiles: tuple[float, ...]
 
+    @property
+    def usual(self) -> float:
+        return (self.quantiles[2] + self.quantiles[3]) / 2
+
+    @property
+    def spread(self) -> float:
+        """Roughly the standard deviation."""
+        return float(np.std(self.quantiles[1:-1]) + np.std(self.quantiles) / 10) if self.quantiles else 1.0
+
+    def figure(self, value: float) -> str:
+        """The value, with as many digits as tell this variable's rows apart."""
+        extent = self.quantiles[-1] - self.quantiles[0]
+        if abs(value) < 1e-4 * extent:
+            return "0"
+        return figure(value, min(12, max(4, 3 + int(np.log10(abs(value) / extent)))) if extent else 4)
+
     def word(self, value: float) -> str:
         """The word for the fifth of the training rows that ``value`` falls in."""
-        inner = self.quantiles[1:-1]
-        # A value that many rows share, such as zero, spans several fifths and takes the middle one.
-        return WORDS[(int(np.searchsorted(inner, value, "left")) + int(np.searchsorted(inner, value, "right"))) // 2]
+        inner = np.array(self.quantiles[1:-1])
+        # A value that many rows share, such as zero, spans several fifths. What lies near it takes the lowest of
+        # them if it is the least value, and otherwise the middle one.
+        near = 0.05 * (self.quantiles[-1] - self.quantiles[0])
+        shared = [one for one in self.quantiles if self.quantiles.count(one) > 2 and abs(value - one) <= near]
+        if shared and shared[0] == self.quantiles[0] < self.quantiles[-1]:
+            return WORDS[0]
+        value = shared[0] if shared else value
+        return WORDS[int((inner < value).sum() + (inner <= value).sum()) // 2]
 
     def axis(self, n_points: int = 201) -> torch.Tensor:
         """Even steps over the range of the training rows."""

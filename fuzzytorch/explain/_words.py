@@ -1,5 +1,6 @@
 """One rule as a sentence."""
 
+import math
 from dataclasses import replace
 
 from fuzzytorch.evaluation._verdict import figure
@@ -16,21 +17,28 @@ def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     if fuzzy_set.membership(variable.axis(2))[1].min() > 0.9:
         return f"{variable.name} is anything"
     center = fuzzy_set.center
-    where = f"about {figure(center)}"
+    where = f"about {variable.figure(center)}"
     if not low <= center <= high:
-        where = f"toward {figure(min(max(center, low), high))}"
+        where = f"toward {variable.figure(min(max(center, low), high))}"
     return f"{variable.name} is {variable.word(center)} ({where})"
 
 
 def formula(named: NamedRules, rule: Rule, output: int) -> str:
     slopes = rule.slopes[output].tolist()
     used = [j for j, slope in enumerate(slopes) if slope]
-    largest = sorted(used, key=lambda j: -abs(slopes[j]) * named.inputs[j].scale)[:MOST_NAMED]
-    text = figure(rule.intercepts[output].item())
+    largest = sorted(used, key=lambda j: -abs(slopes[j]) * named.inputs[j].spread)[:MOST_NAMED]
+    # The terms left out are taken at their usual values, and so are part of the constant.
+    constant = rule.intercepts[output].item() + sum(slopes[j] * named.inputs[j].usual for j in used if j not in largest)
+    terms, digits = "", 4
     for j in sorted(largest):
-        text += f" {'-' if slopes[j] < 0 else '+'} {figure(abs(slopes[j]))} * {named.inputs[j].name}"
+        # Where the terms are far larger than their sum, they need more digits to still add up to it.
+        excess = abs(slopes[j] * named.inputs[j].usual) / (named.outputs[output].spread or 1.0)
+        digits = max(digits, min(12, 3 + int(math.log10(max(excess, 1)))))
+    for j in sorted(largest):
+        terms += f" {'-' if slopes[j] < 0 else '+'} {figure(abs(slopes[j]), digits)} * {named.inputs[j].name}"
+    text = figure(constant, digits) + terms
     if len(used) > len(largest):
-        text += f" + {len(used) - len(largest)} smaller terms"
+        text += f" + {len(used) - len(largest)} smaller effects"
     return text
 
 
@@ -38,7 +46,7 @@ def _conclusion(named: NamedRules, rule: Rule, output: int) -> str:
     variable = named.outputs[output]
     if rule.output_sets:
         center = rule.output_sets[output].center
-        return f"{variable.name} is {variable.word(center)} (about {figure(center)})"
+        return f"{variable.name} is {variable.word(center)} (about {variable.figure(center)})"
     text = f"{variable.name} = {formula(named, rule, output)}"
     if rule.lower:
         lower = replace(rule, slopes=rule.lower[0], intercepts=rule.lower[1])

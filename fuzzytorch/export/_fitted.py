@@ -22,6 +22,8 @@ from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._recurrent import RecurrentNet
 
 _ROWS_AT_ONCE = 8192
+# An input this many training ranges beyond that range draws a warning.
+_UNFAMILIAR = 1.0
 
 
 @dataclass(frozen=True)
@@ -98,12 +100,24 @@ class Fitted:
         ticks, restart = self.window.sequence(filled, len(series) - 2)
         return self._run(filled, ticks, restart)[1] if len(ticks) and ticks[-1] == len(series) - 2 else None
 
+    def _warn_if_unfamiliar(self, x: np.ndarray) -> None:
+        low, high = self.scaling.quantiles[:-1, 0], self.scaling.quantiles[:-1, -1]
+        beyond = np.divide(np.maximum(low - x, x - high), high - low, out=np.zeros_like(x), where=high > low)
+        if beyond[j := beyond.argmax()] > _UNFAMILIAR:
+            name = variables(self.recent.columns, self.window, self.scaling)[0][j].name
+            warnings.warn(
+                f"{name} is {x[j]:.6g}, far outside the {low[j]:.6g} to {high[j]:.6g} of the training rows. No rule "
+                "was learnt there, so check the data and treat the forecast with care.",
+                stacklevel=2,
+            )
+
     @torch.no_grad()
     def continuation(self, series: Series) -> pd.DataFrame:
         """The steps after the end of ``series``."""
         recent = recent_rows(series, self.window, self.config["data"]["max_gap"])
         origin = np.array([len(recent) - 1])
         x = self._inputs(recent.values, origin)
+        self._warn_if_unfamiliar(self.window.gather(recent.values, origin)[0])
         y = self.net(x, self.state_before_last(series))[0] if isinstance(self.net, RecurrentNet) else self.net(x)
         forecast = self._in_units(y, recent.values, origin)[0]
         steps = list(self.window.horizon)

@@ -39,6 +39,7 @@ def _pack_series(series: Series) -> dict[str, Any]:
         "clock": asdict(series.clock),
         "time_column": series.time_column,
         "time_format": series.time_format,
+        "skips_absent": series.skips_absent,
     }
 
 
@@ -66,6 +67,7 @@ def _unpack_series(packed: dict[str, Any]) -> Series:
         Clock(**packed["clock"]),
         packed["time_column"],
         packed["time_format"],
+        skips_absent=packed["skips_absent"],
     )
 
 

@@ -31,6 +31,19 @@ _FINGERPRINT = "checkpoints/data.sha256"
 CHECKPOINT = "checkpoints/last.ckpt"
 
 
+_MARK = "# The settings of a fuzzytorch run. Repeat it with: fuzzytorch train config=<this file>\n"
+
+
+def is_run(folder: Path) -> bool:
+    config = folder / "config.yaml"
+    return config.is_file() and config.read_bytes().startswith(_MARK.rstrip().encode())
+
+
+def run_files(folder: Path) -> list[Path]:
+    """The paths that belong to the run in ``folder``, if it holds one."""
+    return [(folder / name).resolve() for name in _ENTRIES] if is_run(folder) else []
+
+
 def csv_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
@@ -56,6 +69,10 @@ class RunFolder:
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"out={self.path} is a file, and a run needs a folder.")
         taken = [name for name in _ENTRIES if (self.path / name).exists()]
+        if taken and not is_run(self.path):
+            raise InputError(
+                f"{self.path} has a {taken[0]} of its own and is not a fuzzytorch run. Choose another out."
+            )
         replacing = resume and unfinished_part(self.path) != self.path
         self.working = self.path / REPLACEMENT if replacing or (taken and overwrite) else self.path
         self._resuming = resume and (self.working / _FINGERPRINT).is_file()
@@ -66,13 +83,15 @@ class RunFolder:
         self.checkpoint = self.working / CHECKPOINT if found else None
 
     def start(self, config: dict[str, Any], fingerprint: str) -> None:
+        if config["data"]["path"] and Path(config["data"]["path"]).resolve() in run_files(self.path):
+            raise InputError(f"The new run would replace its own data, {config['data']['path']}. Choose another out.")
         if self._resuming:
             self._check_same_run(config, fingerprint)
             return
         if self.working != self.path:
             shutil.rmtree(self.working, ignore_errors=True)
         text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=False)
-        write_atomically(self.working / "config.yaml", text)
+        write_atomically(self.working / "config.yaml", _MARK + text)
         write_atomically(self.working / _FINGERPRINT, fingerprint)
 
     def _check_same_run(self, config: dict[str, Any], fingerprint: str) -> None:
@@ -101,12 +120,9 @@ class RunFolder:
     def finish(self) -> None:
         if self.working == self.path:
             return
-        for name in _ENTRIES:
-            old, new = self.path / name, self.working / name
-            if old.is_dir():
-                shutil.rmtree(old)
-            if new.exists():
-                new.replace(old)
-            else:
-                old.unlink(missing_ok=True)
+        # Until the subfolder is gone, resume=true can finish the move.
+        for events in (self.path / "tensorboard").glob("events.out.tfevents.*"):
+            events.unlink()
+        for new in sorted(path for path in self.working.rglob("*") if path.is_file()):
+            write_atomically(self.path / new.relative_to(self.working), new.read_bytes())
         shutil.rmtree(self.working)

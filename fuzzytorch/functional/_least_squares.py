@@ -9,6 +9,17 @@ from fuzzytorch.functional._precision import wide_dtype
 _CHUNK = 2**21
 
 
+def standardiser(x: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """The mean and scale of ``x [rows, in]``, and the matrix that turns slopes and (last) an intercept on
+    standardised inputs into those on raw ones. Sums over raw prices would lose most of their digits."""
+    mean = x.mean(0)
+    spread = (x - mean).square().mean(0).sqrt()
+    scale = torch.where(spread > 1e-12 * mean.abs(), spread, 1.0)
+    to_raw = torch.diag(torch.nn.functional.pad(1 / scale, (0, 1), value=1.0))
+    to_raw[-1, :-1] = -mean / scale
+    return mean, scale, to_raw
+
+
 def normal_equations(firing: Tensor, x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
     """The sums that determine the least-squares fit of ``y`` by ``sum_r firing_r (w_r . x + b_r)``.
 
@@ -35,25 +46,26 @@ def normal_equations(firing: Tensor, x: Tensor, y: Tensor) -> tuple[Tensor, Tens
 
 
 def solve_rules(
-    gram: Tensor, moments: Tensor, n_rules: int, l2: float, shrinkage: float = 0.0
+    gram: Tensor, moments: Tensor, n_rules: int, l2: float, shrinkage: float = 0.0, to_raw: Tensor | None = None
 ) -> tuple[Tensor, Tensor]:
     """Minimise the squared error of :func:`normal_equations` plus ``consequent_penalty``.
 
-    Returns the slopes ``[rules, out, in]`` and the intercepts ``[rules, out]``.
+    If the sums are over standardised inputs, ``to_raw`` from :func:`standardiser` makes the penalty and the
+    result those of the raw ones. Returns the slopes ``[rules, out, in]`` and the intercepts ``[rules, out]``.
     """
     terms = gram.shape[-1] // n_rules
-    ridge = gram.new_full((n_rules, terms), l2)
-    ridge[:, -1] = 0.0
+    same_rule = torch.eye(n_rules, device=gram.device, dtype=gram.dtype)
+    to_raw = torch.eye(terms, device=gram.device, dtype=gram.dtype) if to_raw is None else to_raw
     # A trace of ridge, in proportion to each column, settles collinear inputs and rules that never fire.
     scale = gram.diagonal(dim1=-2, dim2=-1)
-    trace = torch.finfo(gram.dtype).eps * (1e3 * scale + scale.mean(-1, keepdim=True))
-    system = gram + torch.diag_embed(ridge.flatten() + trace)
+    system = gram + torch.diag_embed(torch.finfo(gram.dtype).eps * (1e3 * scale + scale.mean(-1, keepdim=True)))
+    if l2:
+        system += torch.kron(l2 * same_rule, to_raw[:-1].T @ to_raw[:-1])
     if shrinkage:
-        same_rule, same_term = (torch.eye(n, device=gram.device, dtype=gram.dtype) for n in (n_rules, terms))
-        system += torch.kron(shrinkage * (same_rule - 1 / n_rules), same_term)
+        system += torch.kron(shrinkage * (same_rule - 1 / n_rules), to_raw.T @ to_raw)
     factor, failed = torch.linalg.cholesky_ex(system)
     solution = torch.linalg.solve_ex(system, moments)[0] if failed.any() else torch.cholesky_solve(moments, factor)
-    coefficients = solution.mT.reshape(-1, n_rules, terms).transpose(0, 1)
+    coefficients = solution.mT.reshape(-1, n_rules, terms).transpose(0, 1) @ to_raw.T
     return coefficients[..., :-1], coefficients[..., -1]
 
 

@@ -2,7 +2,7 @@
 
 import torch
 from torch import Tensor
-from torch.nn.functional import softplus
+from torch.nn.functional import hardtanh, softplus
 
 # Distances are capped at this many widths, so that their squares and gradients fit float32.
 _FARTHEST = 1e12
@@ -11,7 +11,9 @@ _FOOT = 1e-20
 
 
 def _in_widths(offset: Tensor, widths: Tensor) -> Tensor:
-    return (offset / widths).clamp(-_FARTHEST, _FARTHEST)
+    # hardtanh is clamp with a cheaper backward pass.
+    farthest = 100.0 if offset.dtype == torch.float16 else _FARTHEST
+    return hardtanh(offset / widths, -farthest, farthest)
 
 
 def _log_bump(offset: Tensor, widths: Tensor) -> Tensor:
@@ -50,7 +52,8 @@ def log_trapezoidal(
     """
     offset = x - centers
     distance = _in_widths(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
-    return (1 - distance).clamp_min(_FOOT).log() - (distance - 1).relu()
+    foot = max(_FOOT, torch.finfo(distance.dtype).tiny)
+    return (1 - distance).clamp_min(foot).log() - (distance - 1).relu()
 
 
 def log_triangular(x: Tensor, centers: Tensor, left_widths: Tensor, right_widths: Tensor) -> Tensor:
@@ -61,7 +64,7 @@ def log_triangular(x: Tensor, centers: Tensor, left_widths: Tensor, right_widths
 def log_bell(x: Tensor, centers: Tensor, widths: Tensor, slopes: Tensor) -> Tensor:
     """Generalised bell: the logarithm of ``1 / (1 + |(x - center) / width|^(2 slope))``."""
     distance = _in_widths(x - centers, widths).abs()
-    at_center = distance < 1 / _FARTHEST
+    at_center = distance <= 1 / _FARTHEST
     power = 2 * slopes * distance.masked_fill(at_center, 1.0).log()
     return -softplus(power, threshold=40).masked_fill(at_center, 0.0)
 

@@ -52,7 +52,7 @@ class Positive(Constrained):
     limit = 27.0
 
     def read(self, raw: Tensor) -> Tensor:
-        return raw.clamp(-self.limit, self.limit).exp()
+        return nn.functional.hardtanh(raw, -self.limit, self.limit).exp()
 
     def encode(self, value: Tensor) -> Tensor:
         return value.log().clamp(-self.limit, self.limit)

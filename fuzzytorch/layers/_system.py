@@ -8,7 +8,8 @@ from torch import Tensor, nn
 from torch.optim import Optimizer
 
 from fuzzytorch._errors import InputError, check_number
-from fuzzytorch.functional._least_squares import normal_equations, solve_rules
+from fuzzytorch.functional._least_squares import normal_equations, solve_rules, standardiser
+from fuzzytorch.functional._precision import wide_dtype
 from fuzzytorch.layers._antecedents import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._consequents import IntervalLinearConsequent, LinearConsequent
 from fuzzytorch.layers._rule_editing import reindex_rules
@@ -51,7 +52,13 @@ class RuleSystem(nn.Module):
         y = as_rows(y, self.out_features, like=x, what="outputs")
         if len(x) != len(y):
             raise InputError(f"x has {len(x)} rows and y has {len(y)}.")
-        self._solve(self._normal_equations(x, y), check_number("l2", l2), check_number("shrinkage", shrinkage))
+        sloped = x[:, : self.consequent.weight.shape[-1]].to(wide_dtype(x))
+        mean, scale, to_raw = standardiser(sloped)
+        with torch.no_grad():
+            weights, rest = self._linear_form(x)
+        equations = normal_equations(weights, (sloped - mean) / scale, y - rest)
+        penalties = check_number("l2", l2), check_number("shrinkage", shrinkage)
+        self._conclude(*solve_rules(*equations, self.n_rules, *penalties, to_raw))
         return self
 
     def add_rules(self, centers: Tensor, widths: Tensor | float, *optimizers: Optimizer) -> Self:
@@ -104,7 +111,11 @@ class RuleSystem(nn.Module):
         return normal_equations(weights, x[:, : self.consequent.weight.shape[-1]], y - rest)
 
     @torch.no_grad()
-    def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
-        weight, bias = solve_rules(*equations, self.n_rules, l2, shrinkage)
+    def _solve(
+        self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
+        self._conclude(*solve_rules(*equations, self.n_rules, l2, shrinkage))
+
+    @torch.no_grad()
+    def _conclude(self, weight: Tensor, bias: Tensor) -> None:
         self.consequent.weight.copy_(weight)
         self.consequent.bias.copy_(bias)

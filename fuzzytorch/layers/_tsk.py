@@ -18,7 +18,8 @@ from fuzzytorch.layers._system import RuleSystem
 class TSK(RuleSystem):
     """Type-1 TSK system: ``y = sum_r f_r(x) y_r(x) / sum_r f_r(x)``.
 
-    It starts with its rules spread over standardised input; call :meth:`init_from_data` for any other.
+    It starts with its rules spread over standardised input; :meth:`init_from_data` moves them onto any other.
+    Like ``nn.Linear``, it trains by gradient best on standardised input.
 
     Args:
         n_rules, n_sets, sets, firing, tested_inputs, max_rules: See :class:`Antecedent`.

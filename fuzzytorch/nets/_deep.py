@@ -27,6 +27,11 @@ class DeepFuzzyNet(Net):
         return sum(bank.n_modules * bank.n_rules for bank in self.stack._banks)
 
     @property
+    def values_per_row(self) -> int:
+        """The widest layer's inputs: rules are evaluated on a few rows at a time."""
+        return max(bank.wiring.numel() for bank in self.stack._banks)
+
+    @property
     def description(self) -> str:
         return (
             "Module 2.3 is the third of the second layer. Every module forecasts the target, from inputs or from "

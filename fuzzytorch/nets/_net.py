@@ -24,6 +24,11 @@ class Net(nn.Module):
         return sum(len(base.rules) for base in self.rule_bases())
 
     @property
+    def values_per_row(self) -> int:
+        """How many conclusions are held in memory for each row of a batch."""
+        return self.n_rules * self._arguments["out_features"]
+
+    @property
     def description(self) -> str:
         """What the rules alone do not say about how the forecast is made."""
         return ""

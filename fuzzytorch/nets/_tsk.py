@@ -18,6 +18,10 @@ class SingleSystemNet(Net):
         self.system = self._layer(in_features, out_features, **options)
 
     @property
+    def n_rules(self) -> int:
+        return self.system.n_rules
+
+    @property
     def arguments(self) -> dict[str, Any]:
         return self._arguments if self.system.antecedent.is_grid else self._arguments | {"n_rules": self.system.n_rules}
 

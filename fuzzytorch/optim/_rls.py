@@ -4,6 +4,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
+from fuzzytorch.functional._least_squares import standardiser
+
 
 class RecursiveLeastSquares:
     """RLS with forgetting, and weighted RLS, for several linear models at once.
@@ -21,12 +23,7 @@ class RecursiveLeastSquares:
 
     def __init__(self, like: Tensor, n_models: int, intercept: Tensor, omega: float, forgetting: float = 1.0) -> None:
         self.forgetting, self.intercept = forgetting, intercept
-        self.mean = like.mean(0)
-        spread = (like - self.mean).square().mean(0).sqrt()
-        self.scale = torch.where(spread > 1e-12 * self.mean.abs(), spread, 1.0)
-        # Maps coefficients on standardised inputs to those on raw ones; the intercept is last.
-        self.to_raw = torch.diag(pad(1 / self.scale, (0, 1), value=1.0))
-        self.to_raw[-1, :-1] = -self.mean / self.scale
+        self.mean, self.scale, self.to_raw = standardiser(like)
         self.gram = (self.to_raw.T @ self.to_raw / omega).expand(n_models, -1, -1)
         self.moments = like.new_zeros(n_models, len(self.to_raw), len(intercept))
 

@@ -90,5 +90,8 @@ def minimise_with(method: str, objective: Objective, dimensions: int, population
 
     problem = type("Cube", (_library("niapy.problems").Problem,), {"_evaluate": evaluate})(dimensions, 0, 1)
     algorithm = getattr(_library("niapy.algorithms.basic"), _NIAPY_NAMES.get(method, method))
-    # run() would keep an error, or Ctrl-C, to itself.
-    algorithm(seed=seed).run_task(_library("niapy.task").Task(problem, max_evals=budget))
+    search = algorithm(seed=seed)
+    search.run(_library("niapy.task").Task(problem, max_evals=budget))
+    # Outside the main thread, niapy keeps an error to itself.
+    if search.exception is not None:
+        raise search.exception

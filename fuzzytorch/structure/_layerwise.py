@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import torch
 from torch import Tensor
+from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 from fuzzytorch._errors import check_choice, check_count, check_number
 from fuzzytorch.functional._clustering import moments
@@ -100,13 +101,20 @@ class ModuleRecipe:
 
     def descend(self, bank: ModuleBank, data: Data, watch: Callable[[int], None] = lambda step: None) -> None:
         """The modules' losses are summed. They share no parameter, so each learns as it would alone."""
-        optimizer = AdaBound(bank.parameters(), lr=self.lr)
+        parameters = [bank.coefficients, *bank.sets.parameters()]
+        # The parameters become views of one vector, which the optimiser then moves in one go.
+        flat = parameters_to_vector(parameters).detach()
+        vector_to_parameters(flat, parameters)
+        optimizer, decay = AdaBound([flat], lr=self.lr), torch.zeros_like(flat)
+        decay[: bank.coefficients.numel()].view_as(bank.coefficients)[..., :-1] = self.l2
+        samples = torch.cat([data[0], data[1][:, None]], 1).flatten(0, 1).T.contiguous()
         for step in range(1, self.steps + 1):
-            rows = torch.randperm(data[1].shape[-1])[: self.batch_size].to(data[1].device)
-            x, y = (part.index_select(-1, rows) for part in data)
-            error = (bank.outputs(x, bank.draw_dropped(len(rows))) - y).square().sum()
-            optimizer.zero_grad()
-            ((error + self.l2 * bank.coefficients[..., :-1].square().sum()) / 2).backward()
+            rows = torch.randperm(len(samples))[: self.batch_size].to(samples.device)
+            batch = samples.index_select(0, rows).T.contiguous().view(bank.n_modules, -1, len(rows))
+            outputs = bank.outputs(batch[:, :-1], bank.draw_dropped(len(rows)))
+            # The gradients of half the squared error and of half the penalty are known, so autograd is spared them.
+            gradients = torch.autograd.grad(outputs, parameters, outputs.detach() - batch[:, -1])
+            flat.grad = torch.cat([gradient.reshape(-1) for gradient in gradients]).addcmul_(decay, flat)
             optimizer.step()
             watch(step)
 

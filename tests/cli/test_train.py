@@ -119,7 +119,7 @@ def test_an_earlier_run_is_replaced_only_on_request_and_only_by_a_whole_run(cli,
         (["load.csv"], ["data.path=load.csv"]),
         (["--lags", "3"], ["key=value"]),
         (["model.n_rules=0"], ["n_rules must be"]),
-        (["model.recipe=sgd"], ["hybrid, adam, mbgd_rda"]),
+        (["model.recipe=rprop"], ["hybrid, adam, mbgd_rda"]),
         (["model.keep_prob=0.5"], ["model.recipe=adam"]),
         (["model=anfis", "data.lags=12", "model.n_sets=4"], ["16,777,216", "model=tsk"]),
         (["model=anfis", "data.lags=12"], ["53,248 coefficients"]),
@@ -131,5 +131,6 @@ def test_a_mistake_gets_a_short_message_and_writes_nothing(cli, load_csv, argume
     status, _, err = cli("train", *(argument.format(csv=load_csv) for argument in arguments))
     assert status == 2
     assert all(word in err for word in words), err
+    assert err.splitlines()[-1].startswith("Error: ")
     assert len(err.splitlines()) <= 3
     assert not [path for path in Path().rglob("*") if path.is_file()]

@@ -9,7 +9,6 @@ from fuzzytorch import InputError
 from fuzzytorch._presets import complete
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._series import make_series
-from fuzzytorch.data._windows import Window
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 DEFAULTS = complete({})["data"] | {"target": "y", "features": ["u"]}
@@ -46,7 +45,7 @@ def problem(values, present, data):
     table = pd.DataFrame({"time": time, "y": values[:, 0], "u": values[:, 1]}).iloc[present]
     series = make_series(table, DEFAULTS | data)
     try:
-        return Problem.of(series, Window.of(DEFAULTS | data, series, {}), DEFAULTS | data)
+        return Problem.of(series, DEFAULTS | data, {})
     except InputError:
         reject()
 

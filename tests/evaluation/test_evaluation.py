@@ -52,5 +52,11 @@ def test_baselines_match_a_calculation_from_the_table(table):
     ],
 )
 def test_the_verdict_says_plainly_who_won(ours, expected):
-    metrics = {"model": "tsk", "test": {"rmse": ours}, "baselines": {"persistence": {"rmse": 4}, "ridge": {"rmse": 2}}}
+    metrics = {
+        "model": "tsk",
+        "n_samples": {"test": 99},
+        "test": {"rmse": ours, "rmse_by_step": [ours]},
+        "baselines": {"persistence": {"rmse": 4}, "ridge": {"rmse": 2}},
+    }
     assert verdict(metrics).endswith(expected)
+    assert "only 9 test samples" in verdict(metrics | {"n_samples": {"test": 9}})

@@ -46,3 +46,17 @@ def test_a_column_name_stays_text_in_markdown(table):
     outside_code = [line for line in text.splitlines() if not line.startswith("    ")]
     assert not any("<b>" in line for line in outside_code)
     assert any(r"&lt;b&gt;a\|b" in line for line in outside_code)
+
+
+def test_a_value_that_most_rows_share_gets_one_word():
+    mostly_zero = Variable("x", 0, 1, (0, 0, 0, 0, 0, 8))
+    assert [mostly_zero.word(v) for v in (0, 1e-11, 0.3, 5)] == ["very low", "very low", "very low", "very high"]
+
+
+def test_a_shortened_formula_still_gives_about_the_forecast():
+    rng = np.random.default_rng(0)
+    values = 1e6 + np.convolve(rng.normal(size=640), 0.7 ** np.arange(41), "valid")
+    forecaster = Forecaster(lags=12, model_options={"n_rules": 1}, **QUICK).fit({"y": values})
+    formula = forecaster.rules()[0].split(" = ")[1].rsplit(" + ", 1)[0].replace(",", "")
+    change = eval(formula, {"y": values, "t": 599})
+    assert values[-1] + change == pytest.approx(forecaster.predict()["forecast"][0], abs=0.3)

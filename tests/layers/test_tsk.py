@@ -77,3 +77,18 @@ def test_type_2_drops_a_rule_from_both_bounds():
     lower, upper = (bound.exp() == 0 for bound in seen)
     assert upper.any()
     assert torch.equal(lower, upper)
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(10, 25_000), (1e-9, 0)])
+def test_consequents_are_exact_on_unscaled_inputs(scale, offset):
+    standard = torch.randn(500, 4, dtype=torch.float64)
+    x, y = offset + scale * standard, 2 * standard[:, :1]
+    layer = TSK(4, 1, 5, dtype=torch.float64).init_from_data(x).fit_consequents(x, y)
+    torch.testing.assert_close(layer(x), y, atol=1e-6, rtol=0)
+
+
+@pytest.mark.parametrize("sets", ["gaussian", "triangular", "bell"])
+def test_runs_in_half_precision(sets):
+    layer, x = TSK(2, 1, n_sets=2, sets=sets), torch.randn(20, 2).clamp(-1.5, 1.5)
+    expected = layer(x)
+    torch.testing.assert_close(layer.half()(x.half()).float(), expected, atol=0.02, rtol=0)

@@ -13,7 +13,7 @@ from fuzzytorch.data import narendra_plant
 
 if __name__ == "__main__":
     folder = Path(__file__).parent
-    table = narendra_plant()[:200].set_index(pd.date_range("2024-01-01", periods=200, freq="h"))
+    table = narendra_plant()[:100].set_index(pd.date_range("2024-01-01", periods=100, freq="h"))
     for model in preset_names("model"):
         if not (path := folder / f"v1_{model}.pt").exists():
             forecaster = Forecaster(model, lags=2, horizon=2, trainer_options={"max_epochs": 2})
