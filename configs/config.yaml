@@ -2,11 +2,13 @@
 defaults:
   - _self_
   - data: null
-  - model: tsk
+  - model: auto
   - trainer: cpu
   - experiment: null
 
 seed: 0
+coverage: 0.9
+refit: false
 out: null
 overwrite: false
 resume: false
@@ -36,6 +38,8 @@ data:
 
   target: null
   features: []
+  known: []
+  id: null
   time: null
   time_format: null
   na_values: []
@@ -50,6 +54,7 @@ data:
   lags: null
   feature_lags: null
   horizon: 1
+  calendar: null
   form: null
   scale_to: null
   split: [0.6, 0.2, 0.2]

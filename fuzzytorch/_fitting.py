@@ -1,90 +1,50 @@
 """One run: from a checked problem to a fitted, scored and saved model."""
 
+import logging
 import time
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import torch
 
-from fuzzytorch._errors import check_count, check_flag
+from fuzzytorch._choosing import Choice, choose
+from fuzzytorch._errors import check_count, check_flag, check_number
 from fuzzytorch._limits import Limits
 from fuzzytorch._presets import Config
+from fuzzytorch._scoring import scored
 from fuzzytorch.data._problem import Problem
-from fuzzytorch.evaluation import forecast_metrics
-from fuzzytorch.evaluation._baselines import BASELINES
-from fuzzytorch.export._fitted import Fitted, recent_rows
+from fuzzytorch.evaluation._intervals import Intervals, volatility
+from fuzzytorch.export._fitted import Fitted
 from fuzzytorch.export._run_folder import RunFolder
-from fuzzytorch.nets._net import Net
+
+_log = logging.getLogger("fuzzytorch")
 
 
-@torch.no_grad()
-def _shares(net: Net, problem: Problem) -> list[list[float]]:
-    x = torch.from_numpy(problem.samples("training")[0])
-    sums = [[weights.sum(0) for weights in net.rule_weights(chunk)] for chunk in x.split(8192)]
-    return [(torch.stack(base).sum(0) / len(x)).tolist() for base in zip(*sums, strict=True)]
+def _trained(
+    config: Config, options: dict[str, Any] | None, problem: Problem, folder: RunFolder | None
+) -> tuple[Fitted, dict[str, Any]]:
+    """A model fitted to the problem's training rows, and what its training chose.
 
-
-def _predictions(problem: Problem, forecasts: np.ndarray) -> pd.DataFrame:
-    ticks = problem.window.target_ticks(problem.origins["test"]).ravel()
-    return pd.DataFrame(
-        {
-            "row": problem.series.rows[ticks],
-            "time": problem.series.stamps[ticks],
-            "step": np.tile(problem.window.horizon, len(forecasts)),
-            "actual": problem.series.values[ticks, 0],
-            "forecast": forecasts.ravel(),
-        }
-    )
-
-
-def _scored(
-    fitted: Fitted, problem: Problem, fit_seconds: float, findings: dict[str, Any]
-) -> tuple[Fitted, pd.DataFrame]:
-    def errors(part: str, forecasts: np.ndarray) -> dict[str, Any]:
-        return forecast_metrics(problem.actual(part) / problem.error_unit, forecasts / problem.error_unit)
-
-    held_out, forecasts = problem.origins["validation"], fitted.forecasts(problem.filled, problem.origins["test"])
-    metrics = {
-        "model": fitted.config["model"]["name"],
-        "n_rules": fitted.net.n_rules,
-        "n_rows": problem.series.n_rows,
-        "n_samples": {part: len(origins) for part, origins in problem.origins.items()},
-        "fit_seconds": fit_seconds,
-        "training": findings,
-        "error_unit": problem.error_unit,
-        "validation": errors("validation", fitted.forecasts(problem.filled, held_out)) if len(held_out) else None,
-        "test": errors("test", forecasts),
-        "baselines": {name: errors("test", baseline(problem)) for name, baseline in BASELINES.items()},
-        "notes": list(problem.series.notes),
-    }
-    return replace(fitted, metrics=metrics), _predictions(problem, forecasts)
-
-
-def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fitted, pd.DataFrame]:
-    """The fitted model and its forecasts of the test rows."""
-    seed = check_count("seed", config["seed"], least=0) % 2**63
-    reset_state = check_flag("model.reset_state", config["model"].get("reset_state", False))
-    recent = recent_rows(problem.series, problem.window, config["data"]["max_gap"])
+    ``options`` take the place of the model's settings as its module's arguments.
+    """
     from fuzzytorch import _training
 
-    with torch.random.fork_rng(), _training.quiet_lightning():
-        torch.manual_seed(seed)
-        model = _training.build_model(config["model"], problem, Limits(config["limits"]))
-        config = config | {"model": config["model"] | model.resolved_settings()}
-        if config["trainer"]["max_epochs"] is None:
-            config["trainer"] = config["trainer"] | {"max_epochs": model.max_epochs}
-        trainer = _training.build_trainer(
-            config["trainer"], folder.working if folder else None, seed, config["progress"]
-        )
-        if folder:
-            folder.start(config, problem.fingerprint())
-        start = time.perf_counter()
-        _training.train(model, trainer, problem, reset_state, folder.checkpoint if folder else None)
-        fit_seconds = time.perf_counter() - start
-
+    model = _training.build_model(config["model"], problem, Limits(config["limits"]), options)
+    config = config | {"model": config["model"] | model.resolved_settings()}
+    if config["trainer"]["max_epochs"] is None:
+        config["trainer"] = config["trainer"] | {"max_epochs": model.max_epochs}
+    working: Path | None = folder.working if folder else None
+    trainer = _training.build_trainer(
+        config["trainer"], working, config["seed"], config["progress"] and options is None
+    )
+    if folder:
+        folder.start(config, problem.fingerprint())
+    _training.train(
+        model, trainer, problem, config["model"].get("reset_state", False), folder.checkpoint if folder else None
+    )
     findings = model.findings()
     if findings.get("diverged"):
         warnings.warn(
@@ -92,13 +52,62 @@ def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fit
             "Steps that are too long cause this; try a lower model.lr.",
             stacklevel=2,
         )
-    fitted = Fitted(config, model.net, problem.window, problem.scaling, recent, _shares(model.net, problem), {})
-    fitted = replace(fitted, state=fitted.state_before_last(problem.series))
-    fitted, predictions = _scored(fitted, problem, fit_seconds, findings)
+    return Fitted.of(config, model.net, problem), findings
+
+
+def _intervals(fitted: Fitted, problem: Problem, choice: Choice | None) -> Intervals | None:
+    """Calibrated on the folds of the automatic model, and otherwise on the validation rows."""
+    level, held_out = fitted.config["coverage"], problem.origins["validation"]
+    if level is not None and choice:
+        return Intervals.calibrate(choice.errors, choice.recent, level)
+    if level is None or not len(held_out):
+        return None
+    errors = fitted.forecasts(problem, "validation") - problem.actual("validation")
+    return Intervals.calibrate(errors, volatility(problem.filled[:, 0], problem.members)[held_out], level)
+
+
+def _refitted(fitted: Fitted, problem: Problem, choice: Choice | None, findings: dict[str, Any]) -> Fitted:
+    """Fitted again on all rows. With no rows left to validate on, what validation chose is held."""
+    config, whole = fitted.config, problem.again(merge=3)
+    held = {key: findings[key] for key in ("l2", "shrinkage") if key in findings and config["model"].get(key) == "auto"}
+    config = config | {"model": config["model"] | held}
+    if "best_epoch" in findings:
+        config["trainer"] = config["trainer"] | {"max_epochs": max(findings["best_epoch"], 1)}
+    again = _trained(config, choice.options_for(whole) if choice else None, whole, None)[0]
+    return replace(again, config=fitted.config, metrics=fitted.metrics, intervals=fitted.intervals)
+
+
+def fit(config: Config, problem: Problem, folder: RunFolder | None) -> tuple[Fitted, pd.DataFrame]:
+    """The fitted model and its forecasts of the test rows."""
+    config = config | {"seed": check_count("seed", config["seed"], least=0) % 2**63}
+    refit = check_flag("refit", config["refit"])
+    check_flag("model.reset_state", config["model"].get("reset_state", False))
+    if config["coverage"] is not None:
+        check_number("coverage", config["coverage"], 0.01, 0.999)
+    from fuzzytorch._training import quiet_lightning
+
+    start = time.perf_counter()
+    with torch.random.fork_rng(), quiet_lightning():
+        torch.manual_seed(config["seed"])
+        choice = choose(config, problem) if config["model"].get("chooses_inputs") else None
+        own = choice.problem if choice else problem
+        _log.info(
+            "Inputs: %s. Samples: %s.",
+            own.window,
+            ", ".join(f"{len(at):,} {part}" for part, at in own.origins.items() if len(at)),
+        )
+        fitted, findings = _trained(config, choice.options if choice else None, own, folder)
+        findings |= choice.findings if choice else {}
+        fitted = replace(fitted, intervals=_intervals(fitted, own, choice))
+        fitted, predictions = scored(
+            fitted, own, problem, {"fit_seconds": time.perf_counter() - start, "training": findings}
+        )
+        final = _refitted(fitted, own, choice, findings) if refit else fitted
+
     if folder:
         from fuzzytorch._review import write_review
 
-        folder.write(fitted, predictions)
-        write_review(folder.working / "tensorboard", fitted, problem, predictions)
+        folder.write(final, predictions)
+        write_review(folder.working / "tensorboard", fitted, own, predictions)
         folder.finish()
-    return fitted, predictions
+    return final, predictions

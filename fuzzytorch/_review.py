@@ -1,5 +1,6 @@
 """What a finished run adds to TensorBoard."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -50,15 +51,16 @@ def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
 
 def write_review(folder: Path, fitted: Fitted, problem: Problem, predictions: pd.DataFrame) -> None:
     bases = fitted.named_rules
-    with SummaryWriter(str(folder)) as writer:
+    with SummaryWriter(str(folder)) as writer, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
         _write_scalars(writer, fitted)
-        writer.add_figure("forecast", forecast_figure(predictions, fitted.recent.columns[0]), 0, close=False)
+        writer.add_figure("forecast", forecast_figure(predictions, fitted.like.columns[0]), 0, close=False)
         writer.add_figure("memberships", membership_figure(bases[0]), 0, close=False)
-        if states := fitted.state_functions(problem.filled, problem.origins["test"]):
+        if states := fitted.state_functions(problem):
             first = predictions[predictions["step"] == fitted.window.horizon[0]]
-            figure = states_figure(
-                pd.Index(first["time"]), first["actual"].to_numpy(), *states, fitted.recent.columns[0]
-            )
+            own = problem.members[problem.origins["test"]] == problem.members[problem.origins["test"][0]]
+            times, actual = pd.Index(first["time"])[own], first["actual"].to_numpy()[own]
+            figure = states_figure(times, actual, states[0][own], states[1][own], fitted.like.columns[0])
             writer.add_figure("states", figure, 0, close=False)
         if bases[0].base.place:
             writer.add_figure("structure", structure_figure(bases), 0, close=False)

@@ -54,20 +54,28 @@ def quiet_lightning() -> Iterator[None]:
                 logger.setLevel(level)
 
 
-def build_model(settings: dict[str, Any], problem: Problem, limits: Limits = NO_LIMITS) -> Model:
-    module = getattr(models, check_choice("model.module", settings["module"], models.__all__))
+def _module_options(settings: dict[str, Any], module: type, problem: Problem) -> dict[str, Any]:
+    """The settings that are the module's arguments, and what it needs to know of the inputs."""
     options = {key: value for key, value in settings.items() if key not in _ABOUT_THE_MODEL}
-    window, n_columns = problem.window, len(problem.series.columns)
     if settings.get("tested_lags") is not None:
-        most = check_count("model.tested_lags", settings["tested_lags"])
-        options["tested_inputs"] = window.spaced_inputs(n_columns, most)
+        options["tested_inputs"] = problem.window.spaced_inputs(
+            check_count("model.tested_lags", settings["tested_lags"])
+        )
     offset = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
     if "target_offset" in inspect.signature(module).parameters:
         options["target_offset"] = offset
-    if "link" in options and window.form == "changes":
+    if "link" in options and problem.window.form == "changes":
         # The target's latest value is then a change of zero.
         options |= {"latest_input": None, "latest_value": -offset}
-    model = module(len(window.inputs(n_columns)), len(window.horizon), **options)
+    return options
+
+
+def build_model(
+    settings: dict[str, Any], problem: Problem, limits: Limits = NO_LIMITS, options: dict[str, Any] | None = None
+) -> Model:
+    module = getattr(models, check_choice("model.module", settings["module"], models.__all__))
+    options = _module_options(settings, module, problem) if options is None else options
+    model = module(len(problem.window.inputs), len(problem.window.horizon), **options)
     limits.check("rules", model.net.n_rules, "rules")
     n_samples = len(problem.origins["training"])
     limits.check("cells", n_samples * model.net.values_per_row, "values (samples x rules x steps)")
@@ -114,6 +122,7 @@ def train(model: Model, trainer: Trainer, problem: Problem, reset_state: bool, c
 
     training = make_loader(rows("training"), model.batch_size, shuffle=not recurrent)
     held_out = make_loader(rows("validation"), None) if len(problem.origins["validation"]) else None
+    model.to(dtype)
     on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         trainer.fit(model, training, held_out, ckpt_path=checkpoint, weights_only=True)

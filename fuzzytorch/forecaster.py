@@ -1,6 +1,5 @@
 """The one path from a table to a forecast."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._limits import Limits
-from fuzzytorch._presets import Config, complete, overlay
-from fuzzytorch.data._problem import Problem
-from fuzzytorch.data._series import Series, make_series
+from fuzzytorch._preparing import prepare, read_panel, report
+from fuzzytorch._presets import complete, overlay
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._sources import READING_SETTINGS, load_table
 
 # torch is imported where it is first needed, so that a mistake in the input is reported at once.
@@ -21,11 +19,9 @@ if TYPE_CHECKING:
     from torch import nn
 
     from fuzzytorch.explain import Rules
-    from fuzzytorch.export._fitted import Fitted
+    from fuzzytorch.export._fitted import Ending, Fitted
 
 __all__ = ["Forecaster"]
-
-_log = logging.getLogger("fuzzytorch")
 
 
 _Path = str | os.PathLike[str]
@@ -37,11 +33,13 @@ class Forecaster:
 
     Args:
         model: A name from ``fuzzytorch list``.
-        lags: ``6`` for the last six values, or ``[0, 6, 12]`` for those distances back. By default up to 24,
-            fewer for a short table.
+        lags: ``6`` for the last six values, or ``[0, 6, 12]`` for those distances back. By default the
+            model decides.
         horizon: ``6`` for steps 1 to 6, or ``[85]`` for only that step.
         split: Training, validation and test, in time order, as fractions or row counts.
         model_options, data_options, trainer_options, limits: Keys of those sections of the configuration.
+        coverage: The share of values that the prediction intervals should hold; None for no intervals.
+        refit: After scoring, fit again on all rows, and forecast with that model.
         progress: Show a progress bar.
 
     Example:
@@ -53,7 +51,7 @@ class Forecaster:
 
     def __init__(
         self,
-        model: str = "tsk",
+        model: str = "auto",
         lags: int | Sequence[int] | None = None,
         horizon: int | Sequence[int] | None = None,
         seed: int = 0,
@@ -63,10 +61,14 @@ class Forecaster:
         data_options: Mapping[str, Any] | None = None,
         trainer_options: Mapping[str, Any] | None = None,
         limits: Mapping[str, float] | None = None,
+        coverage: float | None = 0.9,
+        refit: bool = False,
         progress: bool = False,
     ) -> None:
         given = {
             "seed": seed,
+            "coverage": coverage,
+            "refit": refit,
             "progress": progress,
             "data": {**(data_options or {}), **_given(lags=lags, horizon=horizon, split=split)},
             "model": {**(model_options or {}), "name": model},
@@ -91,6 +93,8 @@ class Forecaster:
         *,
         time: str | bool | None = None,
         features: Sequence[str] | None = None,
+        known: Sequence[str] | None = None,
+        id: str | None = None,
         out: _Path | None = None,
         overwrite: bool = False,
         resume: bool = False,
@@ -102,6 +106,8 @@ class Forecaster:
             target: The column to forecast; not needed if only one is numeric.
             time: The column of time stamps; found if left out. False reads the rows in their order.
             features: Other columns to use, up to the forecast's origin.
+            known: Columns known in advance. Rows after the last target give their future values.
+            id: The column that tells several series apart. They share one model.
             out: A folder to write the whole run to. One that holds a run needs ``overwrite`` to replace
                 it, or ``resume`` to go on from its last checkpoint.
         """
@@ -109,29 +115,12 @@ class Forecaster:
             raise InputError(
                 "target is the name of a column. Put its values in the table, or see fuzzytorch.estimators."
             )
-        data = self._config["data"] | _plain(_given(target=target, time=time, features=features))
-        if isinstance(table, str | os.PathLike):
-            data["path"], table = os.fspath(table), None
-        elif table is not None:
-            data |= {"path": None, "published": None, "generator": None}
-        series = make_series(load_table(data) if table is None else table, data)
-        model, limits = self._config["model"], Limits(self._config["limits"])
-        for key, count in model.items():
-            if key.startswith("n_") and isinstance(count, int):
-                limits.check("rules", count, f"as model.{key}")
-        problem = Problem.of(series, data, model["data_defaults"], limits)
-        _report(problem.series)
-        _log.info(
-            "Inputs: %s. Samples: %s.",
-            problem.window,
-            ", ".join(f"{len(at):,} {part}" for part, at in problem.origins.items()),
+        chosen = _given(target=target, time=time, features=features, known=known, id=id)
+        data, panel = read_panel(self._config["data"] | _plain(chosen), table)
+        config, problem = prepare(
+            self._config | {"data": data, "out": _plain(out), "overwrite": False, "resume": False}, panel
         )
-        config = self._config | {
-            "data": _resolved(data, problem),
-            "out": _plain(out),
-            "overwrite": False,
-            "resume": False,
-        }
+        report(panel, problem.series.notes)
 
         from fuzzytorch._fitting import fit
         from fuzzytorch.export._run_folder import RunFolder
@@ -142,28 +131,35 @@ class Forecaster:
         return self
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """The ``time``, ``step`` and ``forecast`` of the steps after the end of the fitted or a newer table.
+        """The steps after the end of the fitted or a newer table: ``time``, ``step``, ``forecast`` and its band.
 
         A newer table is read like the fitted one, unless ``data_options`` changes how.
         """
-        return self._fitted.continuation(self._newer(table, data_options))
+        return self._fitted.continuation(self._endings(table, data_options))
 
-    def trace(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """The rules that fire for :meth:`predict`'s forecast: ``base`` (the module or member), ``rule``, its
-        ``weight`` there, and its ``conditions``. Weights below 0.1% are left out."""
-        return self._fitted.trace(self._newer(table, data_options))
+    def explain(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """What each rule adds to :meth:`predict`'s forecast. It warns if the input lies outside every rule.
 
-    def _newer(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> Series:
+        Columns are ``step``; ``base``, the member or module; the ``rule`` and its ``weight`` there; its
+        ``contribution`` in the target's units; and the ``reason``. Rows without a rule are the starting point and
+        parts such as memory. For each step, the contributions that are ``part_of`` the ``forecast`` sum to it, and
+        those that are part of an inner module sum to that module's output.
+        """
+        return self._fitted.explanation(self._endings(table, data_options))
+
+    def _endings(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> list["Ending"]:
         fitted = self._fitted
         if table is None:
-            return fitted.recent
+            return fitted.endings
         data = complete({"data": fitted.config["data"]})["data"] | {"noise": 0.0}
         data |= overlay("data", {key: data[key] for key in READING_SETTINGS}, _plain(data_options))
         if isinstance(table, str | os.PathLike):
             table = load_table(data | {"path": table})
-        series = make_series(table, data, like=fitted.recent)
-        _report(series)
-        return series
+        panel = make_panel(table, data, like=fitted.like)
+        report(panel, panel[0].notes)
+        if data["drop_missing"]:
+            panel = [series.take(~np.isnan(series.values[:, 0])) for series in panel]
+        return [fitted.ending(series) for series in panel]
 
     def rules(self) -> "Rules":
         """The rules in words, with the table's column names and units."""
@@ -181,6 +177,12 @@ class Forecaster:
 
         folder = os.fspath(path).endswith(("/", os.sep))
         save_model(self._fitted, Path(path).expanduser() / (MODEL_FILE if folder else ""))
+
+    def export(self, path: _Path, format: str | None = None) -> None:
+        """Write the model as ``onnx`` or ``fis``; by default, as the path's ending says."""
+        from fuzzytorch.export._formats import export_model
+
+        export_model(self._fitted, Path(path).expanduser(), format)
 
     @classmethod
     def load(cls, path: _Path) -> Self:
@@ -234,21 +236,3 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, bool | int | float | str):
         return value
     raise InputError(f"A setting must be a number, text or a list of them, got {type(value).__name__}.")
-
-
-def _resolved(data: Config, problem: Problem) -> Config:
-    """The data settings with what was found in place of what was left open."""
-    target, *features = problem.series.columns
-    resolved = data | {"target": target, "features": features, "form": problem.window.form}
-    if data["lags"] is None:
-        resolved["lags"] = len(problem.window.lags)
-    if data["path"] is not None:
-        resolved["path"] = str(Path(data["path"]).expanduser().absolute())
-    return resolved
-
-
-def _report(series: Series) -> None:
-    order = f'one every {series.clock} by "{series.time_column}"' if series.time_column else "in row order"
-    _log.info('Read %s rows of "%s" from %s, %s.', f"{series.n_rows:,}", series.columns[0], series.source, order)
-    for note in series.notes:
-        _log.warning(note)

@@ -64,7 +64,7 @@ def run(load_csv, tmp_path_factory):
     """A finished run folder on load.csv. Tests only read it."""
     out = tmp_path_factory.mktemp("runs") / "a"
     settings = ["data.target=load", "data.features=[temp]", "data.lags=6", "data.horizon=3", "trainer.max_epochs=3"]
-    assert main(["train", f"data.path={load_csv}", *settings, f"out={out}"]) == 0
+    assert main(["train", "model=tsk", f"data.path={load_csv}", *settings, f"out={out}"]) == 0
     return out
 
 

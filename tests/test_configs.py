@@ -6,8 +6,8 @@ from omegaconf import OmegaConf
 
 from fuzzytorch._presets import GROUPS, complete, preset, preset_names
 from fuzzytorch._training import build_model
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._problem import Problem
-from fuzzytorch.data._series import make_series
 from fuzzytorch.data._sources import load_table
 
 
@@ -22,9 +22,12 @@ def test_every_config_composes_and_builds(choice, real_data):
     data = config["data"]
     if data["published"]:
         real_data(data["published"]["file"])
-    series = make_series(load_table(data), data)
-    problem = Problem.of(series, data, config["model"]["data_defaults"])
-    assert build_model(config["model"], problem).net.n_rules > 0
+    series = make_panel(load_table(data), data)[0]
+    problem = Problem.of([series], data, config["model"]["data_defaults"])
+    assert (
+        build_model(config["model"], problem, options={} if config["model"].get("chooses_inputs") else None).net.n_rules
+        > 0
+    )
 
 
 @pytest.mark.parametrize("model", preset_names("model"))

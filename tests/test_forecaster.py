@@ -8,32 +8,36 @@ QUICK = {"trainer_options": {"max_epochs": 2}}
 
 
 def test_beats_both_baselines_where_the_series_is_nonlinear(table):
-    metrics = Forecaster(lags=3, horizon=2).fit(table, "load", features=["temp"]).metrics_
+    metrics = Forecaster("tsk", lags=3, horizon=2).fit(table, "load", features=["temp"]).metrics_
     assert metrics["test"]["rmse"] < 0.8 * min(errors["rmse"] for errors in metrics["baselines"].values())
 
 
 def test_follows_a_trend_out_of_the_training_range():
     values = np.arange(300.0) + np.random.default_rng(0).normal(0, 0.3, 300)
-    forecast = Forecaster(lags=6, horizon=3).fit(values).predict()
+    forecast = Forecaster("tsk", lags=6, horizon=3).fit(values).predict()
     np.testing.assert_allclose(forecast["forecast"], [300, 301, 302], atol=1.5)
 
 
 @pytest.mark.parametrize("recipe", ["hybrid", "mbgd_rda"])
 def test_the_seed_decides_the_result(table, recipe):
-    runs = [Forecaster(seed=seed, model_options={"recipe": recipe}, **QUICK).fit(table, "load") for seed in (0, 0, 1)]
+    runs = [
+        Forecaster("tsk", seed=seed, model_options={"recipe": recipe}, **QUICK).fit(table, "load") for seed in (0, 0, 1)
+    ]
     assert runs[0].predict().equals(runs[1].predict())
     assert not runs[0].predict().equals(runs[2].predict())
 
 
 def test_a_second_fit_forgets_the_first(table):
-    forecaster = Forecaster(**QUICK).fit(table, "load", features=["temp"])
-    fresh = Forecaster(**QUICK).fit(table["temp"][:100])
+    forecaster = Forecaster("tsk", **QUICK).fit(table, "load", features=["temp"])
+    fresh = Forecaster("tsk", **QUICK).fit(table["temp"][:100])
     assert forecaster.fit(table["temp"][:100]).predict().equals(fresh.predict())
 
 
 def test_trains_in_float32_too(table):
     single, double = (
-        Forecaster(lags=3, trainer_options={"max_epochs": 1, "precision": precision}).fit(table, "load").predict()
+        Forecaster("tsk", lags=3, trainer_options={"max_epochs": 1, "precision": precision})
+        .fit(table, "load")
+        .predict()
         for precision in ("32-true", "64-true")
     )
     np.testing.assert_allclose(single["forecast"], double["forecast"], rtol=0.05)
@@ -41,7 +45,8 @@ def test_trains_in_float32_too(table):
 
 def test_predict_matches_columns_by_name_and_needs_only_the_last_rows(run, table):
     forecaster = Forecaster.load(run)
-    pd.testing.assert_frame_equal(forecaster.predict(table[["temp", "load", "time"]].tail(6)), forecaster.predict())
+    found = forecaster.predict(table[["temp", "load", "time"]].tail(6))
+    assert found[["time", "forecast"]].equals(forecaster.predict()[["time", "forecast"]])
 
 
 def test_rows_waiting_for_a_target_are_the_ones_forecast(run, table):
@@ -74,7 +79,7 @@ def test_an_unfit_newer_table_is_refused(run, table, change, message):
     ("mistake", "message"),
     [
         (lambda: Forecaster("tks"), 'Did you mean "tsk"'),
-        (lambda: Forecaster(model_options={"nrules": 3}), 'Did you mean "n_rules"'),
+        (lambda: Forecaster("tsk", model_options={"nrules": 3}), 'Did you mean "n_rules"'),
         (lambda: Forecaster().predict(), "not fitted"),
     ],
 )
@@ -92,13 +97,13 @@ def test_an_input_far_outside_the_training_rows_is_warned_of(run, table):
 @pytest.mark.filterwarnings("ignore:The last rows")
 def test_a_gap_is_read_alike_in_a_long_and_a_short_newer_table(run, table):
     forecaster, gapped = Forecaster.load(run), table.drop(range(385, 397))
-    assert forecaster.predict(gapped.tail(20)).equals(forecaster.predict(gapped))
+    assert forecaster.predict(gapped.tail(20))["forecast"].equals(forecaster.predict(gapped)["forecast"])
 
 
 def test_a_short_monthly_series_gets_a_year_of_lags():
     months = pd.date_range("2020-01-01", periods=48, freq="MS")
     values = pd.Series(np.random.default_rng(0).normal(100, 20, 12)[months.month - 1], months)
-    assert Forecaster(horizon=3).fit(values).metrics_["test"]["ndei"] < 0.1
+    assert Forecaster("tsk", horizon=3).fit(values).metrics_["test"]["ndei"] < 0.1
 
 
 def test_the_target_cannot_be_the_time_column(table):

@@ -15,3 +15,8 @@ data:
 
 model:
   n_rules: 10
+  l2: 0.1
+  patience: 40
+
+trainer:
+  max_epochs: 400

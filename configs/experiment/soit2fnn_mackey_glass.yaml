@@ -14,3 +14,4 @@ data:
 model:
   n_rules: 4
   tested_lags: null
+  recipe: hybrid

@@ -15,8 +15,8 @@ TEXT_KEYS: tuple[str, ...] = (
     "data.time",
     "data.time_format",
 )
-TEXT_KEYS += ("data.encoding", "data.separator", "data.decimal", "data.sheet")
-LIST_KEYS = ("data.features", "data.na_values")
+TEXT_KEYS += ("data.encoding", "data.separator", "data.decimal", "data.sheet", "data.id")
+LIST_KEYS = ("data.features", "data.known", "data.na_values")
 
 _ITEM = re.compile(r"""\s*("[^"]*"|'[^']*'|(?:\([^()]*\)|\[[^\[\]]*\]|[^,])*?)\s*(?:,|$)""")
 

@@ -8,6 +8,9 @@ Usage: fuzzytorch COMMAND [key=value ...]
 Commands:
   train     Fit a model, score it and write a run folder
   predict   Forecast past the end of a file with a saved run
+  explain   Show a run's rules, and what each adds to its forecast
+  compare   Backtest several models beside the baselines
+  export    Write a run's model as ONNX or as a MATLAB .fis file
   list      Show the models, data sets and experiments
 
 Examples:
@@ -27,13 +30,17 @@ Without data.path or data=, a Mackey-Glass series is generated.
   data.target=COLUMN     What to forecast; not needed if only one column is numeric
   data.time=COLUMN       Time stamps, or [DATE,TIME]; found if left out, false for row order
   data.features=[A,B]    Other columns, used up to the forecast's origin
+  data.known=[C]         Columns known in advance, given in rows after the last target
+  data.id=COLUMN         Tells several series in one table apart
   data.lags=24           The last 24 values; or distances back, as in [0,6,12]
   data.horizon=6         Steps 1 to 6; or only some steps, as in [85]. Default: 1
   data.split=[.6,.2,.2]  Training, validation and test, as fractions or row counts
   data.na_values=[-999]  Further markers of a missing value
-  model=tsk              See "fuzzytorch list", also for data= and experiment=
+  model=auto             See "fuzzytorch list", also for data= and experiment=
   model.n_rules=8        Any setting of the model
   trainer.max_epochs=50  Default: the model's own
+  coverage=0.9           What the prediction intervals should hold
+  refit=true             Fit again on all rows for the final forecast
   seed=0
   out=FOLDER             Default: runs/<date and time>
   overwrite=true         Replace the run in that folder
@@ -60,6 +67,18 @@ Columns are matched by name, and the rows must have the run's interval. The file
 read like the run's; these change that: data.encoding, data.separator, data.decimal,
 data.header, data.sheet, data.max_unpacked_mb, data.time, data.time_format,
 data.na_values, data.duplicates and data.missing_rows.""",
+    "explain": """\
+Usage: fuzzytorch explain run=FOLDER [data.path=FILE]
+
+Print the rules in words, then which of them fired for the first and the last
+step of the forecast, and what each added. The keys are those of predict.""",
+    "export": """\
+Usage: fuzzytorch export run=FOLDER [format=onnx|fis] out=FILE
+
+Write a run's model for other software. The format defaults to out's ending.
+
+  format=onnx   Any model, with its scaling; needs the extra "onnx"
+  format=fis    A single type-1 rule base, for MATLAB, Octave and fuzzylite""",
     "list": """\
 Usage: fuzzytorch list [model|data|trainer|experiment]
 

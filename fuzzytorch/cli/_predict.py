@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.cli._arguments import parse
@@ -9,12 +10,18 @@ from fuzzytorch.data._sources import READING_SETTINGS
 from fuzzytorch.forecaster import Forecaster
 
 
+def loaded(arguments: list[str], *keys: str) -> tuple[Forecaster, str | None, dict[str, Any], dict[str, Any]]:
+    """A command's saved run, its newer file, how to read that, and all its arguments, which may include ``keys``."""
+    given = parse(arguments, ("run", *keys, "data.path", *(f"data.{key}" for key in READING_SETTINGS)))
+    if given.get("run") is None:
+        raise InputError("Say which run to use, as in run=runs/a.")
+    options = {key: given[f"data.{key}"] for key in READING_SETTINGS if f"data.{key}" in given}
+    return Forecaster.load(given["run"]), given.get("data.path"), options, given
+
+
 def run(arguments: list[str]) -> None:
-    given = parse(arguments, ("run", "out", "data.path", *(f"data.{key}" for key in READING_SETTINGS)))
-    model, path, out = (given.pop(key, None) for key in ("run", "data.path", "out"))
-    if model is None:
-        raise InputError("Say which run to forecast with, as in run=runs/a.")
-    forecaster = Forecaster.load(model)
+    forecaster, path, options, given = loaded(arguments, "out")
+    model, out = given["run"], given.get("out")
     from fuzzytorch.export._atomic import write_atomically
     from fuzzytorch.export._run_folder import csv_text, run_files
 
@@ -24,10 +31,9 @@ def run(arguments: list[str]) -> None:
         if out.resolve() in inputs + [one for one in run_files(out.parent) if one.name != "forecast.csv"]:
             raise InputError(f"out={out} would replace an input of this command, the run's data or a file of a run.")
 
-    options = {key.removeprefix("data."): value for key, value in given.items()}
     forecast = forecaster.predict(path, data_options=options)
     if out is None:
         sys.stdout.write(csv_text(forecast))
     else:
         write_atomically(out, csv_text(forecast))
-        print(f"Wrote {len(forecast)} step{'s' * (len(forecast) != 1)} to {out}.")
+        print(f"Wrote {len(forecast)} row{'s' * (len(forecast) != 1)} to {out}.")

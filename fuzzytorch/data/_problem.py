@@ -1,17 +1,17 @@
-"""A series cut into training, validation and test samples."""
+"""Series cut into training, validation and test samples."""
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fuzzytorch._errors import InputError, check_choice, check_count, check_number
+from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, check_number
 from fuzzytorch._limits import NO_LIMITS, Limits
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
-from fuzzytorch.data._splits import PARTS, split_origins
+from fuzzytorch.data._splits import PARTS, label_ticks, split_origins
 from fuzzytorch.data._windows import Window, fill_from_past
 
 
@@ -24,71 +24,130 @@ def _error_unit(series: Series, data: Mapping[str, Any]) -> float:
     return unit
 
 
+def _end_to_end(arrays: list[np.ndarray], gap: int, filler: float) -> np.ndarray:
+    between = np.full((gap, *arrays[0].shape[1:]), filler)
+    return np.concatenate([piece for array in arrays for piece in (between, array)][1:])
+
+
+def _joined(panel: list[Series], gap: int) -> Series:
+    """All series as one, with ``gap`` empty ticks between them."""
+    if len(panel) == 1:
+        return panel[0]
+    stamps = [one.stamps[np.r_[np.zeros(gap * bool(i), dtype=int), : len(one)]] for i, one in enumerate(panel)]
+    return replace(
+        panel[0],
+        source=panel[0].source.split('" of ', 1)[-1],
+        values=_end_to_end([one.values for one in panel], gap, np.nan),
+        rows=_end_to_end([one.rows for one in panel], gap, -1),
+        stamps=stamps[0].append(stamps[1:]),
+    )
+
+
+def _notes(panel: list[Series], series: Series, data: Mapping[str, Any]) -> list[str]:
+    notes = []
+    if missing := sum(int(np.isnan(one.values).sum()) for one in panel):
+        left = sum(int(np.isnan(fill_from_past(one.values, data["max_gap"])).sum()) for one in panel)
+        notes.append(
+            f"{missing:,} values are missing. As inputs, {missing - left:,} were filled with the value before "
+            f"(data.max_gap={data['max_gap']}). Samples that still lack an input or a target are left out."
+        )
+    if (
+        all(isinstance(one, int) for one in data["split"])
+        and (unused := series.stamps.nunique() - sum(data["split"])) > 0
+    ):
+        notes.append(f"data.split counts rows, and leaves {unused:,} of them unscored.")
+    return notes
+
+
 @dataclass(frozen=True)
 class Problem:
     """What a model and its baselines are fitted and scored on.
 
     Attributes:
-        filled: The series' values with short gaps filled from the past.
+        panel, series: The series, and all of them end to end, too far apart for a window to cross.
+        members: For each tick of ``series``, which of the ``panel`` it belongs to.
+        filled: The window's table, by tick.
+        labels: Each tick's part: 0 for training, 1 for validation, 2 for test, or else unused.
         origins: The ticks from which forecasts are made, for each of ``training``, ``validation``, ``test``.
         error_unit: What reported errors are divided by. Nothing that is fitted depends on it.
+        recipe: The arguments of :meth:`of`.
     """
 
+    panel: list[Series]
     series: Series
+    members: np.ndarray
     window: Window
     scaling: Scaling
     filled: np.ndarray
+    labels: np.ndarray
     origins: dict[str, np.ndarray]
     error_unit: float
+    recipe: dict[str, Any]
 
     @classmethod
     def of(
-        cls, series: Series, data: Mapping[str, Any], defaults: Mapping[str, Any], limits: Limits = NO_LIMITS
+        cls,
+        panel: list[Series],
+        data: Mapping[str, Any],
+        defaults: Mapping[str, Any],
+        limits: Limits = NO_LIMITS,
+        first: int = 0,
+        merge: int = 1,
     ) -> "Problem":
-        """The problem of the ``data`` settings; the model's ``defaults`` decide what they leave open."""
-        window = Window.of(data, series, defaults)
-        scale_to = defaults.get("scale_to", "standard") if data["scale_to"] is None else data["scale_to"]
-        if data["drop_missing"] and (absent := np.isnan(series.values[:, 0])).any():
-            series = series.take(~absent).noting(f"{absent.sum():,} rows without a target were removed.")
+        """The problem of the ``data`` settings; the model's ``defaults`` decide what they leave open.
+
+        ``first`` and ``merge`` are those of :func:`label_ticks`.
+        """
+        recipe = {"panel": panel, "data": data, "defaults": defaults, "limits": limits, "first": first, "merge": merge}
+        if check_flag("data.drop_missing", data["drop_missing"]):
+            panel = [one.take(~np.isnan(one.values[:, 0])) for one in panel]
+        window = Window.of(data, max(panel, key=len), defaults)
         limits.check("horizon", window.horizon[-1], "steps ahead")
-        per_row = len(window.inputs(len(series.columns))) + len(window.horizon)
-        limits.check("cells", len(series) * per_row, f"values ({len(series):,} rows of {per_row:,} inputs and steps)")
-        max_gap = check_count("data.max_gap", data["max_gap"], least=0)
-        filled = fill_from_past(series.values, max_gap)
-        origins = dict(zip(PARTS, split_origins(window, series, filled, data["split"]), strict=True))
-        if (unscored := series.n_rows - sum(data["split"])) > 0 and all(isinstance(one, int) for one in data["split"]):
-            series = series.noting(f"data.split counts rows, and leaves up to {unscored:,} at the end unused.")
-        if missing := int(np.isnan(series.values).sum()):
-            series = series.noting(
-                f"{missing:,} values are missing. As inputs, {missing - np.isnan(filled).sum():,} were filled with "
-                f"the value before (data.max_gap={max_gap}). Samples that still lack an input or a target are left out."
-            )
-        return cls(
-            series,
-            window,
-            Scaling.fit(window, filled, origins["training"], scale_to),
-            filled,
-            origins,
-            _error_unit(series, data),
-        )
+        n_ticks, per_row = sum(map(len, panel)), len(window.lags) + window.n_features * len(window.feature_lags)
+        per_row += (1 + window.n_known) * len(window.horizon) + len(window.calendar)
+        limits.check("cells", n_ticks * per_row, f"values ({n_ticks:,} rows of {per_row:,} inputs and steps)")
+
+        gap, max_gap = max(window.reach, window.horizon[-1]), check_count("data.max_gap", data["max_gap"], least=0)
+        series, filled = _joined(panel, gap), _end_to_end([window.table(one, max_gap) for one in panel], gap, np.nan)
+        members = _end_to_end([np.full(len(one), i) for i, one in enumerate(panel)], gap, -1)
+        labels = label_ticks(series, data["split"], first, merge)
+        needed = [True, merge == 1 and data["split"][1] > 0, merge < 3]
+        origins = dict(zip(PARTS, split_origins(window, series, filled, labels, needed), strict=True))
+        scale_to = defaults.get("scale_to", "standard") if data["scale_to"] is None else data["scale_to"]
+        scaling = Scaling.fit(window, filled, origins["training"], labels == 0, scale_to)
+        series = replace(series, notes=(*series.notes, *_notes(panel, series, data)))
+        return cls(panel, series, members, window, scaling, filled, labels, origins, _error_unit(series, data), recipe)
+
+    def again(self, merge: int | None = None, **data: Any) -> "Problem":
+        """The same rows with other ``data`` settings, or with later parts merged into training."""
+        changes: dict[str, Any] = {"data": {**self.recipe["data"], **data}, "merge": merge or self.recipe["merge"]}
+        return self.of(**self.recipe | changes)
 
     def fingerprint(self) -> str:
         """Differs when the values do."""
-        return hashlib.sha256(np.ascontiguousarray(self.series.values).tobytes()).hexdigest()
+        return hashlib.sha256(b"".join(np.ascontiguousarray(one.values).tobytes() for one in self.panel)).hexdigest()
+
+    def inputs(self, ticks: np.ndarray) -> np.ndarray:
+        return self.scaling.inputs(self.window.gather(self.filled, ticks))
 
     def samples(self, part: str) -> tuple[np.ndarray, np.ndarray]:
         """Standardised inputs ``[samples, inputs]`` and targets ``[samples, steps]``."""
-        x, y = (take(self.filled, self.origins[part]) for take in (self.window.gather, self.window.targets))
-        return self.scaling.inputs(x), self.scaling.targets(y)
+        origins = self.origins[part]
+        return self.inputs(origins), self.scaling.targets(self.window.targets(self.filled, origins))
+
+    def history(self, part: str, reset: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The ticks that a recurrent net reads up to the part's end, and whether its state restarts before each."""
+        origins = self.origins[part]
+        starts = origins[np.diff(self.members[origins], prepend=-1) > 0]
+        return self.window.sequence(self.filled, origins[-1], starts.tolist() if reset else [])
 
     def sequence(self, part: str, reset: bool) -> tuple[np.ndarray, ...]:
-        """Inputs and targets of all rows up to the part's end, which of them it scores, and the restarts."""
-        origins = self.origins[part]
-        ticks, restart = self.window.sequence(self.filled, origins[-1], origins[:1].tolist() if reset else [])
-        scored = np.isin(ticks, origins)
+        """Inputs and targets of the :meth:`history`, which of them the part scores, and the restarts."""
+        ticks, restart = self.history(part, reset)
+        scored = np.isin(ticks, self.origins[part])
         y = np.zeros((len(ticks), len(self.window.horizon)))
         y[scored] = self.samples(part)[1]
-        return self.scaling.inputs(self.window.gather(self.filled, ticks)), y, scored, restart
+        return self.inputs(ticks), y, scored, restart
 
     def in_units(self, part: str, outputs: np.ndarray) -> np.ndarray:
         """Forecasts of the target from a net's outputs on :meth:`samples`."""

@@ -35,16 +35,22 @@ class Scaling:
 
     @classmethod
     def fit(
-        cls, window: Window, filled: np.ndarray, origins: np.ndarray, scale_to: str | float = "standard"
+        cls,
+        window: Window,
+        filled: np.ndarray,
+        origins: np.ndarray,
+        training: np.ndarray,
+        scale_to: str | float = "standard",
     ) -> "Scaling":
+        """From the training ``origins``, and the ticks that are ``training`` rows."""
         x, y = window.gather(filled, origins), window.targets(filled, origins).reshape(-1, 1)
         quantiles = np.concatenate([np.quantile(part, np.linspace(0, 1, 6), axis=0).T for part in (x, y)])
         if window.form == "changes":
             mean, scale = np.concatenate([_moments(x, scale_to), _moments(y, scale_to)], axis=1)
             return cls(mean, scale, quantiles)
         # Every lag of a column, and the target's forecast, are on that column's one scale.
-        columns = [column for column, _ in window.inputs(filled.shape[1])] + [0]
-        mean, scale = _moments(filled[: origins[-1] + window.horizon[-1] + 1], scale_to)
+        columns = [column for column, _ in window.inputs] + [0]
+        mean, scale = _moments(filled[training], scale_to)
         return cls(mean[columns], scale[columns], quantiles)
 
     def inputs(self, x: np.ndarray) -> np.ndarray:

@@ -23,7 +23,12 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _named_columns(data: Mapping[str, Any]) -> list[str]:
-    return [str(name) for key in ("time", "target", "features") for name in as_list(data[key]) if name is not False]
+    return [
+        str(name)
+        for key in ("time", "target", "features", "known", "id")
+        for name in as_list(data[key])
+        if name is not False
+    ]
 
 
 def _published_path(data: Mapping[str, Any]) -> Path:

@@ -13,9 +13,8 @@ PARTS = ("training", "validation", "test")
 _LEAST_TRAINING_WINDOWS = 5
 
 
-def _split_ends(split: Any, series: Series) -> list[int]:
-    """The ticks at which the training, validation and test parts end. Sizes count the table's rows."""
-    present = np.flatnonzero(series.rows >= 0)
+def _split_ends(split: Any, n_rows: int, source: str) -> list[int]:
+    """After how many rows the training, validation and test parts end."""
     parts = list(split) if pd.api.types.is_list_like(split) else []
     if (
         len(parts) != 3
@@ -28,36 +27,47 @@ def _split_ends(split: Any, series: Series) -> list[int]:
         )
     if all(isinstance(part, int) for part in parts):
         ends = np.cumsum(parts)
-        if ends[-1] > len(present):
-            raise InputError(
-                f"Too few rows: data.split={split} needs {ends[-1]:,}, and {series.source} has {len(present):,}."
-            )
+        if ends[-1] > n_rows:
+            raise InputError(f"Too few rows: data.split={split} needs {ends[-1]:,}, and {source} has {n_rows:,}.")
     elif abs(sum(parts) - 1) < 1e-6:
-        ends = np.floor(np.cumsum(parts) / sum(parts) * len(present) + 1e-6).astype(int)
+        ends = np.floor(np.cumsum(parts) / sum(parts) * n_rows + 1e-6).astype(int)
     else:
         raise InputError(f"The fractions of data.split must sum to 1, and {split} sums to {sum(parts):g}.")
-    return [int(present[end - 1]) + 1 if end else 0 for end in ends]
+    return ends.tolist()
 
 
-def split_origins(window: Window, series: Series, filled: np.ndarray, split: Any) -> list[np.ndarray]:
+def label_ticks(series: Series, split: Any, first: int = 0, merge: int = 1) -> np.ndarray:
+    """Each tick's part: 0, 1 or 2, or else unused. Several series are cut at the same times.
+
+    Args:
+        first: Rows to leave out at the start.
+        merge: 2 trains on the validation rows too, and 3 on all the rows.
+    """
+    distinct, ranks = np.unique(np.asarray(series.stamps.values), return_inverse=True)
+    ends = _split_ends(split, len(distinct) - first, series.source)
+    ends = {1: ends, 2: [ends[1], *ends[1:]], 3: [len(distinct)] * 3}[merge]
+    return np.searchsorted([0, *ends], ranks - first, side="right") - 1
+
+
+def split_origins(
+    window: Window, series: Series, filled: np.ndarray, labels: np.ndarray, needed: list[bool]
+) -> list[np.ndarray]:
     """For each part, the origins with all their inputs whose targets were all observed within that part."""
-    ends = _split_ends(split, series)
     observed = ~np.isnan(series.values[:, 0])
     usable = window.known(filled)
     for step in window.horizon:
         usable[-step:] = False
         usable[:-step] &= observed[step:]
     origins = np.flatnonzero(usable)
-    parts = [
-        origins[(origins + window.horizon[0] >= start) & (origins + window.horizon[-1] < end)]
-        for start, end in zip([0, *ends[:-1]], ends, strict=True)
-    ]
-    for name, found, least in zip(PARTS, parts, (_LEAST_TRAINING_WINDOWS, int(split[1] > 0), 1), strict=True):
-        if len(found) < least:
-            gaps = ", a larger data.max_gap" if not observed.all() or np.isnan(filled).any() else ""
+    first, last = labels[origins + window.horizon[0]], labels[origins + window.horizon[-1]]
+    parts = [origins[(first == part) & (last == part)] for part in range(3)]
+    for name, found, least, wanted in zip(PARTS, parts, (_LEAST_TRAINING_WINDOWS, 1, 1), needed, strict=True):
+        if wanted and len(found) < least:
+            gaps = "" if observed.all() else ", a larger data.max_gap"
             raise InputError(
                 f"Too few rows: the {(series.rows >= 0).sum():,} of {series.source} give {len(found)} {name} samples "
                 f"that look {window.reach} back and {window.horizon[-1]} ahead, and at least {least} are needed. "
-                f"Use more rows, fewer data.lags, a shorter data.horizon{gaps} or another data.split (validation may be 0)."
+                f"Use more rows, fewer data.lags, a shorter data.horizon{gaps} or another data.split, whose "
+                "validation part may be 0."
             )
     return parts

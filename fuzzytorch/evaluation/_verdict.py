@@ -28,12 +28,20 @@ def verdict(metrics: Mapping[str, Any]) -> str:
             lost.append(
                 f"{baseline} (RMSE {ours / theirs - 1:.1%} higher)" if theirs else f"{baseline} (which is exact)"
             )
+    if metrics.get("training", {}).get("persistence"):
+        name += " found nothing better than repeating the last value, so it does that. It"
     claims = [f"beat {' and '.join(won)}"] if won else []
     claims += [f"did not beat {' or '.join(lost)}"] if lost else []
     text = f"On the test rows, {name} {', but '.join(claims)}."
     if (n_samples := metrics["n_samples"]["test"]) < _FEW * len(metrics["test"]["rmse_by_step"]):
         text += f" With only {n_samples} test samples, chance plays a large part."
     return text
+
+
+def interval_sentence(metrics: Mapping[str, Any]) -> str:
+    if (level := metrics["interval_level"]) is None:
+        return ""
+    return f"The {100 * level:g}% intervals held {metrics['test']['coverage']:.1%} of the test values."
 
 
 def comparison(metrics: Mapping[str, Any]) -> str:
@@ -47,4 +55,4 @@ def comparison(metrics: Mapping[str, Any]) -> str:
     ]
     if metrics["error_unit"] != 1:
         lines.append(f"RMSE and MAE are divided by {figure(metrics['error_unit'])}.")
-    return "\n".join([*lines, "", verdict(metrics)])
+    return "\n".join([*lines, "", verdict(metrics), interval_sentence(metrics)]).rstrip()

@@ -1,6 +1,8 @@
 """Figures. They are built without pyplot, so no window opens and no global state changes."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from matplotlib.figure import Figure
 
 from fuzzytorch.explain._named_rules import NamedRules
 
-_MOST_ROWS, _MOST_INPUTS, _MOST_RULES = 400, 6, 10
+_MOST_ROWS, _MOST_INPUTS, _MOST_RULES = 300, 6, 10
 
 
 def literal(text: str) -> str:
@@ -24,18 +26,33 @@ def _time_axis(axes: Axes, times: pd.Series) -> None:
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=times.dt.tz))
 
 
+def _band(axes: Axes, table: pd.DataFrame) -> None:
+    if "lower" in table and len(table) > 1:
+        axes.fill_between(
+            table["time"], table["lower"], table["upper"], color="tab:orange", alpha=0.2, linewidth=0, label="interval"
+        )
+    elif "lower" in table:
+        axes.vlines(
+            table["time"], table["lower"], table["upper"], color="tab:orange", alpha=0.3, linewidth=8, label="interval"
+        )
+
+
 def forecast_figure(predictions: pd.DataFrame, target: str) -> Figure:
     """The last test rows against their forecasts, for the first and the last step ahead."""
+    if "id" in predictions:
+        target = f"{target} of {predictions['id'].iloc[0]}"
+        predictions = predictions[predictions["id"] == predictions["id"].iloc[0]]
     steps = sorted({predictions["step"].min(), predictions["step"].max()})
     figure = Figure(figsize=(10, 3 * len(steps)), layout="constrained")
     for axes, step in zip(figure.subplots(len(steps), squeeze=False)[:, 0], steps, strict=True):
         shown = predictions[predictions["step"] == step].tail(_MOST_ROWS)
         axes.plot(shown["time"], shown["actual"], color="0.25", linewidth=1.6, label="actual")
         axes.plot(shown["time"], shown["forecast"], color="tab:orange", linewidth=1.1, label="forecast")
+        _band(axes, shown)
         axes.set_title(f"{step} step{'s' * int(step > 1)} ahead, last {len(shown)} test rows", loc="left")
         axes.set_ylabel(literal(target))
         _time_axis(axes, shown["time"])
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
     return figure
 
 
@@ -100,4 +117,35 @@ def states_figure(times: pd.Index, actual: np.ndarray, functions: np.ndarray, we
     below.set(ylabel="weight of each state", ylim=(0, 1))
     _time_axis(below, times.to_series())
     figure.legend(loc="outside upper right", ncols=min(len(colours) + 2, 8), frameon=False)
+    return figure
+
+
+def future_figure(latest: pd.Series, forecast: pd.DataFrame, target: str) -> Figure:
+    """The last values, and the steps after them."""
+    figure = Figure(figsize=(10, 3.2), layout="constrained")
+    axes, shown = figure.subplots(), latest.tail(max(48, 3 * len(forecast)))
+    axes.plot(shown.index, shown, color="0.25", linewidth=1.6, label="actual")
+    axes.plot(forecast["time"], forecast["forecast"], color="tab:orange", marker="o", markersize=3.5, label="forecast")
+    _band(axes, forecast)
+    axes.set_ylabel(literal(target))
+    _time_axis(axes, forecast["time"])
+    figure.legend(loc="outside upper right", ncols=3, frameon=False)
+    return figure
+
+
+def step_error_figure(metrics: Mapping[str, Any], steps: list[int]) -> Figure:
+    figure = Figure(figsize=(10, 2.8), layout="constrained")
+    axes, rows = figure.subplots(), {metrics["model"]: metrics["test"], **metrics["baselines"]}
+    for (name, errors), colour in zip(rows.items(), ("tab:orange", "0.55", "tab:blue"), strict=True):
+        if len(steps) == 1:
+            axes.barh(name, errors["rmse"], color=colour)
+        else:
+            axes.plot(steps, errors["rmse_by_step"], color=colour, marker="o", markersize=3.5, label=name)
+    if len(steps) == 1:
+        axes.set_xlabel(f"test RMSE at step {steps[0]}")
+        axes.invert_yaxis()
+    else:
+        axes.set(xlabel="steps ahead", ylabel="test RMSE", ylim=(0, None))
+        axes.locator_params(axis="x", integer=True)
+        figure.legend(loc="outside upper right", ncols=3, frameon=False)
     return figure

@@ -20,7 +20,7 @@ _JOINS = {
 }
 
 
-_LEGEND = "`[t]` is the last known row. The words from very low to very high each cover a fifth of the training rows."
+LEGEND = "`[t]` is the last known row. The words from very low to very high each cover a fifth of the training rows."
 
 
 class Rules:
@@ -63,7 +63,7 @@ class Rules:
 
     def to_markdown(self, tables: bool = True) -> str:
         """The sentences, and unless ``tables`` is false every set and coefficient."""
-        parts = ["# Rules", f"{_LEGEND} {self._description}".strip()]
+        parts = ["# Rules", f"{LEGEND} {self._description}".strip()]
         told = set()
         for named, sentences in zip(self._bases, self._sentences, strict=True):
             if (how := _how_it_fires(named)) not in told or not named.base.place:

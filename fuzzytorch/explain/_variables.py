@@ -6,7 +6,7 @@ import numpy as np
 import torch
 
 from fuzzytorch.data._scaling import Scaling
-from fuzzytorch.data._windows import Window
+from fuzzytorch.data._windows import Window, timed
 from fuzzytorch.evaluation._verdict import figure
 
 WORDS = ("very low", "low", "medium", "high", "very high")
@@ -59,15 +59,14 @@ class Variable:
 def variables(columns: list[str], window: Window, scaling: Scaling) -> tuple[list[Variable], list[Variable]]:
     """A net's inputs and outputs, named like ``load[t-2]``, or ``(load[t] - load[t-2])`` for a change."""
 
-    def at(column: int, lag: int) -> str:
-        return f"{columns[column]}[t{-lag:+d}]" if lag else f"{columns[column]}[t]"
+    def variable(index: int, name: str) -> Variable:
+        return Variable(
+            name, float(scaling.mean[index]), float(scaling.scale[index]), tuple(scaling.quantiles[index].tolist())
+        )
 
-    def variable(index: int, column: int, lag: int) -> Variable:
-        name, latest = at(column, lag), (window.feature_lags if column else window.lags)[0]
-        if window.form == "changes" and lag != latest:
-            name = f"({at(column, min(lag, latest))} - {at(column, max(lag, latest))})"
-        mean, scale = float(scaling.mean[index]), float(scaling.scale[index])
-        return Variable(name, mean, scale, tuple(scaling.quantiles[index].tolist()))
-
-    inputs = [variable(j, column, lag) for j, (column, lag) in enumerate(window.inputs(len(columns)))]
-    return inputs, [variable(-1, 0, -step) for step in window.horizon]
+    names, targets = window.input_names(columns), [timed(columns[0], step) for step in window.horizon]
+    inputs = [
+        variable(j, names[j] if j == base else f"({names[base]} - {names[j]})")
+        for j, base in enumerate(window.references)
+    ]
+    return inputs, [variable(-1, f"({name} - {names[0]})" if window.form == "changes" else name) for name in targets]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from fuzzytorch.data._calendar import POSITIONS
 from fuzzytorch.evaluation._verdict import figure
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import Variable
@@ -17,6 +18,8 @@ def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     if fuzzy_set.membership(variable.axis(2))[1].min() > 0.9:
         return f"{variable.name} is anything"
     center = fuzzy_set.center
+    if variable.name in POSITIONS:
+        return f"{variable.name} is about {min(max(center, low), high):.3g}"
     where = f"about {variable.figure(center)}"
     if not low <= center <= high:
         where = f"toward {variable.figure(min(max(center, low), high))}"
@@ -55,6 +58,8 @@ def _conclusion(named: NamedRules, rule: Rule, output: int) -> str:
 
 
 def conditions(named: NamedRules, rule: Rule, telling: list[int]) -> list[str]:
+    if len(named.rules) == 1:
+        return ["always"]
     found = [_condition(named.inputs[j], rule.conditions[j]) for j in telling]
     others = len(rule.conditions) - len(telling)
     return [*found, f"{others} further conditions hold"] if others else found

@@ -1,7 +1,7 @@
 """A fitted model: all that forecasting needs, and all that the model file holds."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +11,27 @@ import torch
 from torch import Tensor
 
 from fuzzytorch._errors import InputError
+from fuzzytorch.data._problem import Problem
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
 from fuzzytorch.data._windows import Window, fill_from_past
+from fuzzytorch.evaluation._intervals import VOLATILITY_ROWS, Intervals, volatility
 from fuzzytorch.explain import Rules
+from fuzzytorch.explain._explanation import explanation, warn_if_unfamiliar
 from fuzzytorch.explain._named_rules import NamedRules
-from fuzzytorch.explain._trace import trace_table
-from fuzzytorch.explain._variables import variables
+from fuzzytorch.explain._variables import Variable, variables
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._recurrent import RecurrentNet
 
 _ROWS_AT_ONCE = 8192
-# An input this many training ranges beyond that range draws a warning.
-_UNFAMILIAR = 1.0
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The last rows of a series with their gaps filled, and a recurrent net's state before the very last."""
+
+    series: Series
+    state: Tensor | None
 
 
 @dataclass(frozen=True)
@@ -31,19 +39,45 @@ class Fitted:
     """The net is on the CPU, in float64 and in evaluation mode.
 
     Attributes:
-        recent: The last rows of the data, from which ``predict()`` continues.
         shares: For each rule base, each rule's mean weight on the training samples.
-        state: A recurrent net's state before the last row of ``recent``.
+        endings: Of each series of the data, from which ``predict()`` continues.
     """
 
     config: dict[str, Any]
     net: Net
     window: Window
     scaling: Scaling
-    recent: Series
     shares: list[list[float]]
-    metrics: dict[str, Any]
-    state: Tensor | None = None
+    endings: list[Ending] = field(default_factory=list)
+    intervals: Intervals | None = None
+    metrics: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    @torch.no_grad()
+    def of(cls, config: dict[str, Any], net: Net, problem: Problem) -> "Fitted":
+        origins = problem.origins["training"]
+        chunks = np.array_split(origins, -(-len(origins) // _ROWS_AT_ONCE))
+        sums = [[one.sum(0) for one in net.rule_weights(torch.from_numpy(problem.inputs(chunk)))] for chunk in chunks]
+        shares = [(torch.stack(base).sum(0) / len(origins)).tolist() for base in zip(*sums, strict=True)]
+        fitted = cls(config, net, problem.window, problem.scaling, shares)
+        return replace(fitted, endings=[fitted.ending(series) for series in problem.panel])
+
+    @property
+    def like(self) -> Series:
+        """A series with the data's columns and spacing."""
+        return self.endings[0].series
+
+    @cached_property
+    def variables(self) -> tuple[list[Variable], list[Variable]]:
+        return variables(self.like.columns, self.window, self.scaling)
+
+    @cached_property
+    def named_rules(self) -> list[NamedRules]:
+        bases = zip(self.net.rule_bases(), self.shares, strict=True)
+        return [NamedRules.of(base, shares, *self.variables) for base, shares in bases]
+
+    def rules(self) -> Rules:
+        return Rules(self.named_rules, self.net.description)
 
     def _inputs(self, filled: np.ndarray, origins: np.ndarray) -> Tensor:
         return torch.from_numpy(self.scaling.inputs(self.window.gather(filled, origins)))
@@ -54,9 +88,12 @@ class Fitted:
             raise InputError("The forecast is not finite. Look for an extreme value in the data.")
         return forecasts
 
-    def _run(self, filled: np.ndarray, ticks: np.ndarray, restart: np.ndarray) -> tuple[Tensor, Tensor | None]:
+    @torch.no_grad()
+    def _run(
+        self, filled: np.ndarray, ticks: np.ndarray, restart: np.ndarray, state: Tensor | None = None
+    ) -> tuple[Tensor, Tensor | None]:
         """The net's outputs at ``ticks``, and a recurrent net's state after them."""
-        outputs, state = [], None
+        outputs = []
         for start in range(0, len(ticks), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             x = self._inputs(filled, ticks[rows])
@@ -67,95 +104,101 @@ class Fitted:
             outputs.append(y)
         return torch.cat(outputs), state
 
-    def _sequence(self, filled: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if not isinstance(self.net, RecurrentNet):
-            return origins, np.zeros(len(origins), dtype=bool)
-        return self.window.sequence(
-            filled, origins[-1], origins[:1].tolist() if self.config["model"]["reset_state"] else []
-        )
+    def _history(self, problem: Problem, part: str) -> tuple[np.ndarray, np.ndarray]:
+        if isinstance(self.net, RecurrentNet):
+            return problem.history(part, self.config["model"]["reset_state"])
+        return problem.origins[part], np.zeros(len(problem.origins[part]), dtype=bool)
+
+    def forecasts(self, problem: Problem, part: str) -> np.ndarray:
+        """Forecasts ``[samples, steps]`` in the user's units. A recurrent net reads all the rows before them too."""
+        (ticks, restart), origins = self._history(problem, part), problem.origins[part]
+        outputs = self._run(problem.filled, ticks, restart)[0]
+        return self._in_units(outputs[np.searchsorted(ticks, origins)], problem.filled, origins)
 
     @torch.no_grad()
-    def forecasts(self, filled: np.ndarray, origins: np.ndarray) -> np.ndarray:
-        """Forecasts ``[origins, steps]`` in the user's units. A recurrent net reads all the rows before them too."""
-        ticks, restart = self._sequence(filled, origins)
-        return self._in_units(self._run(filled, ticks, restart)[0][np.searchsorted(ticks, origins)], filled, origins)
-
-    @torch.no_grad()
-    def state_functions(self, filled: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-        """For a net that has them, each state's forecast of the first step, and its weight: ``[origins, states]``."""
+    def state_functions(self, problem: Problem) -> tuple[np.ndarray, np.ndarray] | None:
+        """For a net that has them, each state's test forecast of the first step, and its weight."""
         if not isinstance(self.net, RecurrentNet):
             return None
-        ticks, restart = self._sequence(filled, origins)
-        if (found := self.net.state_functions(self._inputs(filled, ticks), torch.from_numpy(restart))) is None:
+        (ticks, restart), origins = self._history(problem, "test"), problem.origins["test"]
+        if (found := self.net.state_functions(self._inputs(problem.filled, ticks), torch.from_numpy(restart))) is None:
             return None
         rows = np.searchsorted(ticks, origins)
-        return self._in_units(found[0][rows, :, 0], filled, origins), found[1][rows].numpy()
+        return self._in_units(found[0][rows, :, 0], problem.filled, origins), found[1][rows].numpy()
 
-    @torch.no_grad()
-    def state_before_last(self, series: Series) -> Tensor | None:
-        """A recurrent net's state, warmed on all but the last row. None after a gap, and for other nets."""
-        if series is self.recent or not isinstance(self.net, RecurrentNet):
-            return self.state
-        filled = fill_from_past(series.values, self.config["data"]["max_gap"])
-        ticks, restart = self.window.sequence(filled, len(series) - 2)
-        return self._run(filled, ticks, restart)[1] if len(ticks) and ticks[-1] == len(series) - 2 else None
-
-    def _warn_if_unfamiliar(self, x: np.ndarray) -> None:
-        low, high = self.scaling.quantiles[:-1, 0], self.scaling.quantiles[:-1, -1]
-        beyond = np.divide(np.maximum(low - x, x - high), high - low, out=np.zeros_like(x), where=high > low)
-        if beyond[j := beyond.argmax()] > _UNFAMILIAR:
-            name = variables(self.recent.columns, self.window, self.scaling)[0][j].name
+    def ending(self, series: Series) -> Ending:
+        window, max_gap, state = self.window, self.config["data"]["max_gap"], None
+        table = window.table(series, max_gap)
+        if isinstance(self.net, RecurrentNet):
+            ticks, restart = window.sequence(table, len(series) - 2)
+            state = self._run(table, ticks, restart)[1] if len(ticks) and ticks[-1] == len(series) - 2 else None
+        if (
+            window.known(window.table(series, None)[-window.reach :])[-1]
+            and not window.known(table[-window.reach :])[-1]
+        ):
             warnings.warn(
-                f"{name} is {x[j]:.6g}, far outside the {low[j]:.6g} to {high[j]:.6g} of the training rows. No rule "
-                "was learnt there, so check the data and treat the forecast with care.",
+                f"The last rows of {series.source} have a gap longer than data.max_gap={max_gap}. The forecast rests "
+                "on the value before it.",
                 stacklevel=2,
             )
+        filled = replace(series, values=fill_from_past(series.values, limit=None))
+        return Ending(filled.take(slice(-max(window.reach, VOLATILITY_ROWS + 1), None)), state)
+
+    def obstacle(self, ending: Ending) -> str | None:
+        """Why no forecast can be made from this ending, if none can."""
+        series, window = ending.series, self.window
+        if len(series) < window.reach:
+            return f"Too few rows: the model reads the last {window.reach}, and {series.source} has {len(series)}."
+        if window.n_known and (series.ahead is None or len(series.ahead) < window.horizon[-1]):
+            known, steps = ", ".join(series.columns[-window.n_known :]), window.horizon[-1]
+            return (
+                f'{series.source} does not give {known} for the {steps} rows after its last "{series.columns[0]}". '
+                "Add those rows, with the target empty."
+            )
+        if not window.known(window.table(series, None))[-1]:
+            return f"Too few values: the last rows of {series.source} have a gap with nothing before it."
+        return None
+
+    def _last(self, ending: Ending) -> tuple[np.ndarray, np.ndarray]:
+        """The ending's table and its origin."""
+        if obstacle := self.obstacle(ending):
+            raise InputError(obstacle)
+        table = self.window.table(ending.series, None)
+        origin = np.array([len(table) - 1])
+        warn_if_unfamiliar(self.window.gather(table, origin)[0], self.variables[0], ending.series.source)
+        return table, origin
+
+    def continuation(self, endings: list[Ending]) -> pd.DataFrame:
+        """The steps after the end of each series."""
+        steps, tables = list(self.window.horizon), []
+        for ending in endings:
+            series, (table, origin) = ending.series, self._last(ending)
+            forecast = self._in_units(self._run(table, origin, np.zeros(1, bool), ending.state)[0], table, origin)[0]
+            columns = {"time": series.clock.after(series.stamps[-1], steps), "step": steps, "forecast": forecast}
+            if self.intervals:
+                half = self.intervals.half_widths(volatility(table[-VOLATILITY_ROWS - 1 :, 0])[-1:])[0]
+                columns |= {"lower": forecast - half, "upper": forecast + half}
+            tables.append(_named(pd.DataFrame(columns), series))
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["time", "step", "forecast"])
 
     @torch.no_grad()
-    def continuation(self, series: Series) -> pd.DataFrame:
-        """The steps after the end of ``series``."""
-        recent = recent_rows(series, self.window, self.config["data"]["max_gap"])
-        origin = np.array([len(recent) - 1])
-        x = self._inputs(recent.values, origin)
-        self._warn_if_unfamiliar(self.window.gather(recent.values, origin)[0])
-        y = self.net(x, self.state_before_last(series))[0] if isinstance(self.net, RecurrentNet) else self.net(x)
-        forecast = self._in_units(y, recent.values, origin)[0]
-        steps = list(self.window.horizon)
-        return pd.DataFrame({"time": series.clock.after(series.stamps[-1], steps), "step": steps, "forecast": forecast})
-
-    @torch.no_grad()
-    def trace(self, series: Series) -> pd.DataFrame:
-        """The rules that fire for :meth:`continuation`."""
-        recent = recent_rows(series, self.window, self.config["data"]["max_gap"])
-        x = self._inputs(recent.values, np.array([len(recent) - 1]))
-        weights = [base[0].tolist() for base in self.net.rule_weights(x)]
-        return trace_table(self.named_rules, weights)
-
-    def rules(self) -> Rules:
-        return Rules(self.named_rules, self.net.description)
-
-    @cached_property
-    def named_rules(self) -> list[NamedRules]:
-        inputs, outputs = variables(self.recent.columns, self.window, self.scaling)
-        bases = zip(self.net.rule_bases(), self.shares, strict=True)
-        return [NamedRules.of(base, shares, inputs, outputs) for base, shares in bases]
+    def explanation(self, endings: list[Ending]) -> pd.DataFrame:
+        """What each rule adds to :meth:`continuation`."""
+        tables = []
+        for ending in endings:
+            table, origin = self._last(ending)
+            x, start = (
+                self._inputs(table, origin),
+                self._in_units(torch.zeros(1, 1, dtype=torch.float64), table, origin).item(),
+            )
+            found = explanation(
+                self.named_rules, self.net, x, ending.state, self.window, start, float(self.scaling.scale[-1])
+            )
+            tables.append(_named(found, ending.series))
+        return pd.concat(tables, ignore_index=True)
 
 
-def recent_rows(series: Series, window: Window, max_gap: int) -> Series:
-    """The rows that the next forecast reads, with every gap in them filled from the past."""
-    if len(series) < window.reach:
-        raise InputError(
-            f"Too few rows: the model reads the last {window.reach}, and {series.source} has {len(series)}."
-        )
-    filled = fill_from_past(series.values, limit=None)
-    if not window.known(filled[-window.reach :])[-1]:
-        raise InputError(
-            f"Too few values: the last {window.reach} rows of {series.source} have a gap with nothing before it."
-        )
-    if not window.known(fill_from_past(series.values, max_gap)[-window.reach :])[-1]:
-        warnings.warn(
-            f"The last rows of {series.source} have a gap longer than data.max_gap={max_gap}. The forecast rests on "
-            "the value before it.",
-            stacklevel=2,
-        )
-    return replace(series, values=filled).take(slice(-window.reach, None))
+def _named(table: pd.DataFrame, series: Series) -> pd.DataFrame:
+    if series.name is not None:
+        table.insert(0, "id", series.name)
+    return table

@@ -16,8 +16,9 @@ from fuzzytorch.data._clock import Clock
 from fuzzytorch.data._scaling import Scaling
 from fuzzytorch.data._series import Series
 from fuzzytorch.data._windows import Window
+from fuzzytorch.evaluation._intervals import Intervals
 from fuzzytorch.export._atomic import write_atomically
-from fuzzytorch.export._fitted import Fitted
+from fuzzytorch.export._fitted import Ending, Fitted
 
 MODEL_FILE = "model.pt"
 _FORMAT, _VERSION = "fuzzytorch-model", 1
@@ -40,6 +41,9 @@ def _pack_series(series: Series) -> dict[str, Any]:
         "time_column": series.time_column,
         "time_format": series.time_format,
         "skips_absent": series.skips_absent,
+        "n_known": series.n_known,
+        "ahead": None if series.ahead is None else torch.tensor(np.ascontiguousarray(series.ahead)),
+        "name": series.name,
     }
 
 
@@ -68,6 +72,9 @@ def _unpack_series(packed: dict[str, Any]) -> Series:
         packed["time_column"],
         packed["time_format"],
         skips_absent=packed["skips_absent"],
+        n_known=packed["n_known"],
+        ahead=None if packed["ahead"] is None else packed["ahead"].numpy(),
+        name=packed["name"],
     )
 
 
@@ -80,10 +87,13 @@ def save_model(fitted: Fitted, path: Path) -> None:
         "net": {"class": type(net).__name__, "arguments": net.arguments, "state": dict(net.state_dict())},
         "window": asdict(fitted.window),
         "scaling": {name: torch.tensor(value) for name, value in asdict(fitted.scaling).items()},
-        "recent": _pack_series(fitted.recent),
+        "endings": [
+            _pack_series(one.series) | {"state": None if one.state is None else one.state.clone()}
+            for one in fitted.endings
+        ],
+        "intervals": fitted.intervals and asdict(fitted.intervals),
         "shares": fitted.shares,
         "metrics": fitted.metrics,
-        "state": None if fitted.state is None else fitted.state.clone(),
     }
     buffer = io.BytesIO()
     torch.save(content, buffer)
@@ -127,10 +137,10 @@ def load_model(path: Path) -> Fitted:
             net.eval(),
             Window(**content["window"]),
             Scaling(**{name: value.numpy() for name, value in content["scaling"].items()}),
-            _unpack_series(content["recent"]),
             content["shares"],
+            [Ending(_unpack_series(one), one["state"]) for one in content["endings"]],
+            content["intervals"] and Intervals(**content["intervals"]),
             content["metrics"],
-            content["state"],
         )
     except (AttributeError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged or from a newer release: {error}") from error

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,8 @@ import yaml
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._presets import REPLACEMENT, read_config, unfinished_part
-from fuzzytorch.explain._trace import trace_markdown
 from fuzzytorch.export._atomic import write_atomically
-from fuzzytorch.export._fitted import Fitted
+from fuzzytorch.export._fitted import Ending, Fitted
 from fuzzytorch.export._model_file import MODEL_FILE, load_plain, save_model
 
 _ENTRIES = (
@@ -21,6 +21,7 @@ _ENTRIES = (
     "predictions.csv",
     "forecast.csv",
     "rules.md",
+    "report.html",
     "tensorboard",
     "checkpoints",
     MODEL_FILE,
@@ -44,14 +45,30 @@ def run_files(folder: Path) -> list[Path]:
     return [(folder / name).resolve() for name in _ENTRIES] if is_run(folder) else []
 
 
+def _report(fitted: Fitted, shown: list[Ending], predictions: pd.DataFrame) -> str:
+    from fuzzytorch.explain._report import report_html
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        forecast, why = fitted.continuation(shown), fitted.explanation(shown) if shown else None
+    series = (shown or fitted.endings)[0].series
+    latest = pd.Series(series.values[:, 0], series.stamps, name=series.columns[0])
+    cautions = list(dict.fromkeys(str(one.message) for one in caught or [] if one.category is UserWarning))
+    return report_html(fitted.metrics, fitted.named_rules, fitted.rules(), predictions, latest, forecast, why, cautions)
+
+
 def csv_text(table: pd.DataFrame) -> str:
+    if "id" in table:
+        # A spreadsheet would run an id such as =A1 as a formula. An apostrophe before it keeps it text.
+        ids = table["id"].astype(str)
+        risky = ids.str.match(r"\s*[=+\-@]|[\t\r]") & pd.to_numeric(ids, errors="coerce").isna()
+        table = table.assign(id=ids.mask(risky, "'" + ids))
     return table.to_csv(index=False, lineterminator="\n")
 
 
 def _flat(config: dict[str, Any]) -> dict[str, Any]:
     """The settings that decide a run's result, by their dotted keys."""
     sections = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in config[part].items()}
-    return {"seed": config["seed"]} | {
+    return {key: config[key] for key in ("seed", "coverage", "refit")} | {
         key: value for key, value in sections.items() if key not in ("data.path", "data.dir")
     }
 
@@ -108,11 +125,19 @@ class RunFolder:
 
     def write(self, fitted: Fitted, predictions: pd.DataFrame) -> None:
         save_model(fitted, self.working / MODEL_FILE)
+        endings = []
+        for ending in fitted.endings:
+            if obstacle := fitted.obstacle(ending):
+                warnings.warn(f"forecast.csv lacks a forecast. {obstacle}", stacklevel=2)
+            else:
+                endings.append(ending)
+        forecast = fitted.continuation(endings)
         texts = {
             "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
             "predictions.csv": csv_text(predictions),
-            "forecast.csv": csv_text(fitted.continuation(fitted.recent)),
-            "rules.md": f"{fitted.rules().to_markdown()}\n{trace_markdown(fitted.trace(fitted.recent))}",
+            "forecast.csv": csv_text(forecast),
+            "rules.md": fitted.rules().to_markdown(),
+            "report.html": _report(fitted, endings[:1], predictions),
         }
         for name, text in texts.items():
             write_atomically(self.working / name, text)

@@ -6,12 +6,23 @@ from torch import Tensor
 COMBINATIONS = ("mean", "median", "weighted_average")
 
 
-def combine(forecasts: Tensor, combination: str, weights: Tensor) -> Tensor:
-    """Join ``[members, ...]``; ``weights`` sum to one and serve the weighted average."""
+def member_shares(forecasts: Tensor, combination: str, weights: Tensor) -> Tensor:
+    """Each member's share in the joint forecast, broadcasting with ``forecasts [members, ...]``.
+
+    ``weights`` sum to one and serve the weighted average.
+    """
+    n = len(forecasts)
     if combination == "median":
-        ordered, n = forecasts.sort(0).values, len(forecasts)
-        return (ordered[(n - 1) // 2] + ordered[n // 2]) / 2
-    return forecasts.mean(0) if combination == "mean" else torch.tensordot(weights, forecasts, dims=1)
+        order = forecasts.argsort(0)
+        middle = torch.stack([order[(n - 1) // 2], order[n // 2]])
+        return torch.zeros_like(forecasts).scatter_add(0, middle, torch.full_like(forecasts[[0, 0]], 0.5))
+    return (torch.full_like(weights, 1 / n) if combination == "mean" else weights).reshape(
+        n, *[1] * (forecasts.ndim - 1)
+    )
+
+
+def combine(forecasts: Tensor, combination: str, weights: Tensor) -> Tensor:
+    return (member_shares(forecasts, combination, weights) * forecasts).sum(0)
 
 
 def inverse_error_weights(errors: Tensor) -> Tensor:

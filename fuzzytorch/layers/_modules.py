@@ -92,10 +92,13 @@ class ModuleBank(nn.Module):
             return None
         return drop_rules(self.coefficients.new_zeros(self.n_rules, self.n_modules, n_rows), self.keep_prob, dim=0)
 
+    def contributions(self, inputs: Tensor, dropped: Tensor | None = None) -> Tensor:
+        """Each conclusion times its weight, shaped like :meth:`weights`."""
+        return self.weights(inputs, dropped) * (self.coefficients @ self.terms(inputs)).transpose(1, 2)
+
     def outputs(self, inputs: Tensor, dropped: Tensor | None = None) -> Tensor:
         """``[modules, rows]``."""
-        conclusions = (self.coefficients @ self.terms(inputs)).transpose(1, 2)
-        return (self.weights(inputs, dropped) * conclusions).sum((0, 1))
+        return self.contributions(inputs, dropped).sum((0, 1))
 
     def forward(self, outputs: Tensor) -> Tensor:
         return self.outputs(self.gather(outputs), self.draw_dropped(outputs.shape[-1]) if self.training else None)

@@ -42,6 +42,13 @@ class RuleSystem(nn.Module):
         weights = self._linear_form(x)[0].mean(-1)
         return weights / weights.sum(-1, keepdim=True)
 
+    def rule_contributions(self, x: Tensor) -> Tensor:
+        """What each rule adds to the output, ``[..., n_rules, out_features]``."""
+        raise NotImplementedError
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.rule_contributions(x).sum(-2)
+
     def fit_consequents(self, x: Tensor, y: Tensor, *, l2: float = 0.0, shrinkage: float = 0.0) -> Self:
         """Set the consequents to minimise ``sum((self(x) - y)^2) + consequent.penalty(l2, shrinkage)``.
 
@@ -111,8 +118,7 @@ class RuleSystem(nn.Module):
         return normal_equations(weights, x[:, : self.consequent.weight.shape[-1]], y - rest)
 
     @torch.no_grad()
-    def _solve(
-        self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
+    def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
         self._conclude(*solve_rules(*equations, self.n_rules, l2, shrinkage))
 
     @torch.no_grad()

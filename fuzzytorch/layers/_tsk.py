@@ -72,9 +72,9 @@ class TSK(RuleSystem):
     def _linear_form(self, x: Tensor) -> tuple[Tensor, float]:
         return self._normalise(self.antecedent(x, dtype=wide_dtype(x))), 0.0
 
-    def forward(self, x: Tensor) -> Tensor:
+    def rule_contributions(self, x: Tensor) -> Tensor:
         log_firing = self.drop_rule(self.antecedent(x, dtype=wide_dtype(x)))
-        return (self._normalise(log_firing) * self.consequent(x)).sum(-2)
+        return self._normalise(log_firing) * self.consequent(x)
 
 
 class IT2TSK(RuleSystem):
@@ -141,14 +141,16 @@ class IT2TSK(RuleSystem):
         on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
         return on_left + on_right, ((on_right - on_left) * (right - left)).sum(-2) / 2
 
-    def forward(self, x: Tensor) -> Tensor:
+    def rule_contributions(self, x: Tensor) -> Tensor:
         log_lower, log_upper = self._firing(x)
         if self.drop_rule._active:
             dropped = self.drop_rule(log_upper.new_zeros(*x.shape[:-1], self.n_rules))
             # Firing may have a last dimension for the outputs.
             dropped = dropped if dropped.ndim == log_upper.ndim else dropped[..., None]
             log_lower, log_upper = log_lower + dropped, log_upper + dropped
-        return self.reducer(log_lower, log_upper, *self.consequent(x))
+        left, right = self.consequent(x)
+        on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
+        return on_left * left + on_right * right
 
 
 def _reducer(name: str, out_features: int, device: Device, dtype: torch.dtype | None) -> Reducer:

@@ -3,6 +3,7 @@
 They train on any loader of ``(inputs, targets)`` batches, best standardised.
 """
 
+from fuzzytorch.models._auto import GivenRulesModel
 from fuzzytorch.models._deep import DeepFuzzyModel
 from fuzzytorch.models._mfrfnn import MFRFNNModel
 from fuzzytorch.models._nfisis import EnsembleNFISiSModel, GeneticNFISiSModel, NFISiSModel
@@ -16,6 +17,7 @@ __all__ = [
     "DeepFuzzyModel",
     "EnsembleNFISiSModel",
     "GeneticNFISiSModel",
+    "GivenRulesModel",
     "IT2TSKModel",
     "MFRFNNModel",
     "NFISiSModel",

@@ -74,5 +74,9 @@ class DeepFuzzyNet(Net):
             bases.append(RuleBase(rules, "product", "BMM" if type_2 else None, self.module_name(layer, k), place))
         return bases
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        layers = (bank.contributions(inputs).sum(0).permute(1, 2, 0) for bank, inputs in self.stack._inputs(x))
+        return [module[..., None] for layer in layers for module in layer], {}
+
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         return [module for layer in self.stack.rule_weights(x) for module in layer.unbind(-2)]

@@ -91,6 +91,12 @@ class MFRFNNNet(RecurrentNet):
             RuleBase(moves, self.state_rules.firing, name="State network", conclusions=following),
         ]
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        (firing, *moving), signals = self.rule_weights(x), self.machine(self.state_rules(x), state)[0]
+        added = firing[..., None] * (signals[:, None, :, None] * self.weight).sum(-2)
+        # The state rules decide the next state, and add nothing to this forecast.
+        return [added, *(one.new_zeros(*one.shape, added.shape[-1]) for one in moving)], {}
+
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         return [
             rules(x).softmax(-1) for rules in (self.output_rules, self.state_rules)[: min(self.machine.n_states, 2)]

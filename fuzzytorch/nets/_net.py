@@ -37,6 +37,11 @@ class Net(nn.Module):
         """The rules as data."""
         raise NotImplementedError
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        """What each rule adds to the output of its base ``[1, rules, outputs]`` for one row ``x``, and by its
+        reason whatever else is added to the net's output ``[1, outputs]``."""
+        raise NotImplementedError
+
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         """For each rule base, the weight of each rule on each row: ``[rows, rules]``."""
         raise NotImplementedError

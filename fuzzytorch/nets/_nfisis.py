@@ -6,7 +6,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from fuzzytorch.functional._ensemble import combine, forest_mean
+from fuzzytorch.functional._ensemble import combine, forest_mean, member_shares
 from fuzzytorch.layers import Antecedent, LinearConsequent, MamdaniConsequent, RuleWeights
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import Rule, RuleBase, conditions_of, fuzzy_sets
@@ -64,10 +64,13 @@ class _Member(nn.Module):
     def log_firing(self, x: Tensor) -> Tensor:
         return self.ponder(self.antecedent(x))
 
+    def contributions(self, x: Tensor) -> Tensor:
+        then = self.consequent
+        conclusions = then.sets.centers if isinstance(then, MamdaniConsequent) else then(x[..., self.features])
+        return self.log_firing(x).softmax(-1)[..., None] * conclusions
+
     def forward(self, x: Tensor) -> Tensor:
-        if isinstance(self.consequent, MamdaniConsequent):
-            return self.consequent(self.log_firing(x))
-        return (self.log_firing(x).softmax(-1)[..., None] * self.consequent(x[..., self.features])).sum(-2)
+        return self.contributions(x).sum(-2)
 
     @torch.no_grad()
     def rule_base(self, name: str) -> RuleBase:
@@ -153,6 +156,13 @@ class NFISiSNet(Net):
     def rule_bases(self) -> list[RuleBase]:
         several = len(self.members) > 1
         return [member.rule_base(f"Member {i}" * several) for i, member in enumerate(self._members, 1)]
+
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        added, trees = [member.contributions(x) for member in self._members], self.forest
+        shares = member_shares(torch.stack([one.sum(-2) for one in added]), self.combination, self.member_weights)
+        shares = shares * (1 if trees is None else 1 - trees.weight)
+        others = {} if trees is None else {"random forest": trees.weight * trees(x)}
+        return [share[..., None, :] * one for share, one in zip(shares, added, strict=True)], others
 
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         return [member.log_firing(x).softmax(-1) for member in self._members]

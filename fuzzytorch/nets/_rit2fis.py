@@ -68,5 +68,15 @@ class RIT2FISNet(RecurrentNet):
         rules = constant_rules(self.antecedent, torch.cat([self.weight, self.memory_weight], 1))
         return [RuleBase(rules, self.antecedent.firing, "NieTan", conclusions=conclusions)]
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        added = self._firing(x)[..., None] * self.weight
+        if state is None:
+            return [added], {}
+        of_rules, of_outputs = state[None].tensor_split([len(self.weight)], -1)
+        return [added], {
+            "memory of earlier firing": of_rules @ self.memory_weight,
+            "memory of earlier results": self.beta * of_outputs,
+        }
+
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         return [self._firing(x)]

@@ -83,6 +83,14 @@ class SOIT2FNNNet(SingleSystemNet):
     _layer = _System
     system: _System
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        link, added = self.system.link, self.system.rule_contributions(x)
+        if link is None:
+            return [added], {}
+        # The link is linear, so each rule and the latest value can pass through it alone.
+        carried = link(torch.zeros_like(added[:, 0]), self.system._latest(x))
+        return [link(added, torch.zeros_like(added[..., 0]))], {"link from the latest value": carried}
+
     @property
     def description(self) -> str:
         system, parts = self.system, []

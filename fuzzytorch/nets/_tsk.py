@@ -31,6 +31,9 @@ class SingleSystemNet(Net):
     def rule_bases(self) -> list[RuleBase]:
         return [rule_base_of(self.system)]
 
+    def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
+        return [self.system.rule_contributions(x)], {}
+
     def rule_weights(self, x: Tensor) -> list[Tensor]:
         return [self.system.rule_weights(x)]
 

@@ -46,7 +46,7 @@ def test_list_names_every_choice(cli):
 def test_help_describes_each_command(cli):
     assert all(command in cli("--help")[1] for command in ("train", "predict", "list"))
     assert "data.horizon" in cli("train", "--help")[1]
-    assert "n_rules: 8" in cli("train", "--cfg", "job")[1]
+    assert "n_rules: 8" in cli("train", "model=tsk", "--cfg", "job")[1]
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ sys.exit(main(sys.argv[3:]))
 def train(load_csv):
     return [
         "train",
+        "model=tsk",
         f"data.path={load_csv}",
         "data.target=load",
         "data.features=[temp]",
@@ -81,7 +82,7 @@ def assert_resumes_to_the_same_result(cli, arguments, epoch):
         ("model=mfrfnn model.budget=120", 3, "SIGKILL"),
         ("model=gen_ntsk", 2, "SIGKILL"),
         ("model=hdfm model.steps=10", 5, "SIGKILL"),
-        ("model=soit2fnn model.tune_steps=6 model.batch_size=100", 3, "SIGKILL"),
+        ("model=soit2fnn model.tune_steps=15 model.batch_size=100", 3, "SIGKILL"),
     ],
 )
 def test_a_killed_process_resumes_to_the_same_result(cli, train, settings, epoch, how):

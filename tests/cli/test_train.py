@@ -10,7 +10,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from fuzzytorch.export._run_folder import RunFolder
 
-QUICK = ("data.lags=2", "trainer.max_epochs=1")
+QUICK = ("model=tsk", "data.lags=2", "trainer.max_epochs=1")
 
 
 def contents(folder):
@@ -18,10 +18,10 @@ def contents(folder):
 
 
 def test_the_files_of_a_run_agree_with_the_table_and_each_other(run, table):
-    names = {"config.yaml", "model.pt", "metrics.json", "predictions.csv", "forecast.csv", "rules.md"}
+    names = {"config.yaml", "model.pt", "metrics.json", "predictions.csv", "forecast.csv", "rules.md", "report.html"}
     assert {path.name for path in run.iterdir()} == names | {"tensorboard", "checkpoints"}
     predictions = pd.read_csv(run / "predictions.csv", parse_dates=["time"])
-    assert list(predictions) == ["row", "time", "step", "actual", "forecast"]
+    assert list(predictions) == ["row", "time", "step", "actual", "forecast", "lower", "upper"]
     assert (predictions["row"].min(), predictions["row"].max()) == (320, 399)
     np.testing.assert_allclose(predictions["actual"], table["load"][predictions["row"]])
     assert predictions["time"].tolist() == table["time"][predictions["row"]].tolist()
@@ -34,7 +34,7 @@ def test_the_files_of_a_run_agree_with_the_table_and_each_other(run, table):
         (squares.groupby(predictions["step"]).mean() ** 0.5).tolist()
     )
     forecast = pd.read_csv(run / "forecast.csv")
-    assert list(forecast) == ["time", "step", "forecast"]
+    assert list(forecast) == ["time", "step", "forecast", "lower", "upper"]
     assert forecast["time"].tolist() == [f"2024-01-17 {hour}:00:00" for hour in (16, 17, 18)]
 
 
@@ -48,11 +48,11 @@ def test_tensorboard_gets_losses_metrics_settings_pictures_and_rules(run):
 
 
 def test_without_arguments_it_generates_a_series_and_writes_under_runs(cli):
-    status, out, err = cli("train", "trainer.max_epochs=1")
+    status, out, err = cli("train")
     assert status == 0
-    assert all(word in out for word in ("tsk (8 rules)", "persistence", "ridge", "On the test rows"))
+    assert all(word in out for word in ("auto (", "persistence", "ridge", "On the test rows"))
     assert "mackey_glass" in err
-    assert "1/1" in err
+    assert "Choosing: 100%" in err
     assert [path.name for path in Path().iterdir()] == ["runs"]
 
 
@@ -64,7 +64,8 @@ def test_config_yaml_repeats_the_run(cli, run):
 
 def test_multirun_writes_a_folder_for_each_combination(cli, load_csv):
     assert (
-        cli("train", f"data.path={load_csv}", "data.target=load,temp", "model=tsk,anfis", *QUICK, "out=s", "-m")[0] == 0
+        cli("train", f"data.path={load_csv}", "data.target=load,temp", "model=tsk,anfis", *QUICK[1:], "out=s", "-m")[0]
+        == 0
     )
     configs = [yaml.safe_load(Path(f"s/{job}/config.yaml").read_text()) for job in range(4)]
     found = {(config["data"]["target"], config["model"]["name"]) for config in configs}
@@ -119,11 +120,11 @@ def test_an_earlier_run_is_replaced_only_on_request_and_only_by_a_whole_run(cli,
         (["load.csv"], ["data.path=load.csv"]),
         (["--lags", "3"], ["key=value"]),
         (["model.n_rules=0"], ["n_rules must be"]),
-        (["model.recipe=rprop"], ["hybrid, adam, mbgd_rda"]),
-        (["model.keep_prob=0.5"], ["model.recipe=adam"]),
+        (["model=tsk", "model.recipe=rprop"], ["hybrid, adam, mbgd_rda"]),
+        (["model=tsk", "model.keep_prob=0.5"], ["model.recipe=adam"]),
         (["model=anfis", "data.lags=12", "model.n_sets=4"], ["16,777,216", "model=tsk"]),
         (["model=anfis", "data.lags=12"], ["53,248 coefficients"]),
-        (["trainer.accelerator=abacus"], ["abacus"]),
+        (["model=tsk", "trainer.accelerator=abacus"], ["abacus"]),
         (["out={csv}"], ["is a file"]),
     ],
 )

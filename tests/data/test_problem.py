@@ -4,8 +4,8 @@ import pytest
 
 from fuzzytorch import InputError
 from fuzzytorch._presets import complete
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._problem import Problem
-from fuzzytorch.data._series import make_series
 from fuzzytorch.data._windows import Window
 
 
@@ -17,8 +17,8 @@ def ramp():
 
 def problem(table, **data):
     data = complete({"data": {"target": "y", **data}})["data"]
-    series = make_series(table, data)
-    return Problem.of(series, data, {"lags": 24, "form": "levels"})
+    series = make_panel(table, data)[0]
+    return Problem.of([series], data, {"lags": 24, "form": "levels"})
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_gaps_are_filled_from_the_past_up_to_the_limit_and_never_become_targets(
 
 @pytest.mark.parametrize(("lags", "expected"), [(1, [0]), (3, [0, 1, 2]), (5, [0, 1, 2, 4]), (24, [0, 1, 4, 23])])
 def test_tested_lags_reach_from_the_latest_to_the_earliest(lags, expected):
-    assert Window(tuple(range(lags)), (0,), (1,), "levels").spaced_inputs(2, 4) == [*expected, lags]
+    assert Window(tuple(range(lags)), (0,), (1,), "levels", n_features=1).spaced_inputs(4) == [*expected, lags]
 
 
 @pytest.mark.parametrize(

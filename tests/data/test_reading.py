@@ -11,7 +11,7 @@ import pytest
 from fuzzytorch import InputError
 from fuzzytorch._presets import complete
 from fuzzytorch.data import read_table
-from fuzzytorch.data._series import make_series
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._sources import load_table
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,7 +28,7 @@ def file(tmp_path):
 
 def series(path, **data):
     data = complete({"data": {"path": path, **data}})["data"]
-    return make_series(load_table(data), data)
+    return make_panel(load_table(data), data)[0]
 
 
 def workbook(path, **sheets):
@@ -149,7 +149,7 @@ def test_a_stray_cell_is_reported_with_its_line(file, text, line):
 
 def test_no_line_is_claimed_for_rows_that_the_caller_has_picked(file):
     with pytest.raises(InputError, match="on data row 1,"):
-        make_series(read_table(file("y\n1\noops\n3\n"))[1:], complete({})["data"])
+        make_panel(read_table(file("y\n1\noops\n3\n"))[1:], complete({})["data"])[0]
 
 
 def test_markers_of_a_missing_value_are_missing(file):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from fuzzytorch import InputError
 from fuzzytorch._presets import complete
-from fuzzytorch.data._series import make_series
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._sources import load_table
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,7 +28,7 @@ def read(tmp_path_factory):
     def series(content, **given):
         path.write_bytes(content)
         data = DEFAULTS | {"path": path, **given}
-        return make_series(load_table(data), data)
+        return make_panel(load_table(data), data)[0]
 
     return series
 

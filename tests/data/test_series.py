@@ -5,12 +5,12 @@ import pytest
 from fuzzytorch import InputError
 from fuzzytorch._presets import complete
 from fuzzytorch.data import read_table
-from fuzzytorch.data._series import make_series
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._sources import load_table
 
 
 def series(table, **data):
-    return make_series(table, complete({"data": data})["data"])
+    return make_panel(table, complete({"data": data})["data"])[0]
 
 
 def dated(stamps, **data):
@@ -169,7 +169,7 @@ def test_a_recurring_value_far_from_the_rest_is_questioned(code, flagged):
 
 
 def newer(table, fitted, **data):
-    return make_series(table, complete({"data": {"target": "y", **data}})["data"], like=fitted)
+    return make_panel(table, complete({"data": {"target": "y", **data}})["data"], like=fitted)[0]
 
 
 def test_the_fitted_order_of_day_and_month_settles_a_short_newer_table():

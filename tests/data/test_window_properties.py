@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from fuzzytorch import InputError
 from fuzzytorch._presets import complete
+from fuzzytorch.data._panel import make_panel
 from fuzzytorch.data._problem import Problem
-from fuzzytorch.data._series import make_series
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 DEFAULTS = complete({})["data"] | {"target": "y", "features": ["u"]}
@@ -43,9 +43,9 @@ def cases(draw):
 def problem(values, present, data):
     time = pd.date_range("2024-01-01", periods=len(values), freq="h")
     table = pd.DataFrame({"time": time, "y": values[:, 0], "u": values[:, 1]}).iloc[present]
-    series = make_series(table, DEFAULTS | data)
+    series = make_panel(table, DEFAULTS | data)[0]
     try:
-        return Problem.of(series, DEFAULTS | data, {})
+        return Problem.of([series], DEFAULTS | data, {})
     except InputError:
         reject()
 

@@ -32,7 +32,7 @@ def test_undefined_metrics_are_none():
 
 def test_baselines_match_a_calculation_from_the_table(table):
     options = {"split": [300, 0, 100], "trainer_options": {"max_epochs": 1}}
-    baselines = Forecaster(lags=2, horizon=[3], **options).fit(table, "load").metrics_["baselines"]
+    baselines = Forecaster("tsk", lags=2, horizon=[3], **options).fit(table, "load").metrics_["baselines"]
     y = table["load"].to_numpy()
     assert baselines["persistence"]["rmse"] == pytest.approx(np.sqrt(np.mean((y[300:] - y[297:-3]) ** 2)))
 

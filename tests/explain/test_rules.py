@@ -42,7 +42,7 @@ def test_words_follow_the_fifths_of_the_training_rows():
 
 def test_a_column_name_stays_text_in_markdown(table):
     name = "<b>a|b</b>"
-    text = Forecaster(lags=1, **QUICK).fit(table.rename(columns={"load": name}), name).rules().to_markdown()
+    text = Forecaster("tsk", lags=1, **QUICK).fit(table.rename(columns={"load": name}), name).rules().to_markdown()
     outside_code = [line for line in text.splitlines() if not line.startswith("    ")]
     assert not any("<b>" in line for line in outside_code)
     assert any(r"&lt;b&gt;a\|b" in line for line in outside_code)
@@ -56,7 +56,7 @@ def test_a_value_that_most_rows_share_gets_one_word():
 def test_a_shortened_formula_still_gives_about_the_forecast():
     rng = np.random.default_rng(0)
     values = 1e6 + np.convolve(rng.normal(size=640), 0.7 ** np.arange(41), "valid")
-    forecaster = Forecaster(lags=12, model_options={"n_rules": 1}, **QUICK).fit({"y": values})
+    forecaster = Forecaster("tsk", lags=12, model_options={"n_rules": 1}, **QUICK).fit({"y": values})
     formula = forecaster.rules()[0].split(" = ")[1].rsplit(" + ", 1)[0].replace(",", "")
     change = eval(formula, {"y": values, "t": 599})
     assert values[-1] + change == pytest.approx(forecaster.predict()["forecast"][0], abs=0.3)

@@ -26,7 +26,9 @@ def test_a_version_1_file_of_each_model_gives_its_recorded_forecast(model):
 def test_numpy_settings_and_time_zones_survive_safe_loading(table, tmp_path, zone):
     table["time"] = table["time"].dt.tz_localize(zone)
     options = {"model_options": {"n_rules": np.int64(2)}, "trainer_options": {"max_epochs": 1}}
-    forecaster = Forecaster(lags=np.arange(3), horizon=range(1, 3), **options).fit(table.set_index("time"), "load")
+    forecaster = Forecaster("tsk", lags=np.arange(3), horizon=range(1, 3), **options).fit(
+        table.set_index("time"), "load"
+    )
     forecaster.save(tmp_path / "m.pt")
     assert torch.load(tmp_path / "m.pt", weights_only=True)["format_version"] == 1
     assert Forecaster.load(tmp_path / "m.pt").predict().to_csv() == forecaster.predict().to_csv()

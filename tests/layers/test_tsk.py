@@ -72,7 +72,8 @@ def test_l2_leaves_intercepts_out():
 def test_type_2_drops_a_rule_from_both_bounds():
     layer = IT2TSK(2, 1, 6, reducer=NieTan(), keep_prob=0.5)
     seen = []
-    layer.reducer.register_forward_pre_hook(lambda module, arguments: seen.extend(arguments[:2]))
+    weights = layer.reducer.weights
+    layer.reducer.weights = lambda *arguments: seen.extend(arguments[:2]) or weights(*arguments)
     layer(torch.randn(50, 2))
     lower, upper = (bound.exp() == 0 for bound in seen)
     assert upper.any()

@@ -68,7 +68,7 @@ def test_the_pure_models_have_one_type(table, model, n_modules, n_type_2):
 
 def test_the_rules_as_given_lead_through_the_modules_to_the_forecast(table):
     forecaster = fit(table, "pt1dfm")
-    numbers, trace = forecaster.rules().to_frame(), forecaster.trace().set_index(["base", "rule"])["weight"]
+    numbers, trace = forecaster.rules().to_frame(), forecaster.explain().dropna().set_index(["base", "rule"])["weight"]
     values = {"intercept": 1.0} | {f"load[t{-lag or ''}]": table["load"].iloc[-1 - lag] for lag in range(6)}
     for name, module in numbers.groupby("base", sort=False):
         x = module["input"].map(values)

@@ -1,0 +1,110 @@
+"""What the automatic model considers: lags, seasons, calendar cycles and the inputs of conditions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fuzzytorch.data._calendar import POSITIONS, calendar_terms, seasons
+from fuzzytorch.data._problem import Problem
+from fuzzytorch.data._windows import Window
+
+_RECENT = (1, 2, 3, 6, 12, 24, 48)
+_MOST_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A choice of inputs, as the ``data`` settings would give it."""
+
+    lags: frozenset[int]
+    feature_lags: frozenset[int]
+    calendar: tuple[str, ...] = ()
+
+    def __or__(self, other: "Inputs") -> "Inputs":
+        cycles = tuple(sorted({*self.calendar, *other.calendar}))
+        return Inputs(self.lags | other.lags, self.feature_lags | other.feature_lags, cycles)
+
+    def settings(self) -> dict[str, object]:
+        return {"lags": sorted(self.lags), "feature_lags": sorted(self.feature_lags), "calendar": list(self.calendar)}
+
+    def places(self, widest: Problem) -> list[int]:
+        """Where these inputs are among those of the ``widest`` choice."""
+        wide, columns = widest.window, widest.series.columns
+        terms = calendar_terms(list(self.calendar), widest.series.clock)
+        own = replace(
+            wide, lags=tuple(sorted(self.lags)), feature_lags=tuple(sorted(self.feature_lags)), calendar=terms
+        )
+        names = wide.input_names(columns)
+        return [names.index(name) for name in own.input_names(columns)]
+
+
+def _strongest_period(problem: Problem) -> int | None:
+    """The lag, beyond the first few, at which the training rows' changes resemble themselves most."""
+    changes = np.nan_to_num(np.diff(problem.filled[problem.labels == 0, 0]))
+    changes -= changes.mean()
+    spectrum = np.abs(np.fft.rfft(changes, 2 * len(changes))) ** 2
+    likeness = np.fft.irfft(spectrum)[: max(map(len, problem.panel)) // 8]
+    troughs = np.flatnonzero(np.diff(likeness) > 0)
+    if not len(troughs) or likeness[0] <= 0:
+        return None
+    period = int(troughs[0] + likeness[troughs[0] :].argmax())
+    return period if period > 3 and likeness[period] / likeness[0] > max(0.1, 4 / len(changes) ** 0.5) else None
+
+
+def _seasonal_lags(period: int, horizon: tuple[int, ...]) -> frozenset[int]:
+    """The origin and the targets as they were a whole number of periods ago."""
+    steps = horizon[:: -(-len(horizon) // _MOST_STEPS)] + horizon[-1:]
+    return frozenset({period, period + 1, *(-step % period for step in steps)})
+
+
+def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
+    """Choices of recent lags, simplest first, and groups that may be added. What the user has set is kept."""
+    data, window = problem.recipe["data"], problem.window
+    n_rows = int(max(np.bincount(problem.members[(problem.labels == 0) & (problem.members >= 0)])))
+    cycles = seasons(problem.series.clock)
+    given = tuple(sorted(data["calendar"] or ())) if not isinstance(data["calendar"], str) else (data["calendar"],)
+    first = frozenset(
+        window.feature_lags if data["feature_lags"] is not None or data["lags"] is not None else window.feature_lags[:1]
+    )
+
+    def recent(lags: frozenset[int]) -> Inputs:
+        return Inputs(lags, first, given)
+
+    additions = [
+        Inputs(frozenset(), frozenset(), (cycle,))
+        for cycle, steps in cycles.items()
+        if data["calendar"] is None and n_rows >= 1.1 * steps
+    ]
+    if data["lags"] is not None:
+        return [recent(frozenset(window.lags))], additions
+    counts = [count for count in _RECENT if count <= max(len(window.lags), min(48, n_rows // 20))]
+    if data["feature_lags"] is None and window.n_features:
+        additions += [
+            Inputs(frozenset(), frozenset(range(count))) for count in counts[1:] if count * window.n_features <= 96
+        ]
+    periods = {
+        multiple * period for period in (*cycles.values(), _strongest_period(problem)) if period for multiple in (1, 2)
+    }
+    additions += [
+        Inputs(_seasonal_lags(period, window.horizon), frozenset())
+        for period in sorted(periods)
+        if 4 * period <= n_rows
+    ]
+    return [recent(frozenset(range(count))) for count in counts], additions
+
+
+def condition_candidates(window: Window) -> list[list[int]]:
+    """Sets of at most four inputs for rules to test: the level, recent and longer changes, other columns, the time."""
+    n_lags, spaced = len(window.lags), window.spaced_inputs(4)
+    unbroken = sum(lag == window.lags[0] + place for place, lag in enumerate(window.lags))
+    shape = replace(window, lags=window.lags[:unbroken], n_features=0, n_known=0, calendar=()).spaced_inputs(4)
+    start = len(window.inputs) - len(window.calendar)
+    times = [start + j for j, term in enumerate(window.calendar) if term in POSITIONS]
+    others = [
+        j for j in spaced if n_lags <= j < start and window.inputs[j][1] == window.inputs[int(window.references[j])][1]
+    ]
+    others = [j for j in others if j == n_lags or window.inputs[j][0] != window.inputs[j - 1][0]]
+    seasonal = [unbroken] if unbroken < n_lags else []
+    found = [shape, shape[:2], shape[:1], shape[1:], times, times[:1] + shape[:2] + seasonal, shape[:2] + seasonal]
+    found += [shape[:1] + others[:3], *([0, j] for j in others[:6])] if others else []
+    return [list(one) for one in dict.fromkeys(tuple(sorted(one[:4])) for one in found if one)]

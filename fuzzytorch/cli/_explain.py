@@ -1,0 +1,20 @@
+"""``fuzzytorch explain``."""
+
+from fuzzytorch.cli._predict import loaded
+
+
+def run(arguments: list[str]) -> None:
+    forecaster, path, options, _ = loaded(arguments)
+    table = forecaster.explain(path, data_options=options)
+    from fuzzytorch.explain._explanation import summary_rows
+
+    print(forecaster.rules())
+    for name, series in table.groupby("id", sort=False) if "id" in table else [(None, table)]:
+        for step in sorted({series["step"].min(), series["step"].max()}):
+            print(
+                f"\nWhy step {step} of the forecast" + ("" if name is None else f' of "{name!s}"') + " is what it is:"
+            )
+            rows = summary_rows(series[series["step"] == step])
+            widths = [max(len(row[k]) for row in rows) for k in range(3)]
+            for part, weight, amount, reason in rows:
+                print(f"  {part:{widths[0]}}  {weight:>{widths[1]}}  {amount:>{widths[2]}}  {reason}".rstrip())

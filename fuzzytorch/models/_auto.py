@@ -1,0 +1,60 @@
+"""The automatic model's final fit. docs/auto.md describes how its settings are chosen."""
+
+import torch
+from lightning.pytorch import LightningModule
+
+from fuzzytorch.callbacks._access import rule_system
+from fuzzytorch.callbacks._search import Search
+from fuzzytorch.models._search import SearchModel
+from fuzzytorch.nets import TSKNet
+
+
+class _Solve(Search):
+    def __init__(self, l2: float, shrinkage: float, wanted: bool) -> None:
+        super().__init__()
+        self.l2, self.shrinkage, self.wanted = l2, shrinkage, wanted
+
+    @property
+    def n_steps(self) -> int:
+        return 1
+
+    def advance(self, module: LightningModule) -> bool:
+        return True
+
+    def finish(self, module: LightningModule) -> None:
+        if self.wanted:
+            system = rule_system(module)
+            system._solve(system._normal_equations(*self.rows), self.l2, self.shrinkage)
+
+
+class GivenRulesModel(SearchModel):
+    """Gaussian TSK rules at the given ``centers`` and ``widths``, with least-squares consequents.
+
+    Without ``centers`` there is one rule that always holds. With ``constant`` it concludes that value.
+    """
+
+    def __init__(
+        self,
+        in_features: int,
+        out_features: int,
+        *,
+        tested_inputs: list[int] | None = None,
+        centers: list[list[float]] | None = None,
+        widths: list[list[float]] | None = None,
+        l2: float = 0.0,
+        shrinkage: float = 0.0,
+        constant: float | None = None,
+    ) -> None:
+        super().__init__(_Solve(l2, shrinkage, wanted=constant is None), fine_tune=0)
+        self.save_hyperparameters(logger=False)
+        centers, widths = centers or [[0.0]], widths or [[1e6]]
+        consequent = "linear" if constant is None else "constant"
+        options = {
+            "n_rules": len(centers),
+            "firing": "mean",
+            "tested_inputs": tested_inputs or [0],
+            "consequent": consequent,
+        }
+        self.net = net = TSKNet(in_features, out_features, **options).double()
+        net.system.antecedent.sets.place(*(torch.tensor(one, dtype=torch.float64) for one in (centers, widths)))
+        torch.nn.init.constant_(net.system.consequent.bias, constant or 0.0)
