@@ -5,10 +5,7 @@ This file runs in both environments: with ``--measure`` it times one side and pr
 """
 
 import json
-import os
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -17,6 +14,8 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+
+from experiments.peers import ask, environment
 
 PEER = ("nfisis==0.1.6", "numpy<2.4")
 # Our class, the peer's, their shared settings, and the size of the data.
@@ -62,17 +61,11 @@ def measure(side: str, case: str) -> dict[str, Any]:
     return result | {"forecasts": np.ravel(fitted[0].predict(x)).tolist()}
 
 
-def measured(python: str | Path, side: str, case: str) -> dict[str, Any]:
-    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    command = [str(python), __file__, "--measure", side, case]
-    done = subprocess.run(command, env=os.environ | one_thread, check=True, stdout=subprocess.PIPE, text=True)
-    return json.loads(done.stdout.splitlines()[-1])
-
-
 def compare(peer_python: Path) -> None:
+    sides: list[tuple[str | Path, str]] = [(sys.executable, "ours"), (peer_python, "peer")]
     print("| Model | Rows x inputs | Fit, times faster | Predict, times faster | Agreement |\n|---|---|---|---|---|")
     for case, (_, _, settings, size) in CASES.items():
-        ours, peer = measured(sys.executable, "ours", case), measured(peer_python, "peer", case)
+        ours, peer = (ask(python, "nfisis_speed", "--measure", side, case) for python, side in sides)
         if settings:
             np.testing.assert_allclose(ours["forecasts"], peer["forecasts"], atol=1e-7)
             agreement = f"within {np.abs(np.subtract(ours['forecasts'], peer['forecasts'])).max():.0e}"
@@ -87,7 +80,5 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--measure"]:
         print("\n" + json.dumps(measure(*sys.argv[2:])))
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-            subprocess.run([Path(folder) / "bin" / "pip", "install", "-qq", *PEER], check=True)
-            compare(Path(folder) / "bin" / "python")
+        with environment(*PEER) as python:
+            compare(python)

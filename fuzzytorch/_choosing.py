@@ -24,8 +24,10 @@ from fuzzytorch.structure._folds import Folds, Score, Sums
 _L2 = (1e4, 1e3, 100.0, 10.0, 1.0, 1e-2, 1e-4, 1e-8)
 _SHRINKAGES = (3e3, 300.0, 30.0, 3.0, 0.1, 1e-3, 1e-6)
 _RULE_COUNTS = (4, 8, 16, 32)
-# What more inputs or rules must gain, in log squared error; and what any model must gain over persistence.
-_MARGIN, _OVER_PERSISTENCE = 0.004, 0.015
+# Gains in log squared error: what more inputs or rules must bring, and what levels must.
+_MARGIN, _FOR_LEVELS = 0.004, 0.015
+# How many standard errors a gain over persistence must amount to, by its size.
+_GAINS, _CERTAINTIES = (0.05, 0.2, 0.45), (2.4, 1.4, 1.0)
 # Rule counts stop where a trial's least squares would take about this many multiplications.
 _MOST_WORK = 4e10
 
@@ -140,7 +142,7 @@ class _Search:
         if given is None and self.spend():
             levels = _one_rule(_folds(widest.again(form="levels"))).of_inputs(now[0].places(widest))
             # Levels cannot be trusted beyond the range they were fitted on, so they must win clearly.
-            if _linear(levels).score.beats(now[1], _OVER_PERSISTENCE):
+            if _linear(levels).score.beats(now[1], _FOR_LEVELS):
                 return now[0], "levels"
         return now[0], widest.window.form
 
@@ -178,6 +180,12 @@ class _Search:
         return best if n_rules or best.score.beats(linear.score, _MARGIN) else linear
 
 
+def _beats_persistence(trial: _Trial) -> bool:
+    """The best of many trials on a random walk always gains a little, so a gain must be large or beyond doubt."""
+    certainty = trial.sums.folds.certainty(trial.sums.errors(trial.l2, trial.shrinkage))
+    return trial.score.mean < 0 and certainty > float(np.interp(-trial.score.mean, _GAINS, _CERTAINTIES))
+
+
 def _options(trial: _Trial) -> dict[str, Any]:
     options: dict[str, Any] = {"l2": trial.l2, "shrinkage": trial.shrinkage}
     if trial.rules is not None:
@@ -212,8 +220,7 @@ def choose(config: Config, problem: Problem) -> Choice:
         trial = search.rules(chosen, folds, n_rules) if folds.usable else None
         bar.total = bar.n
 
-    still = Score((0.0,) * len(folds.reference))
-    if trial is None or not (n_rules or trial.score.beats(still, _OVER_PERSISTENCE)):
+    if trial is None or not (n_rules or _beats_persistence(trial)):
         chosen = problem.again(merge=2, form="changes", lags=1, feature_lags=1, calendar=[])
         origins, scaling = chosen.origins["training"], chosen.scaling
         options = {"constant": float(scaling.targets(np.zeros(1))[0])}

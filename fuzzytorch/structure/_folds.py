@@ -35,14 +35,15 @@ class Folds:
     Attributes:
         blocks: Each block's samples.
         late: The samples of each block whose targets reach into the next, and so wait one fold longer.
-        reference: Each scored block's squared error under persistence.
+        reference: The squared error of each scored sample under persistence, by block.
     """
 
     x: Tensor
     y: Tensor
     blocks: list[Tensor]
     late: list[Tensor]
-    reference: list[float]
+    reference: list[Tensor]
+    reach: int
 
     @classmethod
     def of(cls, x: Tensor, y: Tensor, still: Tensor, times: Tensor, reach: int) -> "Folds":
@@ -52,11 +53,23 @@ class Folds:
         block, ends = torch.bucketize(times, cuts), torch.bucketize(times + reach - 1, cuts)
         blocks = [((block == b) & (ends == b)).nonzero()[:, 0] for b in range(n_folds + 1)]
         late = [((block < b) & (ends == b)).nonzero()[:, 0] for b in range(n_folds + 1)]
-        return cls(x, y, blocks, late, [(y - still)[rows].square().sum().item() for rows in blocks[1:]])
+        return cls(x, y, blocks, late, [(y - still)[rows].square().sum(1) for rows in blocks[1:]], reach)
 
     @property
     def usable(self) -> bool:
         return len(self.blocks[0]) >= 5 and all(len(rows) for rows in self.blocks)
+
+    def certainty(self, errors: list[Tensor]) -> float:
+        """By how many standard errors forecasts with these ``errors`` beat persistence.
+
+        Errors of overlapping forecasts move together, so gains are summed over runs longer than the overlap.
+        """
+        gains = [
+            (still - own.square().sum(1)) / (still.mean() + 1e-300)
+            for own, still in zip(errors, self.reference, strict=True)
+        ]
+        runs = torch.stack([run.sum() for run in torch.cat(gains).split(2 * self.reach - 1)])
+        return (runs.mean() / runs.std()).nan_to_num(0.0).item() * math.sqrt(len(runs)) if len(runs) > 1 else 0.0
 
     def sums(self, weights: Tensor, inputs: list[int]) -> "Sums":
         """For rules that fire by ``weights [samples, rules]`` and conclude linearly in those ``inputs``."""
@@ -97,4 +110,8 @@ class Sums:
 
     def score(self, l2: float, shrinkage: float = 0.0) -> Score:
         pairs = zip(self.errors(l2, shrinkage), self.folds.reference, strict=True)
-        return Score(tuple(math.log((own.square().sum().item() + 1e-300) / (still + 1e-300)) for own, still in pairs))
+        return Score(
+            tuple(
+                math.log((own.square().sum().item() + 1e-300) / (still.sum().item() + 1e-300)) for own, still in pairs
+            )
+        )
