@@ -183,7 +183,10 @@ class _Search:
 def _beats_persistence(trial: _Trial) -> bool:
     """The best of many trials on a random walk always gains a little, so a gain must be large or beyond doubt."""
     certainty = trial.sums.folds.certainty(trial.sums.errors(trial.l2, trial.shrinkage))
-    return trial.score.mean < 0 and certainty > float(np.interp(-trial.score.mean, _GAINS, _CERTAINTIES))
+    folds = trial.sums.folds
+    # Luck alone gains about two parts in the number of errors that do not overlap.
+    luck = 2 * (2 * folds.reach - 1) / sum(map(len, folds.reference))
+    return trial.score.mean < 0 and certainty > float(np.interp(-trial.score.mean - luck, _GAINS, _CERTAINTIES))
 
 
 def _options(trial: _Trial) -> dict[str, Any]:

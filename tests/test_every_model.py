@@ -55,3 +55,11 @@ def test_a_saved_model_repeats_its_test_forecasts_from_shorter_tables(fit, table
 
 def test_constant_columns_are_forecast_as_that_constant(fit, table):
     np.testing.assert_allclose(fit(table.assign(load=7.0, temp=1.0)).predict()["forecast"], 7.0, atol=1e-3)
+
+
+def test_what_the_rules_add_sums_to_the_forecast(fit, table):
+    forecaster = fit(table)
+    parts = forecaster.explain(table[:370]).query("part_of == 'forecast'")
+    np.testing.assert_allclose(parts.groupby("step")["contribution"].sum(), forecaster.predict(table[:370])["forecast"])
+    assert parts["rule"].notna().any()
+    assert forecaster.metrics_["test"]["width"] > 0

@@ -62,7 +62,9 @@ def _regular_table(
     as_written = [
         place
         for place, cells in enumerate(sample)
-        if options.decimal == "," or not (trusted or options.decimal == "." or proven_mark(cells) == ".")
+        if options.is_label(layout.names[place])
+        or options.decimal == ","
+        or not (trusted or options.decimal == "." or proven_mark(cells) == ".")
     ]
     try:
         table = pd.read_csv(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError, check_number, look_up
+from fuzzytorch.data._cells import folded
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": ""}
 DECIMALS = {"point": ".", "comma": ","}
@@ -18,7 +19,8 @@ def decimal_mark(setting: str | None) -> str | None:
 
 @dataclass
 class Options:
-    """The arguments of ``read_table``, checked. ``wanted`` are names that the caller will look for."""
+    """The arguments of ``read_table``, checked. ``wanted`` are names that the caller will look for,
+    and ``labels`` those of columns that stay as they are written, such as an id of 007."""
 
     na_values: Sequence[str | float]
     encoding: str | None
@@ -28,6 +30,10 @@ class Options:
     sheet: str | int | None
     max_unpacked_mb: float
     wanted: Sequence[str] = ()
+    labels: Sequence[str] = ()
+
+    def is_label(self, name: object) -> bool:
+        return folded(name) in map(folded, self.labels)
 
     def __post_init__(self) -> None:
         self.decimal = decimal_mark(self.decimal)

@@ -42,7 +42,11 @@ def read_file(path: str | os.PathLike[str], options: Options, settle: bool) -> p
     nameless = table.columns.str.fullmatch(r"Unnamed: \d+|column_\d+") if table.shape[1] else False
     if len(table) and pd.Series(nameless).any():
         table = table.loc[:, ~(nameless & table.isna().all().to_numpy())]
-    return origin.attach(with_numbers(table, options.na_values, options.decimal, origin, settle))
+    labels = {place: table.iloc[:, place] for place, name in enumerate(table.columns) if options.is_label(name)}
+    table = with_numbers(table, options.na_values, options.decimal, origin, settle)
+    for place, column in labels.items():
+        table.isetitem(place, column.to_numpy())
+    return origin.attach(table)
 
 
 def read_table(

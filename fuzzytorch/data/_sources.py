@@ -63,7 +63,10 @@ def load_table(data: Mapping[str, Any]) -> pd.DataFrame:
         raise InputError("data.noise is for generated series, and this run reads a file.")
     path = _published_path(data) if data["path"] is None else data["path"]
     options = Options(
-        as_list(data["na_values"]), wanted=_named_columns(data), **{key: data[key] for key in _FILE_SETTINGS}
+        as_list(data["na_values"]),
+        wanted=_named_columns(data),
+        labels=as_list(data["id"]),
+        **{key: data[key] for key in _FILE_SETTINGS},
     )
     # A doubtful column matters only if it is used, and by then a fitted model may settle it.
     return read_file(path, options, settle=False)
