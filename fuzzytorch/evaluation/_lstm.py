@@ -1,0 +1,72 @@
+"""The LSTM baseline."""
+
+import copy
+import itertools
+import math
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from fuzzytorch.data._problem import Problem
+from fuzzytorch.evaluation._baselines import plain_lags
+
+_HIDDEN, _BATCH, _LR = 32, 64, 5e-3
+_MOST_ROUNDS, _PATIENCE = 60, 8
+# A round is an epoch, cut short on a long series so that the time stays bounded.
+_BATCHES_PER_ROUND = 100
+
+
+class _Net(nn.Module):
+    """Reads the lags oldest first, and forecasts the rise from the latest. Other inputs join at the last layer."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__()
+        window = problem.window
+        self.n_lags = len(window.lags)
+        self.n_columns = 1 + window.n_features * (window.feature_lags == window.lags)
+        self.lstm = nn.LSTM(self.n_columns, _HIDDEN, batch_first=True)
+        self.head = nn.Linear(_HIDDEN + len(window.inputs) - self.n_columns * self.n_lags, len(window.horizon))
+
+    def forward(self, x: Tensor) -> Tensor:
+        lagged, others = x.tensor_split([self.n_columns * self.n_lags], dim=1)
+        states, _ = self.lstm(lagged.unflatten(1, (self.n_columns, self.n_lags)).flip(2).mT)
+        return x[:, :1] + self.head(torch.cat([states[:, -1], others], dim=1))
+
+    @torch.no_grad()
+    def forecast(self, x: Tensor) -> Tensor:
+        return torch.cat([self(rows) for rows in x.split(4096)])
+
+
+def _tensors(problem: Problem, part: str) -> list[Tensor]:
+    return [torch.from_numpy(one).float() for one in problem.samples(part)]
+
+
+def _trained(problem: Problem, rounds: int) -> tuple[_Net, int]:
+    """The net as it was after its best round on the validation rows, if there are any, and that round."""
+    (x, y), (held_x, held_y) = _tensors(problem, "training"), _tensors(problem, "validation")
+    net = _Net(problem)
+    optimizer = torch.optim.Adam(net.parameters(), lr=_LR)
+    best, best_round, lowest = net, rounds, math.inf
+    for done in range(1, rounds + 1):
+        for rows in itertools.islice(torch.randperm(len(x)).split(_BATCH), _BATCHES_PER_ROUND):
+            optimizer.zero_grad()
+            nn.functional.mse_loss(net(x[rows]), y[rows]).backward()
+            nn.utils.clip_grad_norm_(net.parameters(), 1.0)
+            optimizer.step()
+        if len(held_x) and (error := nn.functional.mse_loss(net.forecast(held_x), held_y).item()) < lowest:
+            best, best_round, lowest = copy.deepcopy(net), done, error
+        if done - best_round >= _PATIENCE:
+            break
+    return best, best_round
+
+
+def lstm(problem: Problem, refit: bool = False, seed: int = 0) -> np.ndarray:
+    """One small LSTM layer, stopped early on the validation rows, which ``refit`` then trains on too."""
+    problem = plain_lags(problem)
+    with torch.random.fork_rng(), torch.enable_grad():
+        torch.manual_seed(seed % 2**63)
+        net, rounds = _trained(problem, _MOST_ROUNDS)
+        if refit:
+            net, _ = _trained(problem := problem.again(merge=2), rounds)
+    return problem.in_units("test", net.forecast(_tensors(problem, "test")[0]).double().numpy())
