@@ -18,6 +18,7 @@ from fuzzytorch.data._sources import READING_SETTINGS, load_table
 if TYPE_CHECKING:
     from torch import nn
 
+    from fuzzytorch.backtest import Backtest
     from fuzzytorch.explain import Rules
     from fuzzytorch.export._fitted import Ending, Fitted
 
@@ -129,6 +130,50 @@ class Forecaster:
             config, problem, None if out is None else RunFolder(Path(out), overwrite, resume)
         )
         return self
+
+    def backtest(
+        self,
+        table: _Table | None = None,
+        target: str | None = None,
+        *,
+        time: str | bool | None = None,
+        features: Sequence[str] | None = None,
+        known: Sequence[str] | None = None,
+        id: str | None = None,
+        models: Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+        baselines: Sequence[str] | None = None,
+        folds: int = 5,
+        window: str = "expanding",
+        seeds: int | Sequence[int] = 1,
+        season: int | None = None,
+        grid: Mapping[str, Sequence[Any]] | None = None,
+    ) -> "Backtest":
+        """Fit models and baselines anew on each of several folds, and score all on the same samples.
+
+        The forecaster need not be fitted, and is left as it was. The table and its columns are given as to :meth:`fit`.
+
+        Args:
+            models: Names, or names with their settings; by default this forecaster's. ``lstm`` adds that baseline.
+            baselines: By default ``persistence``, ``seasonal_naive``, ``ridge`` and ``boosted_trees``.
+            folds: How many pieces the split's test part is cut into.
+            window: ``expanding`` trains on all earlier rows, and ``sliding`` on a fixed number of them.
+            seeds: How many, from this forecaster's on; or a list of them.
+            season: The rows in a season; by default, from the time stamps.
+            grid: Values to choose among on each fold's validation rows, for the models that have those settings.
+        """
+        from fuzzytorch.backtest._plan import make_plan
+
+        if pd.api.types.is_list_like(target):
+            raise InputError("target is the name of a column. Put its values in the table.")
+        chosen = _given(target=target, time=time, features=features, known=known, id=id)
+        data, panel = read_panel(self._config["data"] | _plain(chosen), table)
+        who = {"models": models, "baselines": baselines, "grid": grid, "seeds": seeds, "season": season}
+        plan = make_plan(self._config | {"data": data}, panel, folds=folds, window=window, **_plain(who))
+        report(panel, plan.whole.series.notes)
+
+        from fuzzytorch.backtest._running import run_plan
+
+        return run_plan(plan, self._config["progress"])
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """The steps after the end of the fitted or a newer table: ``time``, ``step``, ``forecast`` and its band.

@@ -1,0 +1,155 @@
+"""Going through a plan's folds."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from fuzzytorch._errors import InputError
+from fuzzytorch.backtest._folds import Fold
+from fuzzytorch.backtest._plan import Plan
+from fuzzytorch.backtest._result import Backtest
+from fuzzytorch.backtest._tables import curve_table, significance_table, summary_table
+from fuzzytorch.backtest._trials import Trial, baseline_trial, check_models, model_trial, warm_up
+from fuzzytorch.data._origin import counted
+from fuzzytorch.evaluation import forecast_metrics
+
+_SEARCH_COLUMNS = ["model", "fold", "seed", "settings", "n_rules", "validation_rmse", "chosen"]
+_FAILURE_COLUMNS = ["model", "fold", "seed", "settings", "error"]
+
+
+@contextmanager
+def _quiet_fits() -> Iterator[None]:
+    """What a single fit logs would be said again for every fold, and would break up the progress bar."""
+    log = logging.getLogger("fuzzytorch")
+    level = log.level
+    log.setLevel(max(log.getEffectiveLevel(), logging.WARNING))
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+def _seeds_of(plan: Plan, name: str) -> list[int | None]:
+    return [*plan.seeds] if name in plan.models or name == "lstm" else [None]
+
+
+class _Record:
+    """The rows of the result's tables, as they come in."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.notes = plan, list(plan.notes)
+        self.scores: list[dict[str, Any]] = []
+        self.search: list[dict[str, Any]] = []
+        self.failures: list[dict[str, Any]] = []
+        self.forecasts: list[pd.DataFrame] = []
+
+    def attempt(self, name: str, fold: Fold, seed: int | None) -> Trial | None:
+        def lost(settings: str, error: Exception) -> None:
+            reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            self.failures.append(dict(zip(_FAILURE_COLUMNS, (name, fold.number, seed, settings, reason), strict=True)))
+
+        trial = None
+        with warnings.catch_warnings(record=True) as caught:
+            try:
+                if name in self.plan.models:
+                    trial = model_trial(self.plan, name, fold, seed or 0, lost)
+                else:
+                    trial = baseline_trial(self.plan, name, fold, seed or 0)
+            except Exception as error:
+                # Whatever the cause, the others may have taken hours.
+                lost("", error)
+        self.notes += [f"{name}: {one.message}" for one in caught if issubclass(one.category, UserWarning)]
+        return trial
+
+    def score(self, fold: Fold, trials: dict[tuple[str, int | None], Trial]) -> None:
+        """Score the samples that all have. After a gap, a longer window has fewer than a shorter one."""
+        n_steps, unit = len(self.plan.whole.window.horizon), self.plan.whole.error_unit
+        firsts = {key: trial.forecasts["row"].to_numpy()[::n_steps] for key, trial in trials.items()}
+        rows, counts = np.unique(np.concatenate([[], *firsts.values()]), return_counts=True)
+        shared = rows[counts == len(trials)]
+        if len(shared) < len(rows):
+            self.notes.append(
+                f"Fold {fold.number} scores {len(shared):,} of {len(rows):,} samples. "
+                "Gaps keep some model from forecasting the others."
+            )
+        for (name, seed), trial in trials.items() if len(shared) else ():
+            table = trial.forecasts[np.isin(firsts[name, seed], shared).repeat(n_steps)]
+            errors = forecast_metrics(*(table[one].to_numpy() / unit for one in ("actual", "forecast")))
+            held = table["actual"].between(table["lower"], table["upper"]).mean() if "lower" in table else np.nan
+            who: dict[str, Any] = {"model": name, "fold": fold.number, "seed": seed}
+            self.scores.append(
+                who
+                | {key: np.nan if errors[key] is None else errors[key] for key in ("rmse", "mae", "ndei", "smape")}
+                | {"coverage": held, "n_rules": trial.n_rules, "fit_seconds": trial.fit_seconds}
+                | {"n_samples": len(shared), "settings": trial.settings}
+            )
+            self.search += [who | row for row in trial.search]
+            self.forecasts.append(table.assign(**who)[[*who, *table]].astype({"seed": "Int64"}))
+
+
+def _heading(plan: Plan, scores: pd.DataFrame) -> str:
+    steps, n_samples = plan.whole.window.horizon, int(scores.groupby("fold")["n_samples"].first().sum())
+    ahead = f"step {steps[0]}" if len(steps) == 1 else f"{len(steps)} steps from {steps[0]} to {steps[-1]}"
+    folds = counted(len(plan.folds), "sliding fold" if plan.sliding else "expanding fold")
+    seeds = f", {len(plan.seeds)} seeds" * (len(plan.seeds) > 1)
+    return f'"{plan.panel[0].columns[0]}", {ahead}: {folds}{seeds}, {counted(n_samples, "test sample")}.'
+
+
+def _closing_notes(plan: Plan, search: pd.DataFrame) -> list[str]:
+    notes = []
+    for name, rows in search.groupby("model", sort=False):
+        alike = (rows.groupby(["fold", "seed"])["validation_rmse"].nunique() == 1).all()
+        if alike and rows["settings"].nunique() > 1:
+            notes.append(f"The grid's settings made no difference to {name}.")
+    if plan.refit and {"ridge", "boosted_trees", "lstm"} & set(plan.baselines):
+        notes.append("auto also trains on the validation rows, so the fitted baselines do too.")
+    if plan.whole.error_unit != 1:
+        notes.append(f"RMSE and MAE are divided by {plan.whole.error_unit:.4g}.")
+    return notes
+
+
+def run_plan(plan: Plan, progress: bool) -> Backtest:
+    check_models(plan)
+    warm_up()
+    record = _Record(plan)
+    jobs = [(name, seed) for name in [*plan.models, *plan.baselines] for seed in _seeds_of(plan, name)]
+    interval = 0.2 if sys.stderr.isatty() else 15
+    total = len(plan.folds) * len(jobs)
+    bar = tqdm(total=total, desc="Comparing", unit="fit", disable=not progress, mininterval=interval, smoothing=0)
+    with _quiet_fits(), bar:
+        for fold in plan.folds:
+            trials = {}
+            for name, seed in jobs:
+                bar.set_postfix_str(f"fold {fold.number}, {name}", refresh=sys.stderr.isatty())
+                if trial := record.attempt(name, fold, seed):
+                    trials[name, seed] = trial
+                bar.update()
+            record.score(fold, trials)
+    if not record.scores:
+        reason = record.failures[0]["error"] if record.failures else record.notes[-1]
+        raise InputError(f"Nothing could be scored. {reason}")
+
+    scores = pd.DataFrame(record.scores).astype({"seed": "Int64", "n_rules": float})
+    forecasts = pd.concat(record.forecasts, ignore_index=True)
+    search = pd.DataFrame(record.search, columns=_SEARCH_COLUMNS)
+    fits = {name: scores["fold"].nunique() * len(_seeds_of(plan, name)) for name, _ in jobs}
+    return Backtest(
+        summary=summary_table(scores, fits, plan.baselines),
+        scores=scores,
+        tests=significance_table(forecasts, scores, fits, plan.whole.window.horizon),
+        forecasts=forecasts,
+        folds=pd.DataFrame([fold.times(plan.whole) for fold in plan.folds]),
+        search=search,
+        curve=curve_table(search),
+        failures=pd.DataFrame(record.failures, columns=_FAILURE_COLUMNS).astype({"seed": "Int64"}),
+        heading=_heading(plan, scores),
+        notes=list(dict.fromkeys(record.notes + _closing_notes(plan, search))),
+        source=plan.baseline_config["data"]["path"],
+    )

@@ -1,0 +1,68 @@
+"""From every fit's scores and forecasts to means, spreads and tests."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fuzzytorch.evaluation import diebold_mariano, welch
+
+_TEST_COLUMNS = ["model", "other", "n_origins", "dm_statistic", "dm_p", "welch_statistic", "welch_p"]
+# An error this small beside the value itself is rounding, which would otherwise decide between two exact models.
+_ROUNDING = 1e-9
+
+
+def summary_table(scores: pd.DataFrame, fits: Mapping[str, int], baselines: Sequence[str]) -> pd.DataFrame:
+    """Best first. Those that lack some of their ``fits`` come last, because their means are over other rows."""
+    by_model = scores.groupby("model")
+    table = by_model[["rmse", "mae", "ndei", "smape", "coverage", "n_rules", "fit_seconds"]].mean().reindex(list(fits))
+    for place, over in enumerate(("fold", "seed"), 1):
+        table.insert(place, f"rmse_sd_{over}s", scores.groupby(["model", over])["rmse"].mean().groupby("model").std())
+    table["baseline"] = table.index.isin(baselines)
+    table["complete"] = by_model.size().reindex(table.index) == pd.Series(fits)
+    return table.sort_values(["complete", "rmse"], ascending=[False, True]).rename_axis("model")
+
+
+def _losses(forecasts: pd.DataFrame, n_steps: int) -> pd.Series:
+    """The mean squared error at each time. Seeds, steps and series share their shocks, so they count only once."""
+    errors = (forecasts["forecast"] - forecasts["actual"]).abs()
+    squares = errors.mask(errors <= _ROUNDING * forecasts["actual"].abs(), 0.0).to_numpy() ** 2
+    return pd.Series(squares.reshape(-1, n_steps).mean(1), forecasts["time"].iloc[::n_steps]).groupby(level=0).mean()
+
+
+def _by_seed(scores: pd.DataFrame, n_seeds: int) -> np.ndarray:
+    """The mean RMSE of each seed. A baseline that draws nothing at random would give the same for all."""
+    if scores["seed"].isna().all():
+        return np.full(n_seeds, scores["rmse"].mean())
+    return scores.groupby("seed")["rmse"].mean().to_numpy()
+
+
+def significance_table(
+    forecasts: pd.DataFrame, scores: pd.DataFrame, fits: Mapping[str, int], horizon: Sequence[int]
+) -> pd.DataFrame:
+    """Both tests for every ordered pair, indexed by ``model`` and ``other``."""
+    losses = {name: _losses(rows, len(horizon)) for name, rows in forecasts.groupby("model", sort=False)}
+    own = {name: scores[scores["model"] == name] for name in fits if name in losses}
+    rows = []
+    for pair in itertools.permutations(own, 2):
+        ours, theirs = losses[pair[0]].align(losses[pair[1]], join="inner")
+        by_seed = [
+            _by_seed(own[one], scores["seed"].nunique()) if len(own[one]) == fits[one] else np.empty(0) for one in pair
+        ]
+        finite = np.isfinite(ours).all() and np.isfinite(theirs).all()
+        tests = (*diebold_mariano(ours, theirs, horizon[-1]), *welch(*by_seed)) if finite else (np.nan,) * 4
+        rows.append((*pair, len(ours), *tests))
+    return pd.DataFrame(rows, columns=_TEST_COLUMNS).set_index(["model", "other"]).sort_index()
+
+
+def curve_table(search: pd.DataFrame) -> pd.DataFrame:
+    """Each of the grid's settings over all folds and seeds."""
+    table = search.groupby(["model", "settings"], sort=False).agg(
+        n_rules=("n_rules", "mean"),
+        validation_rmse=("validation_rmse", "mean"),
+        validation_rmse_sd=("validation_rmse", "std"),
+        times_chosen=("chosen", "sum"),
+        times_fitted=("chosen", "size"),
+    )
+    return table.reset_index().sort_values(["model", "n_rules"], ignore_index=True)

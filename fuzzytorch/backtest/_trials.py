@@ -1,0 +1,115 @@
+"""One model or baseline, fitted on one fold with one seed."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import torch
+
+from fuzzytorch import _training
+from fuzzytorch._errors import InputError, check_count, check_flag
+from fuzzytorch._fitting import fit
+from fuzzytorch._limits import Limits
+from fuzzytorch._scoring import prediction_table
+from fuzzytorch.backtest._folds import Fold
+from fuzzytorch.backtest._plan import Plan
+from fuzzytorch.evaluation._baselines import persistence, ridge
+from fuzzytorch.evaluation._lstm import lstm
+from fuzzytorch.evaluation._seasonal import seasonal_naive
+from fuzzytorch.evaluation._trees import boosted_trees
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Test forecasts laid out like a run's predictions.csv, and the grid's ``settings`` that they came from."""
+
+    forecasts: pd.DataFrame
+    fit_seconds: float
+    n_rules: int | None = None
+    settings: str = ""
+    search: list[dict[str, Any]] = field(default_factory=list)
+
+
+def _words(candidate: dict[str, Any]) -> str:
+    return " ".join(f"{key}={'null' if value is None else value}" for key, value in candidate.items())
+
+
+def check_models(plan: Plan) -> None:
+    """Build every model and its trainer without fitting, so that a bad setting does not wait for its turn."""
+    for name, entry in plan.models.items():
+        for candidate in entry.candidates:
+            try:
+                config, problem = plan.folds[-1].prepare(entry.configured(candidate, 0), plan.panel)
+                settings, trainer = config["model"], config["trainer"]
+                check_flag("model.reset_state", settings.get("reset_state", False))
+                with torch.random.fork_rng(), _training.quiet_lightning():
+                    if settings.get("chooses_inputs"):
+                        # Its module is built from what the search finds.
+                        check_count("model.budget", settings["budget"])
+                        check_count("model.n_rules", 1 if settings["n_rules"] is None else settings["n_rules"])
+                    else:
+                        _training.build_model(settings, problem, Limits(config["limits"]))
+                    epochs = {"max_epochs": 1} if trainer["max_epochs"] is None else {}
+                    _training.build_trainer(trainer | epochs, None, 0, progress=False)
+            except InputError as error:
+                raise InputError(f"For {' with '.join(filter(None, [name, _words(candidate)]))}: {error}") from error
+
+
+def warm_up() -> None:
+    """torch takes seconds to set up its first optimiser, which would count against whichever model came first."""
+    torch.optim.SGD([torch.zeros(1)]).step()
+
+
+def baseline_trial(plan: Plan, name: str, fold: Fold, seed: int) -> Trial:
+    problem = fold.prepare(plan.baseline_config, plan.panel)[1]
+    baselines: dict[str, Callable[[], np.ndarray]] = {
+        "persistence": lambda: persistence(problem),
+        "seasonal_naive": lambda: seasonal_naive(problem, plan.season or 1),
+        "ridge": lambda: ridge(problem, plan.refit),
+        "boosted_trees": lambda: boosted_trees(problem, plan.refit),
+        "lstm": lambda: lstm(problem, plan.refit, seed),
+    }
+    start = time.perf_counter()
+    forecasts = baselines[name]()
+    seconds = time.perf_counter() - start
+    if not np.isfinite(forecasts).all():
+        raise InputError("The forecast is not finite. Look for an extreme value in the data.")
+    return Trial(prediction_table(problem, forecasts), seconds)
+
+
+def model_trial(plan: Plan, name: str, fold: Fold, seed: int, lost: Callable[[str, Exception], None]) -> Trial:
+    """The candidate with the lowest validation error. One that fails is reported as ``lost``, and the rest go on."""
+    entry = plan.models[name]
+
+    def fitted(candidate: dict[str, Any], on: Fold) -> tuple[dict[str, Any], pd.DataFrame]:
+        model, forecasts = fit(*on.prepare(entry.configured(candidate, seed), plan.panel), None)
+        return model.metrics, forecasts
+
+    if entry.candidates == [{}]:
+        metrics, forecasts = fitted({}, fold)
+        return Trial(forecasts, metrics["fit_seconds"], metrics["n_rules"])
+
+    # The automatic model trains on its validation rows, so to be judged on them it must be given them as a test.
+    inner = entry.config["model"].get("chooses_inputs")
+    search, best, seconds = [], None, 0.0
+    for candidate in entry.candidates:
+        try:
+            metrics, forecasts = fitted(candidate, fold.inner if inner else fold)
+        except Exception as error:
+            lost(_words(candidate), error)
+            continue
+        rmse, seconds = metrics["test" if inner else "validation"]["rmse"], seconds + metrics["fit_seconds"]
+        search.append({"settings": _words(candidate), "n_rules": metrics["n_rules"], "validation_rmse": rmse})
+        if best is None or (rmse, metrics["n_rules"]) < best[0]:
+            best = (rmse, metrics["n_rules"]), candidate, metrics, forecasts
+    if best is None:
+        raise InputError("None of the grid's settings could be fitted.")
+    _, candidate, metrics, forecasts = best
+    if inner:
+        metrics, forecasts = fitted(candidate, fold)
+        seconds += metrics["fit_seconds"]
+    search = [row | {"chosen": row["settings"] == _words(candidate)} for row in search]
+    return Trial(forecasts, seconds, metrics["n_rules"], _words(candidate), search)
