@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -57,13 +57,14 @@ def _register_earlier(path: str) -> str:
     return "earlier_run"
 
 
-def _explained(error: Exception, overrides: list[str]) -> InputError:
+def _explained(error: Exception, overrides: list[str], own_keys: Sequence[str], command: str) -> InputError:
     if unknown := re.search(r"Could not override '([^']+)'", str(error)):
         key = unknown[1]
         models = [one[6:].split(",")[0] for one in overrides if one.startswith("model=")]
         config = complete({"model": preset("model", models[-1])} if models else {})
         known = [
             *config,
+            *own_keys,
             "experiment",
             *(f"{part}.{name}" for part in (*GROUPS[:3], "limits") for name in config[part]),
         ]
@@ -74,15 +75,16 @@ def _explained(error: Exception, overrides: list[str]) -> InputError:
             return InputError(f'"{key}" does not go with the other settings. Add --cfg job to see which there are.')
         return InputError(f'Unknown setting "{key}".{suggestion(key, known)} Add --cfg job to see them all.')
     if "Ambiguous value" in str(error):
-        return InputError(f"{str(error).splitlines()[0]}. Write a list as [a,b], or add -m to run each value.")
+        sweep = ", or add -m to run each value" * (command == "train")
+        return InputError(f"{str(error).splitlines()[0]}. Write a list as [a,b]{sweep}.")
     return InputError(f"The settings cannot be read: {str(error).splitlines()[0]}")
 
 
 @contextmanager
-def _command_line(arguments: list[str]) -> Iterator[None]:
+def _command_line(command: str, arguments: list[str]) -> Iterator[None]:
     argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
     # With this set, Hydra raises an error instead of printing a traceback and exiting.
-    sys.argv, os.environ["HYDRA_FULL_ERROR"] = ["fuzzytorch train", *arguments], "1"
+    sys.argv, os.environ["HYDRA_FULL_ERROR"] = [f"fuzzytorch {command}", *arguments], "1"
     try:
         yield
     finally:
@@ -93,8 +95,17 @@ def _command_line(arguments: list[str]) -> Iterator[None]:
             os.environ["HYDRA_FULL_ERROR"] = full_error
 
 
-def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_out: str) -> None:
-    """Call ``job`` with each configuration that the arguments describe."""
+def run_jobs(
+    job: Callable[[DictConfig], None],
+    arguments: list[str],
+    default_out: str,
+    command: str = "train",
+    own_keys: Sequence[str] = (),
+) -> None:
+    """Call ``job`` with each configuration that the arguments describe.
+
+    ``own_keys`` are those that the ``command`` has already taken out; a misspelt key may have meant one.
+    """
     sweep = bool(_SWEEP_FLAGS & set(arguments))
     flags, overrides, name, out = ["--multirun"] * sweep, [], "config", default_out
     pending = iter(argument for argument in arguments if argument not in _SWEEP_FLAGS)
@@ -103,7 +114,7 @@ def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_ou
             flags += ["--cfg", next(pending, "job")]
         elif argument.startswith("-"):
             raise InputError(
-                f'Unknown option {argument}. Settings are written key=value; see "fuzzytorch train --help".'
+                f'Unknown option {argument}. Settings are written key=value; see "fuzzytorch {command} --help".'
             )
         elif argument.startswith("config="):
             name = _register_earlier(text_value("config", argument[7:]))
@@ -132,9 +143,9 @@ def run_jobs(job: Callable[[DictConfig], None], arguments: list[str], default_ou
                 print(f"This run failed: {error}", file=sys.stderr)
 
     try:
-        with _command_line([*flags, *ours, *overrides]):
+        with _command_line(command, [*flags, *ours, *overrides]):
             hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base="1.3")(guarded)()
     except (HydraException, OmegaConfBaseException) as error:
-        raise _explained(error, overrides) from error
+        raise _explained(error, overrides, own_keys, command) from error
     if mistakes:
         raise InputError(f"{len(mistakes)} of the runs failed.") if sweep else mistakes[0]

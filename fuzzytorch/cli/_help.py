@@ -72,6 +72,26 @@ Usage: fuzzytorch explain run=FOLDER [data.path=FILE]
 
 Print the rules in words, then which of them fired for the first and the last
 step of the forecast, and what each added. The keys are those of predict.""",
+    "compare": """\
+Usage: fuzzytorch compare [key=value ...]
+
+Fit models and baselines on successive folds, score all on the same samples, and
+test whether the differences are more than chance. The data.* and trainer.* keys,
+data= and experiment= are those of train.
+
+  models=[tsk,ntsk]      See "fuzzytorch list model"; add lstm for a small LSTM. Default: auto
+  baselines=[ridge]      Default: [persistence,seasonal_naive,ridge,boosted_trees]
+  folds=5                How many pieces the test part of data.split is cut into
+  window=expanding       Or sliding, which keeps the number of training rows fixed
+  seeds=3                Three seeds from seed on; or a list, as in [0,7]. Default: 1
+  season=24              Rows in a season, for seasonal_naive. Default: from the time stamps
+  model.n_rules=4        A setting, for each model that has it
+  grid.n_rules=[2,4,8]   Values to choose among on each fold's validation rows
+  out=FOLDER             Write the tables as CSV, and a grid's curve as a picture
+  overwrite=true         Replace those files
+
+Example:
+  fuzzytorch compare data.path=load.csv data.target=load models=[tsk,ntsk,mfrfnn]""",
     "export": """\
 Usage: fuzzytorch export run=FOLDER [format=onnx|fis] out=FILE
 

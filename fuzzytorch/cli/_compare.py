@@ -1,0 +1,86 @@
+"""``fuzzytorch compare``."""
+
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+
+from fuzzytorch._errors import InputError, check_flag
+from fuzzytorch.backtest._folder import check_folder
+from fuzzytorch.backtest._plan import check_shared, model_settings
+from fuzzytorch.cli._arguments import text_value
+from fuzzytorch.cli._composing import run_jobs
+from fuzzytorch.data._sources import as_list
+from fuzzytorch.forecaster import Forecaster
+
+_OWN_KEYS = ("models", "baselines", "folds", "window", "seeds", "season")
+_NO_SWEEP = "compare takes lists instead of -m, as in models=[tsk,ntsk] seeds=[0,1,2] grid.n_rules=[2,4,8]."
+_REFUSED = {
+    "-m": _NO_SWEEP,
+    "--multirun": _NO_SWEEP,
+    "grid": "Name the setting to search, as in grid.n_rules=[2,4,8].",
+    "refit": "refit is for train. compare keeps no model.",
+    "resume": "resume is for train. A comparison starts afresh.",
+}
+
+
+def _value(argument: str) -> Any:
+    """A value in Hydra's grammar, where ``a,b`` and ``range(2,9)`` are lists too."""
+    try:
+        override = OverridesParser.create().parse_override(argument)
+        return list(override.sweep_iterator()) if override.is_sweep_override() else override.value()
+    except HydraException as error:
+        raise InputError(f'"{argument}" cannot be read. Write a list as [a,b], with no spaces.') from error
+
+
+def _with_settings(models: Any, own: dict[str, Any], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each of the ``models``, with those of the ``shared`` settings that it has."""
+    settings = model_settings(models, own)
+    for key in shared:
+        check_shared("model", key, settings)
+    return {
+        name: {key: value for key, value in shared.items() if key in settings.get(name, ())} for name in as_list(models)
+    }
+
+
+def run(arguments: list[str]) -> None:
+    several = any(one.startswith("models=") for one in arguments)
+    options: dict[str, Any] = {}
+    sections: dict[str, dict[str, Any]] = {"grid": {}, "model": {}}
+    rest, out = [], None
+    for argument in arguments:
+        key, equals, text = argument.partition("=")
+        section, _, setting = key.partition(".")
+        if key in _REFUSED:
+            raise InputError(_REFUSED[key])
+        if key in ("model", "seed") and "," in text:
+            raise InputError(f"For several, write {key}s=[{text.strip('[]')}].")
+        if key == "model" and several:
+            raise InputError("Give model= or models=, not both.")
+        if equals and key in _OWN_KEYS:
+            options[key] = _value(argument)
+        elif equals and (section == "grid" or (section == "model" and several)):
+            sections[section][setting] = _value(argument)
+        elif equals and key == "out":
+            out = text_value(key, text)
+        else:
+            rest.append(argument)
+
+    def compare(settings: DictConfig) -> None:
+        config: Any = OmegaConf.to_container(settings, resolve=False)
+        overwrite = check_flag("overwrite", config["overwrite"])
+        if out is not None:
+            check_folder(Path(out).expanduser(), overwrite, config["data"]["path"])
+        if sections["model"]:
+            options["models"] = _with_settings(options["models"], config["model"], sections["model"])
+        result = Forecaster.from_config(config).backtest(**options, grid=sections["grid"])
+        print(f"\n{result}", flush=True)
+        if out is not None:
+            result.save(out, overwrite)
+            print(f"The tables{' and the curve' * bool(len(result.curve))} are in {out}")
+        if result.summary["rmse"][~result.summary["baseline"]].isna().all():
+            raise InputError("No model could be fitted on any fold.")
+
+    run_jobs(compare, rest, default_out=".", command="compare", own_keys=_OWN_KEYS)
