@@ -105,13 +105,10 @@ if __name__ == "__main__":
     with environment("statsforecast") as python:
         results = {(name, h): measure(name, *pair, h, python) for name, pair in series.items() for h in (1, 12)}
     table = pd.DataFrame(results).T.infer_objects()
-    print(table.unstack().swaplevel(axis=1).sort_index(axis=1, level=0, sort_remaining=False).round(3).to_string())
+    print(table.round(3).to_string())
     for horizon, own in table.groupby(level=1):
-        means = np.exp(np.log(own[["ratio", "last step", "ets"]]).mean()).round(3).to_dict()
-        print(
-            f"{horizon} ahead: geometric means {means}, worst {own['ratio'].max():.3f}, coverage {own['coverage'].mean():.3f}"
-        )
-    print(
-        "Cost over one fit of the trees:",
-        {name: round(cost_ratio(*pair), 1) for name, pair in series.items() if len(pair[0]) > 10_000},
-    )
+        means = own[["ratio", "last step", "ets"]].apply(lambda ratios: np.exp(np.log(ratios).mean()))
+        print(horizon, "ahead: geometric means", means.round(3).to_dict(), end="; ")
+        print(f"worst {own['ratio'].max():.3f}; mean coverage {own['coverage'].mean():.3f}")
+    costs = {name: round(cost_ratio(*pair), 1) for name, pair in series.items() if len(pair[0]) > 10_000}
+    print("Cost over one fit of the trees:", costs)

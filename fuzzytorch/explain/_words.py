@@ -21,7 +21,7 @@ def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     if variable.name in POSITIONS:
         return f"{variable.name} is about {min(max(center, low), high):.3g}"
     where = f"about {variable.figure(center)}"
-    if not low <= center <= high:
+    if max(low - center, center - high) > 1e-6 * (high - low):
         where = f"toward {variable.figure(min(max(center, low), high))}"
     return f"{variable.name} is {variable.word(center)} ({where})"
 
