@@ -39,6 +39,9 @@ class DeepFuzzyNet(Net):
         )
 
     def forward(self, x: Tensor) -> Tensor:
+        if torch.compiler.is_exporting():
+            # A graph for any number of rows cannot hold a number of chunks.
+            return self.stack(x)
         chunks = x.split(max(256, 2**21 // self.n_rules))
         if len(chunks) > 1 and torch.is_grad_enabled():
             # Computed again in the backward pass, so that memory does not grow with the rows.
