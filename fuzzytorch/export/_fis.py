@@ -1,0 +1,132 @@
+"""A single type-1 rule base as a Sugeno system in MATLAB's .fis format, in the user's units."""
+
+import math
+import warnings
+from collections.abc import Iterable
+
+from fuzzytorch._errors import InputError
+from fuzzytorch.explain._named_rules import NamedRules
+from fuzzytorch.export._fis_names import fis_names
+from fuzzytorch.export._fitted import Fitted
+from fuzzytorch.nets._rule_base import FuzzySet, Rule
+
+# A membership function or a conclusion: its type in the format, and its parameters.
+_Term = tuple[str, tuple[float, ...]]
+
+# The format wants a set on every input and a condition in every rule. This one holds everywhere.
+_ANYTHING: _Term = ("trapmf", (-2e300, -1e300, 1e300, 2e300))
+_SIDES = ("left_widths", "right_widths")
+
+
+def _refusal(reason: str) -> InputError:
+    return InputError(f"A .fis file cannot hold this model: {reason} Use format=onnx.")
+
+
+def _only_base(fitted: Fitted) -> NamedRules:
+    bases = fitted.named_rules
+    if any(one.base.reducer for one in bases):
+        raise _refusal("it has interval type-2 sets, and the format's are type-1.")
+    if len(bases) > 1:
+        raise _refusal(f"it has {len(bases)} rule bases that work together, and a file has one.")
+    if fitted.net.description:
+        raise _refusal(f"its rules alone do not give its forecast. {fitted.net.description}")
+    return bases[0]
+
+
+def _membership(fuzzy_set: FuzzySet, power: float) -> _Term:
+    """The set with its membership raised to ``power``, which only a Gaussian flank survives."""
+    shape, center, given = fuzzy_set.shape, fuzzy_set.center, fuzzy_set.parameters
+    if power != 1 and shape not in ("gaussian", "two_sided_gaussian"):
+        raise _refusal(
+            f"its firing raises {shape} sets to the power {power:.3g}, and the format has no such set. "
+            "It can hold them with model.firing=product."
+        )
+    left, right = (given.get(side, given.get("widths", 0.0)) / math.sqrt(power) for side in _SIDES)
+    low, high = center - given.get("plateaus", 0.0), center + given.get("plateaus", 0.0)
+    terms: dict[str, _Term] = {
+        "gaussian": ("gaussmf", (left, center)),
+        "two_sided_gaussian": ("gauss2mf", (left, low, right, high)),
+        "bell": ("gbellmf", (left, given.get("slopes", 0.0), center)),
+        "triangular": ("trimf", (center - left, center, center + right)),
+        "trapezoidal": ("trapmf", (low - left, low, high, high + right)),
+    }
+    return terms[shape]
+
+
+def _conditions(rules: list[Rule], firing: str) -> list[dict[int, _Term]]:
+    # A lone rule has all the weight however faintly it fires, where a reader would find that nothing fires.
+    if firing == "equal" or len(rules) == 1:
+        return [{0: _ANYTHING} for _ in rules]
+    n_tested = len(rules[0].conditions)
+    if firing == "minmax" and n_tested > 1:
+        raise _refusal("its rules fire by the minimum times the maximum, and the format has no such operator.")
+    power = {"mean": 1 / n_tested, "minmax": 2.0}.get(firing, 1.0)
+    return [{j: _membership(one, power) for j, one in rule.conditions.items()} for rule in rules]
+
+
+def _conclusion(rule: Rule, step: int, adds_latest: bool) -> _Term:
+    slopes, intercept = rule.slopes[step].tolist(), rule.intercepts[step].item()
+    # The rules' weights sum to one, so adding the latest value in every rule turns the change into the forecast.
+    slopes[0] += adds_latest
+    return ("linear", (*slopes, intercept)) if any(slopes) else ("constant", (intercept,))
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return f"[{' '.join(repr(float(value)) for value in values)}]"
+
+
+def _variable(heading: str, name: str, span: tuple[float, float], prefix: str, terms: list[_Term]) -> list[str]:
+    # Octave refuses an input outside its range, so the range leaves room beyond the training rows.
+    margin = span[1] - span[0] or max(abs(span[0]), 1.0)
+    low, high = span[0] - margin, span[1] + margin
+    lines = ["", f"[{heading}]", f"Name='{name}'", f"Range={_numbers((low, high))}", f"NumMFs={len(terms)}"]
+    return lines + [f"MF{k}='{prefix}{k}':'{kind}',{_numbers(values)}" for k, (kind, values) in enumerate(terms, 1)]
+
+
+def _system(name: str, n_inputs: int, n_outputs: int, n_rules: int, firing: str) -> list[str]:
+    return [
+        "[System]",
+        f"Name='{name}'",
+        "Type='sugeno'",
+        "Version=2.0",
+        f"NumInputs={n_inputs}",
+        f"NumOutputs={n_outputs}",
+        f"NumRules={n_rules}",
+        f"AndMethod='{'min' if firing == 'minimum' else 'prod'}'",
+        "OrMethod='max'",
+        "ImpMethod='prod'",
+        "AggMethod='sum'",
+        "DefuzzMethod='wtaver'",
+    ]
+
+
+def fis_text(fitted: Fitted) -> str:
+    """The inputs are those that the rules test: the format cannot take a change itself. The outputs are forecasts."""
+    named, adds_latest = _only_base(fitted), fitted.window.form == "changes"
+    rules, firing = named.rules, named.base.firing
+    inputs, outputs = fis_names(fitted.like.columns, fitted.window)
+    conditions = _conditions(rules, firing)
+    # Rules of a grid share their sets.
+    sets = [list(dict.fromkeys(one[j] for one in conditions if j in one)) or [_ANYTHING] for j in range(len(inputs))]
+    if any(term[0] in ("trimf", "trapmf") and term != _ANYTHING for terms in sets for term in terms):
+        warnings.warn(
+            "These sets end at their feet. Where no rule fires, fuzzytorch follows the nearest rule, but a reader of "
+            "the .fis file has no forecast.",
+            stacklevel=2,
+        )
+
+    spans = fitted.scaling.quantiles[:, [0, -1]]
+    lines = _system(outputs[0].rpartition("_t_plus_")[0], len(inputs), len(outputs), len(rules), firing)
+    for j, name in enumerate(inputs):
+        lines += _variable(f"Input{j + 1}", name, tuple(spans[j]), "set", sets[j])
+    for k, name in enumerate(outputs):
+        terms = [_conclusion(rule, k, adds_latest) for rule in rules]
+        lines += _variable(f"Output{k + 1}", name, tuple(spans[-1] + adds_latest * spans[0]), "rule", terms)
+
+    lines += ["", "[Rules]"]
+    # The format's weights are at most 1, and a common factor cancels.
+    heaviest, connective = max(rule.weight for rule in rules), 2 if firing == "maximum" else 1
+    for r, (rule, own) in enumerate(zip(rules, conditions, strict=True), 1):
+        tests = " ".join(str(terms.index(own[j]) + 1 if j in own else 0) for j, terms in enumerate(sets))
+        lines.append(f"{tests}, {' '.join([str(r)] * len(outputs))} ({rule.weight / heaviest!r}) : {connective}")
+    return "\n".join(lines) + "\n"

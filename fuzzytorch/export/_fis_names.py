@@ -1,0 +1,43 @@
+"""Names for a .fis file. The format has no escapes, so only letters, digits and underscores are safe in it."""
+
+import re
+import unicodedata
+
+from fuzzytorch.data._windows import Window, timed
+
+# With the longest ending, a name stays within MATLAB's 63 characters.
+_LONGEST_COLUMN = 30
+
+
+def _words(text: str) -> str:
+    unaccented = "".join(one for one in unicodedata.normalize("NFKD", text) if not unicodedata.combining(one))
+    return "_".join(re.findall("[A-Za-z0-9]+", unaccented))
+
+
+def _distinct(names: list[str]) -> list[str]:
+    found: list[str] = []
+    for name in names:
+        candidate, copy = name, 1
+        while candidate in found:
+            copy += 1
+            candidate = f"{name}_{copy}"
+        found.append(candidate)
+    return found
+
+
+def _column(name: str) -> str:
+    words = _words(name)
+    return (words if words[:1].isalpha() else f"column_{words}")[:_LONGEST_COLUMN].rstrip("_")
+
+
+def fis_names(columns: list[str], window: Window) -> tuple[list[str], list[str]]:
+    """The inputs and the outputs: ``load_t``, ``load_t_minus_2`` or its change ``load_rise_since_t_minus_2``, and
+    ``load_t_plus_1``."""
+    safe = _distinct([_column(name) for name in columns])
+    inputs = [
+        name if j == base else name.replace("[", "_rise_since[")
+        for j, (name, base) in enumerate(zip(window.input_names(safe), window.references, strict=True))
+    ]
+    timed_names = [*inputs, *(timed(safe[0], step) for step in window.horizon)]
+    names = _distinct([_words(name.replace("-", " minus ").replace("+", " plus ")) for name in timed_names])
+    return names[: len(inputs)], names[len(inputs) :]

@@ -1,0 +1,139 @@
+"""A fitted model as an ONNX graph in float64, traced from its net and checked in onnxruntime."""
+
+import importlib
+import json
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from fuzzytorch import __version__
+from fuzzytorch._errors import InputError
+from fuzzytorch.data._windows import timed
+from fuzzytorch.export._fitted import Fitted
+from fuzzytorch.export._in_units import InUnits
+
+if TYPE_CHECKING:
+    from onnx import ModelProto
+
+# Of the forecast's scale, and so independent of the level of the series.
+_TOLERANCE = 1e-6
+_TRIAL_ROWS = 64
+
+
+def onnx_bytes(fitted: Fitted) -> bytes:
+    _require_extra()
+    module, windows = InUnits(fitted), _trial_windows(fitted)
+    model = _traced(module, windows)
+    model.producer_name, model.producer_version = "fuzzytorch", __version__
+    for key, value in _metadata(fitted, module.n_state).items():
+        model.metadata_props.add(key=key, value=json.dumps(value))
+    content: bytes = model.SerializeToString()
+    _check(content, module, windows)
+    return content
+
+
+def _require_extra() -> None:
+    for package in ("onnx", "onnxscript", "onnxruntime"):
+        try:
+            importlib.import_module(package)
+        except ImportError as error:
+            raise InputError(
+                f'Export to ONNX needs {package}. In the folder of fuzzytorch, run: pip install ".[onnx]"'
+            ) from error
+
+
+def _metadata(fitted: Fitted, n_state: int) -> dict[str, object]:
+    columns, window = fitted.like.columns, fitted.window
+    return {
+        "model": fitted.config["model"]["name"],
+        "target": columns[0],
+        "inputs": window.input_names(columns),
+        "outputs": [timed(columns[0], step) for step in window.horizon],
+        "steps": list(window.horizon),
+        "n_state": n_state,
+    }
+
+
+def _trial_windows(fitted: Fitted) -> Tensor:
+    """Raw windows whose inputs are spread like the training rows', and a quarter of them three times as widely."""
+    quantiles, references = fitted.scaling.quantiles[:-1], fitted.window.references
+    draws = np.random.default_rng(0).random((len(quantiles), _TRIAL_ROWS))
+    levels = np.linspace(0, 1, quantiles.shape[1])
+    x = np.column_stack([np.interp(draw, levels, own) for draw, own in zip(draws, quantiles, strict=True)])
+    x[::4] += 2 * (x[::4] - x.mean(0))
+    return torch.from_numpy(np.where(references == np.arange(len(references)), x, x[:, references] - x))
+
+
+def _start(module: InUnits, windows: Tensor) -> dict[str, Tensor]:
+    state = {"state": windows.new_zeros(len(windows), module.n_state)} if module.n_state else {}
+    return {"window": windows, **state}
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The exporter's notes are about its own workings, and the check afterwards is what counts."""
+    log = logging.getLogger("torch.onnx")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        log.setLevel(level)
+
+
+def _traced(module: InUnits, windows: Tensor) -> "ModelProto":
+    from onnxscript import optimizer
+
+    from fuzzytorch.export._onnx_operators import OPSET, TRANSLATIONS
+
+    inputs = _start(module, windows)
+    with _quiet():
+        program = torch.onnx.export(
+            module,
+            tuple(inputs.values()),
+            input_names=list(inputs),
+            output_names=["forecast", "next_state"][: len(inputs)],
+            dynamic_shapes=[{0: "batch"}] * len(inputs),
+            opset_version=OPSET,
+            custom_translation_table=TRANSLATIONS,
+            dynamo=True,
+            # The full optimiser drops a factor that is merely close to 1, and a term that is close to 0.
+            optimize=False,
+            verbose=False,
+        )
+        assert program is not None
+        optimizer.fold_constants(program.model, onnx_shape_inference=True)
+        optimizer.remove_unused_nodes(program.model)
+    model: ModelProto = program.model_proto
+    graph = model.graph
+    # The exporter's annotations hold stack traces, with the paths of this machine.
+    for part in (graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer):
+        part.ClearField("metadata_props")
+    return model
+
+
+@torch.no_grad()
+def _check(content: bytes, module: InUnits, windows: Tensor) -> None:
+    """Compare with the net at batch sizes that were and were not traced, carrying any state from call to call."""
+    import onnxruntime
+
+    session = onnxruntime.InferenceSession(content, providers=["CPUExecutionProvider"])
+    inputs = _start(module, windows)
+    for size in (len(windows), len(windows) - 1, 1):
+        inputs = {name: value[-size:] for name, value in inputs.items()}
+        expected = module(*inputs.values())
+        found = session.run(None, {name: value.numpy() for name, value in inputs.items()})
+        for ours, theirs, scale in zip(expected, found, (module.scales[-1].item(), 1.0), strict=False):
+            if not np.allclose(theirs, ours.numpy(), rtol=1e-9, atol=_TOLERANCE * scale):
+                raise InputError(
+                    f"In onnxruntime {onnxruntime.__version__} the exported model differs from the original by "
+                    f"{np.abs(theirs - ours.numpy()).max():.3g}, so nothing was written."
+                )
+        inputs = dict(zip(inputs, (inputs["window"].roll(1, 0), *expected[1:]), strict=True))
