@@ -12,7 +12,6 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from fuzzytorch import __version__
 from fuzzytorch._errors import InputError
 from fuzzytorch.data._windows import timed
 from fuzzytorch.export._fitted import Fitted
@@ -30,7 +29,6 @@ def onnx_bytes(fitted: Fitted) -> bytes:
     _require_extra()
     module, windows = InUnits(fitted), _trial_windows(fitted)
     model = _traced(module, windows)
-    model.producer_name, model.producer_version = "fuzzytorch", __version__
     for key, value in _metadata(fitted, module.n_state).items():
         model.metadata_props.add(key=key, value=json.dumps(value))
     content: bytes = model.SerializeToString()
