@@ -19,13 +19,6 @@ class Partitioning(Search):
         super().__init__()
         self.settings = settings
 
-    @property
-    def n_steps(self) -> int:
-        return 1
-
-    def advance(self, module: LightningModule) -> bool:
-        return True
-
     def finish(self, module: LightningModule) -> None:
         x, y = self.rows
         rules = fit_partition(x, y, self.settings, self.state.get("features"))

@@ -26,7 +26,7 @@ class Search(Callback):
     @property
     def n_steps(self) -> int:
         """The most epochs that the search takes."""
-        raise NotImplementedError
+        return 1
 
     @property
     def done(self) -> bool:
@@ -36,8 +36,8 @@ class Search(Callback):
         return {}
 
     def advance(self, module: LightningModule) -> bool:
-        """Take a step, and say whether it was the last."""
-        raise NotImplementedError
+        """Take a step, and say whether it was the last. By default, :meth:`finish` does all the work."""
+        return True
 
     def finish(self, module: LightningModule) -> None:
         """Give the module the best net found."""

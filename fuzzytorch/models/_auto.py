@@ -14,13 +14,6 @@ class _Solve(Search):
         super().__init__()
         self.l2, self.shrinkage, self.wanted = l2, shrinkage, wanted
 
-    @property
-    def n_steps(self) -> int:
-        return 1
-
-    def advance(self, module: LightningModule) -> bool:
-        return True
-
     def finish(self, module: LightningModule) -> None:
         if self.wanted:
             system = rule_system(module)
