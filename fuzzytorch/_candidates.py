@@ -60,7 +60,7 @@ def _seasonal_lags(period: int, horizon: tuple[int, ...]) -> frozenset[int]:
 def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     """Choices of recent lags, simplest first, and groups that may be added. What the user has set is kept."""
     data, window = problem.recipe["data"], problem.window
-    n_rows = int(max(np.bincount(problem.members[(problem.labels == 0) & (problem.members >= 0)])))
+    n_rows = int(max(np.bincount(problem.members[np.isin(problem.labels, (0, 1)) & (problem.members >= 0)])))
     cycles = seasons(problem.series.clock)
     given = tuple(sorted(data["calendar"] or ())) if not isinstance(data["calendar"], str) else (data["calendar"],)
     first = frozenset(
@@ -88,8 +88,12 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     additions += [
         Inputs(_seasonal_lags(period, window.horizon), frozenset())
         for period in sorted(periods)
-        if 4 * period <= n_rows
+        if 3 * period <= n_rows
     ]
+    if periods and 28 * (shortest := min(periods)) <= n_rows:
+        # Seven seasons together give the usual shape with less noise than any one of them.
+        week = {k * shortest + lag for k in range(7) for lag in _seasonal_lags(shortest, window.horizon)}
+        additions += [Inputs(frozenset(week), frozenset())] * (len(week) <= 42)
     return [recent(frozenset(range(count))) for count in counts], additions
 
 

@@ -16,7 +16,7 @@ from fuzzytorch._limits import Limits
 from fuzzytorch._presets import Config
 from fuzzytorch._scoring import scored
 from fuzzytorch.data._problem import Problem
-from fuzzytorch.evaluation._intervals import Intervals, volatility
+from fuzzytorch.evaluation._intervals import Intervals, recent_volatility
 from fuzzytorch.export._fitted import Fitted
 from fuzzytorch.export._run_folder import RunFolder
 
@@ -63,7 +63,7 @@ def _intervals(fitted: Fitted, problem: Problem, choice: Choice | None) -> Inter
     if level is None or not len(held_out):
         return None
     errors = fitted.forecasts(problem, "validation") - problem.actual("validation")
-    return Intervals.calibrate(errors, volatility(problem.filled[:, 0], problem.members)[held_out], level)
+    return Intervals.calibrate(errors, recent_volatility(problem, held_out), level)
 
 
 def _refitted(fitted: Fitted, problem: Problem, choice: Choice | None, findings: dict[str, Any]) -> Fitted:

@@ -9,7 +9,7 @@ import pandas as pd
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.evaluation import forecast_metrics
 from fuzzytorch.evaluation._baselines import persistence, ridge
-from fuzzytorch.evaluation._intervals import volatility
+from fuzzytorch.evaluation._intervals import recent_volatility
 from fuzzytorch.export._fitted import Fitted
 
 
@@ -49,7 +49,7 @@ def scored(fitted: Fitted, problem: Problem, asked: Problem, more: dict[str, Any
     test, predictions = errors("test", forecasts), prediction_table(problem, forecasts)
     test |= dict.fromkeys(("coverage", "width", "coverage_by_step", "width_by_step"))
     if fitted.intervals:
-        half = fitted.intervals.half_widths(volatility(problem.filled[:, 0], problem.members)[problem.origins["test"]])
+        half = fitted.intervals.half_widths(recent_volatility(problem, problem.origins["test"]))
         predictions = predictions.assign(lower=(forecasts - half).ravel(), upper=(forecasts + half).ravel())
         covered = (
             predictions["actual"].between(predictions["lower"], predictions["upper"]).to_numpy().reshape(half.shape)

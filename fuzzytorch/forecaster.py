@@ -195,7 +195,7 @@ class Forecaster:
     def _endings(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> list["Ending"]:
         fitted = self._fitted
         if table is None:
-            return fitted.endings
+            return fitted.ready(fitted.endings)
         data = complete({"data": fitted.config["data"]})["data"] | {"noise": 0.0}
         data |= overlay("data", {key: data[key] for key in READING_SETTINGS}, _plain(data_options))
         if isinstance(table, str | os.PathLike):
@@ -204,7 +204,7 @@ class Forecaster:
         report(panel, panel[0].notes)
         if data["drop_missing"]:
             panel = [series.take(~np.isnan(series.values[:, 0])) for series in panel]
-        return [fitted.ending(series) for series in panel]
+        return fitted.ready([fitted.ending(series) for series in panel])
 
     def rules(self) -> "Rules":
         """The rules in words, with the table's column names and units."""

@@ -25,7 +25,7 @@ def test_a_random_walk_gets_persistence(horizon):
     for forecaster, walk in fell_back:
         assert forecaster.metrics_["n_rules"] == 1
         np.testing.assert_allclose(forecaster.predict()["forecast"], walk[-1])
-        assert "nothing better than repeating" in forecaster.summary()
+        assert "no sure gain over repeating" in forecaster.summary()
 
 
 def test_a_trend_is_followed_out_of_the_training_range():
@@ -112,3 +112,24 @@ def test_without_rows_to_calibrate_on_there_are_no_intervals(table):
     forecaster = Forecaster("ntsk", split=[0.8, 0, 0.2]).fit(table, "load")
     assert forecaster.metrics_["test"]["coverage"] is None
     assert "lower" not in forecaster.predict()
+
+
+@pytest.mark.parametrize(
+    ("n_rows", "horizon", "split"), [(144, 12, None), (72, 12, None), (48, 6, None), (48, 12, [36, 0, 12])]
+)
+def test_a_short_seasonal_series_is_forecast_far_ahead(n_rows, horizon, split):
+    months = np.arange(n_rows + horizon)
+    truth = 100 + months + 20 * np.sin(months * np.pi / 6)
+    series = pd.Series(truth[:n_rows] + 2 * noise(n_rows), pd.date_range("2010-01-01", periods=n_rows, freq="MS"))
+    forecast = Forecaster(horizon=horizon, split=split).fit(series).predict()
+    assert np.abs(forecast["forecast"] - truth[n_rows:]).mean() < 6
+
+
+def test_a_gap_does_not_narrow_the_interval():
+    values = pd.Series(np.sin(np.arange(1500)) + noise(1500) * np.exp(np.sin(np.arange(1500) / 90)))
+    forecaster = Forecaster(lags=1).fit(values)
+    whole, gapped = (
+        forecaster.predict(one).eval("upper - lower")[0]
+        for one in (values, values.mask(values.index.isin(range(1465, 1499))))
+    )
+    assert gapped > 0.7 * whole

@@ -89,3 +89,10 @@ def test_ids_keep_their_leading_zeros(cli, shops):
     shops.assign(shop=shops["shop"].map({"=A1": "007", "north": "07", "7": "7"})).to_csv("shops.csv", index=False)
     assert cli("train", "data.path=shops.csv", "data.id=shop", "out=a")[0] == 0
     assert pd.read_csv("a/forecast.csv", dtype=str)["id"].tolist() == ["007", "07", "7"]
+
+
+def test_a_series_too_short_to_forecast_does_not_block_the_others(shops):
+    forecaster = Forecaster("ntsk", 4).fit(shops, id="shop")
+    with pytest.warns(UserWarning, match='No forecast for 1 of 4 series.*"new"'):
+        forecast = forecaster.predict(pd.concat([shops, shops.tail(1).assign(shop="new")], ignore_index=True))
+    assert set(forecast["id"]) == {"=A1", "north", "7"}

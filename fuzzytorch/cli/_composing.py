@@ -71,6 +71,8 @@ def _explained(error: Exception, overrides: list[str], own_keys: Sequence[str], 
         owners = [name for name in preset_names("model") if key in {f"model.{own}" for own in preset("model", name)}]
         if owners and key not in known:
             return InputError(f'"{key}" is not a setting of this model. These have it: {", ".join(owners)}.')
+        if key in GROUPS:
+            return InputError(f"{key}= cannot be changed in an earlier run's settings; only single keys can.")
         if key in known:
             return InputError(f'"{key}" does not go with the other settings. Add --cfg job to see which there are.')
         return InputError(f'Unknown setting "{key}".{suggestion(key, known)} Add --cfg job to see them all.')

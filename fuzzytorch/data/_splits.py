@@ -36,6 +36,11 @@ def _split_ends(split: Any, n_rows: int, source: str) -> list[int]:
     return ends.tolist()
 
 
+def time_ranks(series: Series) -> np.ndarray:
+    """How many distinct stamps come before each tick's."""
+    return pd.factorize(series.stamps, sort=True)[0]
+
+
 def label_ticks(series: Series, split: Any, first: int = 0, merge: int = 1) -> np.ndarray:
     """Each tick's part: 0, 1 or 2, or else unused. Several series are cut at the same times.
 
@@ -43,9 +48,10 @@ def label_ticks(series: Series, split: Any, first: int = 0, merge: int = 1) -> n
         first: Rows to leave out at the start.
         merge: 2 trains on the validation rows too, and 3 on all the rows.
     """
-    distinct, ranks = np.unique(np.asarray(series.stamps.values), return_inverse=True)
-    ends = _split_ends(split, len(distinct) - first, series.source)
-    ends = {1: ends, 2: [ends[1], *ends[1:]], 3: [len(distinct)] * 3}[merge]
+    ranks = time_ranks(series)
+    n_times = int(ranks.max()) + 1
+    ends = _split_ends(split, n_times - first, series.source)
+    ends = {1: ends, 2: [ends[1], *ends[1:]], 3: [n_times] * 3}[merge]
     return np.searchsorted([0, *ends], ranks - first, side="right") - 1
 
 
@@ -63,11 +69,13 @@ def split_origins(
     parts = [origins[(first == part) & (last == part)] for part in range(3)]
     for name, found, least, wanted in zip(PARTS, parts, (_LEAST_TRAINING_WINDOWS, 1, 1), needed, strict=True):
         if wanted and len(found) < least:
+            n_rows, steps = int((series.rows >= 0).sum()), window.horizon[-1]
             gaps = "" if observed.all() else ", a larger data.max_gap"
+            advice = f"Use more rows, fewer data.lags{gaps} or a shorter data.horizon."
+            if name != "training" and (n_times := series.stamps.nunique()) >= 2 * steps + window.reach + 4:
+                advice += f" Or do without validation: data.split=[{n_times - steps},0,{steps}]."
             raise InputError(
-                f"Too few rows: the {(series.rows >= 0).sum():,} of {series.source} give {len(found)} {name} samples "
-                f"that look {window.reach} back and {window.horizon[-1]} ahead, and at least {least} are needed. "
-                f"Use more rows, fewer data.lags, a shorter data.horizon{gaps} or another data.split, whose "
-                "validation part may be 0."
+                f"Too few rows: the {n_rows:,} of {series.source} give {len(found)} {name} samples that look "
+                f"{window.reach} back and {steps} ahead, and at least {least} are needed. {advice}"
             )
     return parts

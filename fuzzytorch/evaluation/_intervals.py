@@ -6,16 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fuzzytorch.data._problem import Problem
+
 # The recent rows whose movement sets an interval's width.
 VOLATILITY_ROWS = 48
 
 
 def volatility(target: np.ndarray, members: np.ndarray | None = None) -> np.ndarray:
-    """At each tick, the mean absolute change over the last rows of its own series."""
+    """At each tick, the mean absolute change over the last rows of its own series. Gaps do not count as calm."""
     changes = pd.Series(np.abs(np.diff(target, prepend=np.nan)))
     groups = np.zeros(len(target)) if members is None else members
     means = changes.groupby(groups).rolling(VOLATILITY_ROWS, min_periods=8).mean()
     return means.droplevel(0).sort_index().to_numpy()
+
+
+def recent_volatility(problem: Problem, origins: np.ndarray) -> np.ndarray:
+    return volatility(problem.series.values[:, 0], problem.members)[origins]
 
 
 def _conformal_quantile(scores: np.ndarray, level: float) -> np.ndarray:

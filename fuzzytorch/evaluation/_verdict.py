@@ -29,7 +29,7 @@ def verdict(metrics: Mapping[str, Any]) -> str:
                 f"{baseline} (RMSE {ours / theirs - 1:.1%} higher)" if theirs else f"{baseline} (which is exact)"
             )
     if metrics.get("training", {}).get("persistence"):
-        name += " found nothing better than repeating the last value, so it does that. It"
+        name += " found no sure gain over repeating the last value, so it does that. It"
     claims = [f"beat {' and '.join(won)}"] if won else []
     claims += [f"did not beat {' or '.join(lost)}"] if lost else []
     text = f"On the test rows, {name} {', but '.join(claims)}."

@@ -26,7 +26,8 @@ def warn_if_unfamiliar(x: np.ndarray, inputs: list[Variable], source: str) -> No
     if beyond[j := beyond.argmax()] > 1:
         warnings.warn(
             f"At the end of {source}, {inputs[j].name} is {x[j]:.6g}, far outside the {low[j]:.6g} to {high[j]:.6g} of "
-            "the training rows. No rule was learnt there, so check the data and treat the forecast with care.",
+            "the training rows. No rule was learnt there, so check the data. If it is right, refit=true also learns "
+            "from the latest rows.",
             stacklevel=2,
         )
 
@@ -43,17 +44,22 @@ def _is_outside(named: NamedRules, x: Tensor) -> bool:
 
 
 def explanation(
-    bases: list[NamedRules], net: Net, x: Tensor, state: Tensor | None, window: Window, start: float, scale: float
+    bases: list[NamedRules], net: Net, x: Tensor, state: Tensor | None, window: Window, start: float, output: Variable
 ) -> pd.DataFrame:
     """The table of ``Forecaster.explain`` for standardised inputs ``x [1, inputs]``.
 
-    A net's output of zero means ``start``, and of one ``start + scale``.
+    ``start`` is what the window measures its targets from, and ``output`` their scale.
     """
     on_inputs = [named for named in bases if not named.base.place or named.base.place.layer == 0]
     if 2 * sum(_is_outside(named, x[0]) for named in on_inputs) > len(on_inputs):
         warnings.warn("The input lies outside every rule, so the forecast extrapolates the nearest ones.", stacklevel=2)
     added, others = net.contributions(x, state)
-    origin = "latest value plus its mean change" if window.form == "changes" else "middle of the training rows"
+    scale, origin = output.scale, "latest value" if window.form == "changes" else "middle of the training rows"
+    if window.form == "changes" and len(bases) == 1:
+        # The mean change is then part of each rule's conclusion, as in its sentence.
+        added = [added[0] + output.mean / scale * net.rule_weights(x)[0][..., None]]
+    else:
+        start, origin = start + output.mean, origin + " plus its mean change" * (window.form == "changes")
     last_layer = max(named.base.place.layer if named.base.place else 0 for named in bases)
     records: list[tuple[object, ...]] = [(step, FORECAST, "", None, None, start, origin) for step in window.horizon]
     for named, weights, amounts in zip(bases, net.rule_weights(x), added, strict=True):

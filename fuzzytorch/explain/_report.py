@@ -73,8 +73,8 @@ def _ahead(
     step = forecast["step"].iloc[0]
     numbers = [name for name in ("forecast", "lower", "upper") if name in forecast]
     rows = (
-        [str(row["time"]), str(row["step"]), *(figure(row[name], 6) for name in numbers)]
-        for row in forecast.head(_MOST_ROWS).to_dict("records")
+        [time, str(row["step"]), *(figure(row[name], 6) for name in numbers)]
+        for time, row in zip(forecast["time"].astype(str), forecast.head(_MOST_ROWS).to_dict("records"), strict=False)
     )
     return [
         _tag("h2", "Forecast" + (f' of series "{forecast["id"].iloc[0]}"' if "id" in forecast else "")),

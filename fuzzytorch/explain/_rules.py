@@ -123,7 +123,9 @@ def _table(named: NamedRules, index: int) -> str:
     rows = []
     for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
         condition = (
-            [named.inputs[j].word(conditions[j].center), _describe(conditions[j])] if j in conditions else ["", ""]
+            [named.inputs[j].word(conditions[j].center), _describe(conditions[j])]
+            if j in conditions and len(named.rules) > 1
+            else ["", ""]
         )
         rows.append([name, *condition, *(f"{values[j]:.6g}" for values in coefficients.values())])
     return markdown.table(["input", "is", "set", *coefficients], rows)

@@ -33,6 +33,7 @@ def formula(named: NamedRules, rule: Rule, output: int) -> str:
     # The terms left out are taken at their usual values, and so are part of the constant.
     constant = rule.intercepts[output].item() + sum(slopes[j] * named.inputs[j].usual for j in used if j not in largest)
     terms, digits = "", 4
+    constant = constant if abs(constant) > 1e-9 * named.outputs[output].spread else 0.0
     for j in sorted(largest):
         # Where the terms are far larger than their sum, they need more digits to still add up to it.
         excess = abs(slopes[j] * named.inputs[j].usual) / (named.outputs[output].spread or 1.0)

@@ -28,10 +28,12 @@ _ROWS_AT_ONCE = 8192
 
 @dataclass(frozen=True)
 class Ending:
-    """The last rows of a series with their gaps filled, and a recurrent net's state before the very last."""
+    """The last rows of a series with their gaps filled, its recent volatility, and a recurrent net's state before
+    the very last row."""
 
     series: Series
     state: Tensor | None
+    volatility: float
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,11 @@ class Fitted:
                 stacklevel=2,
             )
         filled = replace(series, values=fill_from_past(series.values, limit=None))
-        return Ending(filled.take(slice(-max(window.reach, VOLATILITY_ROWS + 1), None)), state)
+        return Ending(
+            filled.take(slice(-max(window.reach, VOLATILITY_ROWS + 1), None)),
+            state,
+            float(volatility(series.values[-VOLATILITY_ROWS - 1 :, 0])[-1]),
+        )
 
     def obstacle(self, ending: Ending) -> str | None:
         """Why no forecast can be made from this ending, if none can."""
@@ -152,17 +158,24 @@ class Fitted:
         if window.n_known and (series.ahead is None or len(series.ahead) < window.horizon[-1]):
             known, steps = ", ".join(series.columns[-window.n_known :]), window.horizon[-1]
             return (
-                f'{series.source} does not give {known} for the {steps} rows after its last "{series.columns[0]}". '
-                "Add those rows, with the target empty."
+                f"Known values are lacking: {series.source} does not give {known} for the {steps} rows after its "
+                f'last "{series.columns[0]}". Add those rows, with the target empty.'
             )
         if not window.known(window.table(series, None))[-1]:
             return f"Too few values: the last rows of {series.source} have a gap with nothing before it."
         return None
 
+    def ready(self, endings: list[Ending], needed: bool = True) -> list[Ending]:
+        """Those that can be forecast, with a warning for the others. If one is ``needed``, none is an error."""
+        obstacles = [self.obstacle(ending) for ending in endings]
+        if blocked := [obstacle for obstacle in obstacles if obstacle]:
+            if needed and len(blocked) == len(endings):
+                raise InputError(blocked[0])
+            warnings.warn(f"No forecast for {len(blocked):,} of {len(endings):,} series. {blocked[0]}", stacklevel=2)
+        return [ending for ending, obstacle in zip(endings, obstacles, strict=True) if not obstacle]
+
     def _last(self, ending: Ending) -> tuple[np.ndarray, np.ndarray]:
         """The ending's table and its origin."""
-        if obstacle := self.obstacle(ending):
-            raise InputError(obstacle)
         table = self.window.table(ending.series, None)
         origin = np.array([len(table) - 1])
         warn_if_unfamiliar(self.window.gather(table, origin)[0], self.variables[0], ending.series.source)
@@ -176,7 +189,7 @@ class Fitted:
             forecast = self._in_units(self._run(table, origin, np.zeros(1, bool), ending.state)[0], table, origin)[0]
             columns = {"time": series.clock.after(series.stamps[-1], steps), "step": steps, "forecast": forecast}
             if self.intervals:
-                half = self.intervals.half_widths(volatility(table[-VOLATILITY_ROWS - 1 :, 0])[-1:])[0]
+                half = self.intervals.half_widths(np.array([ending.volatility]))[0]
                 columns |= {"lower": forecast - half, "upper": forecast + half}
             tables.append(_named(pd.DataFrame(columns), series))
         return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["time", "step", "forecast"])
@@ -189,11 +202,9 @@ class Fitted:
             table, origin = self._last(ending)
             x, start = (
                 self._inputs(table, origin),
-                self._in_units(torch.zeros(1, 1, dtype=torch.float64), table, origin).item(),
+                self.window.base(table, origin).item(),
             )
-            found = explanation(
-                self.named_rules, self.net, x, ending.state, self.window, start, float(self.scaling.scale[-1])
-            )
+            found = explanation(self.named_rules, self.net, x, ending.state, self.window, start, self.variables[1][0])
             tables.append(_named(found, ending.series))
         return pd.concat(tables, ignore_index=True)
 

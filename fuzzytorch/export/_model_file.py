@@ -88,7 +88,8 @@ def save_model(fitted: Fitted, path: Path) -> None:
         "window": asdict(fitted.window),
         "scaling": {name: torch.tensor(value) for name, value in asdict(fitted.scaling).items()},
         "endings": [
-            _pack_series(one.series) | {"state": None if one.state is None else one.state.clone()}
+            _pack_series(one.series)
+            | {"state": None if one.state is None else one.state.clone(), "volatility": one.volatility}
             for one in fitted.endings
         ],
         "intervals": fitted.intervals and asdict(fitted.intervals),
@@ -138,7 +139,7 @@ def load_model(path: Path) -> Fitted:
             Window(**content["window"]),
             Scaling(**{name: value.numpy() for name, value in content["scaling"].items()}),
             content["shares"],
-            [Ending(_unpack_series(one), one["state"]) for one in content["endings"]],
+            [Ending(_unpack_series(one), one["state"], one["volatility"]) for one in content["endings"]],
             content["intervals"] and Intervals(**content["intervals"]),
             content["metrics"],
         )

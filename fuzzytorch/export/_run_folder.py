@@ -12,7 +12,7 @@ import yaml
 from fuzzytorch._errors import InputError
 from fuzzytorch._presets import REPLACEMENT, read_config, unfinished_part
 from fuzzytorch.export._atomic import write_atomically
-from fuzzytorch.export._fitted import Ending, Fitted
+from fuzzytorch.export._fitted import Fitted
 from fuzzytorch.export._model_file import MODEL_FILE, load_plain, save_model
 
 _ENTRIES = (
@@ -45,10 +45,11 @@ def run_files(folder: Path) -> list[Path]:
     return [(folder / name).resolve() for name in _ENTRIES] if is_run(folder) else []
 
 
-def _report(fitted: Fitted, shown: list[Ending], predictions: pd.DataFrame) -> str:
+def _report(fitted: Fitted, predictions: pd.DataFrame) -> str:
     from fuzzytorch.explain._report import report_html
 
     with warnings.catch_warnings(record=True, action="always") as caught:
+        shown = fitted.ready(fitted.endings, needed=False)[:1]
         forecast, why = fitted.continuation(shown), fitted.explanation(shown) if shown else None
     series = (shown or fitted.endings)[0].series
     latest = pd.Series(series.values[:, 0], series.stamps, name=series.columns[0])
@@ -82,6 +83,8 @@ class RunFolder:
     """
 
     def __init__(self, path: str | Path, overwrite: bool, resume: bool) -> None:
+        if overwrite and resume:
+            raise InputError("overwrite=true starts again and resume=true goes on. Give one of them.")
         self.path = Path(path).expanduser()
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"out={self.path} is a file, and a run needs a folder.")
@@ -125,19 +128,13 @@ class RunFolder:
 
     def write(self, fitted: Fitted, predictions: pd.DataFrame) -> None:
         save_model(fitted, self.working / MODEL_FILE)
-        endings = []
-        for ending in fitted.endings:
-            if obstacle := fitted.obstacle(ending):
-                warnings.warn(f"forecast.csv lacks a forecast. {obstacle}", stacklevel=2)
-            else:
-                endings.append(ending)
-        forecast = fitted.continuation(endings)
+        forecast = fitted.continuation(fitted.ready(fitted.endings, needed=False))
         texts = {
             "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
             "predictions.csv": csv_text(predictions),
             "forecast.csv": csv_text(forecast),
             "rules.md": fitted.rules().to_markdown(),
-            "report.html": _report(fitted, endings[:1], predictions),
+            "report.html": _report(fitted, predictions),
         }
         for name, text in texts.items():
             write_atomically(self.working / name, text)

@@ -21,64 +21,65 @@ class Score:
     def mean(self) -> float:
         return sum(self.by_fold) / len(self.by_fold)
 
-    def beats(self, other: "Score", margin: float) -> bool:
-        """Better by ``margin`` and by half the standard error of the difference, so that luck adds no complexity."""
+    def beats(self, other: "Score", margin: float, standard_errors: float = 0.5) -> bool:
+        """Better by ``margin`` and by ``standard_errors`` of the difference, so that luck adds no complexity."""
         gains = torch.tensor(other.by_fold) - torch.tensor(self.by_fold)
         doubt = gains.std().item() / math.sqrt(len(gains)) if len(gains) > 1 else 0.0
-        return gains.mean().item() > max(margin, doubt / 2)
+        return gains.mean().item() > max(margin, standard_errors * doubt)
 
 
 @dataclass(frozen=True)
 class Folds:
-    """Samples in blocks of time. Each fold fits the blocks before one block and is scored on that block.
+    """Samples in blocks of time. Each block is forecast by a fit to the samples whose targets were known by then.
 
     Attributes:
-        blocks: Each block's samples.
-        late: The samples of each block whose targets reach into the next, and so wait one fold longer.
-        reference: The squared error of each scored sample under persistence, by block.
+        blocks: The samples that each fold scores.
+        arrivals: The samples that each fold is the first to train on.
+        still: Persistence's errors.
+        horizon: The steps ahead.
     """
 
     x: Tensor
     y: Tensor
     blocks: list[Tensor]
-    late: list[Tensor]
-    reference: list[Tensor]
-    reach: int
+    arrivals: list[Tensor]
+    still: Tensor
+    horizon: tuple[int, ...]
 
     @classmethod
-    def of(cls, x: Tensor, y: Tensor, still: Tensor, times: Tensor, reach: int) -> "Folds":
-        """``still`` is persistence's forecast, ``times`` rank the samples, and targets lie ``reach`` ranks ahead."""
+    def of(cls, x: Tensor, y: Tensor, persistence: Tensor, times: Tensor, horizon: tuple[int, ...]) -> "Folds":
+        """``times`` number the samples' origins."""
         n_folds = max(1, min(_N_FOLDS, len(x) // 20))
         cuts = times.double().quantile(torch.linspace(0.5, 1, n_folds + 1, dtype=torch.float64)[:-1]).long()
-        block, ends = torch.bucketize(times, cuts), torch.bucketize(times + reach - 1, cuts)
-        blocks = [((block == b) & (ends == b)).nonzero()[:, 0] for b in range(n_folds + 1)]
-        late = [((block < b) & (ends == b)).nonzero()[:, 0] for b in range(n_folds + 1)]
-        return cls(x, y, blocks, late, [(y - still)[rows].square().sum(1) for rows in blocks[1:]], reach)
+        block, known = torch.bucketize(times, cuts), torch.bucketize(times + horizon[-1] - 1, cuts)
+        blocks, arrivals = ([(own == k).nonzero()[:, 0] for k in range(n_folds)] for own in (block - 1, known))
+        return cls(x, y, blocks, arrivals, persistence - y, horizon)
 
     @property
     def usable(self) -> bool:
-        return len(self.blocks[0]) >= 5 and all(len(rows) for rows in self.blocks)
+        return len(self.arrivals[0]) >= max(3, len(self.x) // 4) and all(len(rows) for rows in self.blocks)
 
-    def certainty(self, errors: list[Tensor]) -> float:
-        """By how many standard errors forecasts with these ``errors`` beat persistence.
+    def evidence(self, errors: list[Tensor], n_steps: int) -> tuple[float, float]:
+        """The gain over persistence in the first ``n_steps``, less what luck alone gives, and its standard errors.
 
         Errors of overlapping forecasts move together, so gains are summed over runs longer than the overlap.
         """
-        gains = [
-            (still - own.square().sum(1)) / (still.mean() + 1e-300)
-            for own, still in zip(errors, self.reference, strict=True)
-        ]
-        runs = torch.stack([run.sum() for run in torch.cat(gains).split(2 * self.reach - 1)])
-        return (runs.mean() / runs.std()).nan_to_num(0.0).item() * math.sqrt(len(runs)) if len(runs) > 1 else 0.0
+        ours, theirs = (
+            [part[:, :n_steps].square().sum(1) for part in parts]
+            for parts in (errors, [self.still[rows] for rows in self.blocks])
+        )
+        gains = torch.cat([(still - own) / (still.mean() + 1e-300) for own, still in zip(ours, theirs, strict=True)])
+        if (n_runs := len(gains) // (2 * self.horizon[n_steps - 1] - 1)) < 3:
+            return 0.0, 0.0
+        runs = torch.stack([run.mean() for run in gains.tensor_split(n_runs)])
+        gain = -math.log(max(1 - gains.mean().item(), 1e-300)) - 2 / n_runs
+        return gain, (runs.mean() / runs.std()).nan_to_num(0.0).item() * math.sqrt(n_runs)
 
     def sums(self, weights: Tensor, inputs: list[int]) -> "Sums":
         """For rules that fire by ``weights [samples, rules]`` and conclude linearly in those ``inputs``."""
         x = self.x[:, inputs]
-        own, late = (
-            [normal_equations(weights[rows, :, None], x[rows], self.y[rows]) for rows in parts]
-            for parts in (self.blocks, self.late[:-1])
-        )
-        grams, products = (torch.cat([a[k] + b[k] for a, b in zip(own, late, strict=False)]).cumsum(0) for k in (0, 1))
+        sums = [normal_equations(weights[rows, :, None], x[rows], self.y[rows]) for rows in self.arrivals]
+        grams, products = (torch.cat(parts).cumsum(0) for parts in zip(*sums, strict=True))
         return Sums(self, weights, x, grams, products)
 
 
@@ -102,16 +103,13 @@ class Sums:
     def errors(self, l2: float, shrinkage: float) -> list[Tensor]:
         """Each fold's forecasts minus its targets."""
         found = []
-        for gram, products, rows in zip(self.grams, self.products, self.folds.blocks[1:], strict=True):
+        for gram, products, rows in zip(self.grams, self.products, self.folds.blocks, strict=True):
             slopes, intercepts = solve_rules(gram[None], products[None], self.weights.shape[1], l2, shrinkage)
             conclusions = (self.x[rows] @ slopes.flatten(0, 1).T).unflatten(1, intercepts.shape) + intercepts
             found.append((self.weights[rows, :, None] * conclusions).sum(1) - self.folds.y[rows])
         return found
 
     def score(self, l2: float, shrinkage: float = 0.0) -> Score:
-        pairs = zip(self.errors(l2, shrinkage), self.folds.reference, strict=True)
-        return Score(
-            tuple(
-                math.log((own.square().sum().item() + 1e-300) / (still.sum().item() + 1e-300)) for own, still in pairs
-            )
-        )
+        ours = (own.square().sum().item() for own in self.errors(l2, shrinkage))
+        theirs = (self.folds.still[rows].square().sum().item() for rows in self.folds.blocks)
+        return Score(tuple(math.log((a + 1e-300) / (b + 1e-300)) for a, b in zip(ours, theirs, strict=True)))

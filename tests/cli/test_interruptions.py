@@ -115,6 +115,7 @@ def test_every_kind_of_training_resumes_to_the_same_result(cli, interrupted, tra
 def test_resuming_refuses_other_settings_other_data_and_a_damaged_checkpoint(cli, interrupted, train, table):
     interrupted(2, *train, "out=a")
     assert "resume=true" in cli(*train, "out=a")[2]
+    assert "Give one of them" in cli("train", "out=a", "resume=true", "overwrite=true")[2]
     assert "started with model.n_rules=8" in cli(*train, "model.n_rules=3", "out=a", "resume=true")[2]
     table.assign(load=table["load"] + 1).to_csv("other.csv", index=False)
     assert "data has changed" in cli(*train, "data.path=other.csv", "out=a", "resume=true")[2]
