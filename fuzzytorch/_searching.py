@@ -25,7 +25,7 @@ _RULE_COUNTS = (4, 8, 16, 32)
 # Gains in log squared error: what more inputs or rules must bring, and what levels must.
 _MARGIN, _FOR_LEVELS = 0.004, 0.015
 # How many standard errors a gain over persistence must amount to, by its size.
-_GAINS, _CERTAINTIES = (0.05, 0.2, 0.45), (2.4, 1.4, 1.0)
+_GAINS, _CERTAINTIES = (0.03, 0.12, 0.45), (2.4, 1.0, 0.5)
 # Rule counts stop where a trial's least squares would take about this many multiplications.
 _MOST_WORK = 4e10
 
@@ -159,7 +159,7 @@ class FoldSearch:
                 best, count = trial, larger
             tried += [best, *(attempt(tested, count, widening) for widening in (0.6,) if self.spend())]
         best = min(tried, key=lambda one: one.score.mean, default=linear)
-        return best if n_rules or best.score.beats(linear.score, 2 * _MARGIN, standard_errors=1.5) else linear
+        return best if n_rules or best.score.beats(linear.score, _MARGIN, standard_errors=1.0) else linear
 
 
 def beats_persistence(trial: Trial) -> bool:

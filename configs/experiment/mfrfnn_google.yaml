@@ -11,4 +11,5 @@ data:
 
 model:
   n_state_sets: 3
+  l2: 1000.0
   budget: 4000

@@ -12,4 +12,5 @@ data:
 
 model:
   n_sets: 2
+  l2: 1.0
   budget: 4000

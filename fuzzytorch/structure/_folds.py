@@ -72,7 +72,7 @@ class Folds:
         if (n_runs := len(gains) // (2 * self.horizon[n_steps - 1] - 1)) < 3:
             return 0.0, 0.0
         runs = torch.stack([run.mean() for run in gains.tensor_split(n_runs)])
-        gain = -math.log(max(1 - gains.mean().item(), 1e-300)) - 2 / n_runs
+        gain = -math.log(max(1 - gains.mean().item(), 1e-300)) - 5 / n_runs
         return gain, (runs.mean() / runs.std()).nan_to_num(0.0).item() * math.sqrt(n_runs)
 
     def sums(self, weights: Tensor, inputs: list[int]) -> "Sums":
