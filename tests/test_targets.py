@@ -30,3 +30,19 @@ def test_ntsk_on_alice_1a(cli, real_data):
     assert cli("train", "experiment=ntsk_alice_1a", "out=a")[0] == 0
     assert metrics()["n_rules"] == 4
     assert metrics()["test"]["ndei"] <= 0.94
+
+
+@pytest.mark.parametrize(
+    ("experiment", "file", "most"),
+    [
+        ("hdfm_tetouan", "tetouan_power_2017.csv", [0.27]),
+        ("mfrfnn_gas_furnace", "box_jenkins_gas_furnace.csv", [0.037]),
+        ("mfrfnn_lorenz", None, [2.44e-5]),
+        ("soit2fnn_mackey_glass", None, [0.0242, 0.0312, 0.0360]),
+    ],
+)
+def test_a_papers_experiment_reaches_its_target(cli, real_data, experiment, file, most):
+    if file:
+        real_data(file)
+    assert cli("train", f"experiment={experiment}", "out=a")[0] == 0
+    assert all(found <= bound for found, bound in zip(metrics()["test"]["rmse_by_step"], most, strict=True))

@@ -7,13 +7,15 @@ defaults:
 data:
   feature_lags: 1
   form: levels
-  # The last training rows are all one sine, and would stop training long before the plant is learnt.
-  split: [900, 0, 1000]
+  split: [810, 90, 1000]
 
 model:
   n_rules: 4
-  l2: 0.003
-  patience: 100
+  l2: 1.0e-4
+  # Four rules cannot follow the extremes of the noise signal, and a squared loss lets those bend the whole fit.
+  huber: 0.03
+  threshold: 0.0
+  patience: 500
 
 trainer:
-  max_epochs: 1000
+  max_epochs: 500

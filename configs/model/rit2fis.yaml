@@ -10,6 +10,7 @@ optimizer: lbfgs
 lr: null
 truncation: null
 l2: 0.01
+huber: null
 threshold: 0.1
 threshold_epochs: 20
 patience: 15

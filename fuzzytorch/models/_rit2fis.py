@@ -34,6 +34,7 @@ class RIT2FISModel(Model):
         lr: float | None = None,
         truncation: int | None = None,
         l2: float = 0.01,
+        huber: float | None = None,
         threshold: float = 0.1,
         threshold_epochs: int | None = 20,
         patience: int = 15,
@@ -45,6 +46,7 @@ class RIT2FISModel(Model):
         self._optimizer = check_choice("model.optimizer", optimizer, ("lbfgs", "adam", "sgd"))
         self.lr = {"lbfgs": 1.0, "adam": 0.03, "sgd": 1e-4}[optimizer] if lr is None else check_number("model.lr", lr)
         self.l2 = check_number("model.l2", l2)
+        self.huber = huber if huber is None else check_number("model.huber", huber, 1e-6)
         self._rules, self._regulation = ElbowRules(n_rules, max_rules, l2), SelfRegulation(threshold, threshold_epochs)
         # While the threshold is high, little is learnt, and that is no reason to stop.
         self._stopper = KeepBest(check_count("model.patience", patience), min_epochs=threshold_epochs or 10**9)
@@ -75,7 +77,11 @@ class RIT2FISModel(Model):
                 "train/loss", errors.detach().square().mean(), on_step=False, on_epoch=True, batch_size=len(errors)
             )
         penalty = self.l2 * (self.net.weight.square().sum() + self.net.memory_weight.square().sum())
-        return (self._regulation.select(errors).square().sum() + penalty / self.trainer.num_training_batches) / 2
+        squares = self._regulation.select(errors).square()
+        if self.huber is not None:
+            # Pseudo-Huber: like the square for small errors, and growing in proportion beyond `huber`.
+            squares = 2 * self.huber * ((self.huber**2 + squares).sqrt() - self.huber)
+        return (squares.sum() + penalty / self.trainer.num_training_batches) / 2
 
     @torch.no_grad()
     def on_train_batch_end(self, outputs: object, batch: tuple[Tensor, ...], batch_idx: int) -> None:

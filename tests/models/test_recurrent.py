@@ -203,3 +203,17 @@ def test_any_shape_works_and_many_lags_get_clustered_rules(table, lags, sets, n_
 def test_an_unknown_search_method_is_named(switching):
     with pytest.raises(InputError, match="Choices: pso, cma"):
         fit_mfrfnn(switching, method="annealing")
+
+
+def test_the_huber_loss_shrugs_off_outliers_among_the_training_targets():
+    u = np.random.default_rng(0).normal(size=400)
+    y = np.tanh(np.roll(u, 1))
+    y[20:220:10] += 8
+    errors = []
+    for huber in (None, 0.03):
+        options = {"n_rules": 3, "huber": huber, "threshold": 0.0}
+        forecaster = Forecaster(
+            "rit2fis", 1, model_options=options, data_options={"form": "levels"}, trainer_options={"max_epochs": 15}
+        )
+        errors.append(forecaster.fit({"u": u, "y": y}, "y", features=["u"]).metrics_["test"]["rmse"])
+    assert errors[1] < 0.3 * errors[0]
