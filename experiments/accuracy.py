@@ -22,7 +22,7 @@ TABLES = {
     "tsk": [
         ("ndei", 5, "experiment=tsk_mackey_glass"),
         ("ndei", 5, "experiment=tsk_mackey_glass model.n_rules=32"),
-        *(("rmse", 1, f"{TETOUAN} model={model}") for model in ("auto", "tsk", "it2tsk", "soit2fnn")),
+        *(("rmse", 3, f"{TETOUAN} model={model}") for model in ("auto", "tsk", "it2tsk", "soit2fnn")),
     ],
     "nfisis": [("ndei", 1, "experiment=ntsk_alice_1a")],
     "hdfm": [

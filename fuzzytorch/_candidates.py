@@ -101,7 +101,9 @@ def condition_candidates(window: Window) -> list[list[int]]:
     """Sets of at most four inputs for rules to test: the level, recent and longer changes, other columns, the time."""
     n_lags, spaced = len(window.lags), window.spaced_inputs(4)
     unbroken = sum(lag == window.lags[0] + place for place, lag in enumerate(window.lags))
-    shape = replace(window, lags=window.lags[:unbroken], n_features=0, n_known=0, calendar=()).spaced_inputs(4)
+    shape = replace(
+        window, lags=window.lags[:unbroken], form="levels", n_features=0, n_known=0, calendar=()
+    ).spaced_inputs(4)
     start = len(window.inputs) - len(window.calendar)
     times = [start + j for j, term in enumerate(window.calendar) if term in POSITIONS]
     others = [

@@ -134,8 +134,10 @@ class Window:
         chosen: list[int] = []
         start = 0
         for count in [len(self.lags)] + [len(self.feature_lags)] * self.n_features:
-            back = np.geomspace(1, max(count - 1, 1), min(most, count) - 1).astype(int).tolist()
-            chosen += [start, *(start + max(place, least) for least, place in enumerate(back, 1))]
+            # A condition on the target's level stops holding when the series moves, so it is the first to go.
+            with_latest = not (self.form == "changes" and start == 0 and count > most)
+            back = np.geomspace(1, max(count - 1, 1), min(most, count) - with_latest).astype(int).tolist()
+            chosen += [start] * with_latest + [start + max(place, least) for least, place in enumerate(back, 1)]
             start += count
         for _ in range(self.n_known):
             start += 1 + len(self.horizon)

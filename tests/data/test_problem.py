@@ -76,3 +76,8 @@ def test_tested_lags_reach_from_the_latest_to_the_earliest(lags, expected):
 def test_impossible_windows_are_explained(ramp, data, message):
     with pytest.raises(InputError, match=message):
         problem(ramp, **data)
+
+
+def test_with_lags_to_spare_the_targets_level_is_not_tested():
+    assert Window(tuple(range(24)), (), (1,), "changes").spaced_inputs(4) == [1, 2, 8, 23]
+    assert Window(tuple(range(4)), (), (1,), "changes").spaced_inputs(4) == [0, 1, 2, 3]

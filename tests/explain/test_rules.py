@@ -30,7 +30,7 @@ def test_the_rules_as_given_reproduce_the_forecast_in_the_users_units(table, mod
 def test_rules_are_sentences_whose_shares_sum_to_one(table):
     rules = Forecaster("it2tsk", lags=12, model_options={"n_rules": 3}, **QUICK).fit(table, "load").rules()
     assert len(rules) == 3
-    assert all("IF   load[t] is " in rule and rule.count("AND") == 3 and "THEN" in rule for rule in rules)
+    assert all("IF   (load[t] - load[t-1]) is " in rule and rule.count("AND") == 3 and "THEN" in rule for rule in rules)
     assert rules.to_frame().groupby("rule")["share"].first().sum() == pytest.approx(1)
     assert "not prediction intervals" in rules.to_markdown()
 
