@@ -8,6 +8,7 @@ import pandas as pd
 from torch.utils.tensorboard import SummaryWriter
 from torch.utils.tensorboard.summary import hparams
 
+from fuzzytorch._presets import complete
 from fuzzytorch.data._problem import Problem
 from fuzzytorch.evaluation._verdict import comparison
 from fuzzytorch.explain import Rules
@@ -21,10 +22,11 @@ _MOST_BASES = 30
 
 
 def _settings(config: dict[str, Any]) -> dict[str, Any]:
-    flat = {"seed": config["seed"]}
+    # The hyperparameter view opens on its first few columns, so data settings at their defaults are left out.
+    flat, usual = {"seed": config["seed"]}, complete({})["data"]
     for section in ("model", "data", "trainer"):
         for key, value in config[section].items():
-            if value not in (None, [], {}):
+            if value not in (None, [], {}) and not (section == "data" and value == usual[key]):
                 flat[f"{section}.{key}"] = value if isinstance(value, bool | int | float | str) else str(value)
     return flat
 
