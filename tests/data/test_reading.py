@@ -115,7 +115,7 @@ def test_a_doubtful_column_that_is_not_used_does_not_stop_a_run(file):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "Excel file"),
         (b"PK\x03\x04cut", {}, "cannot be read as xlsx"),
         (b"PAR1\x15cut", {}, "cannot be read as Parquet"),
-        (gzip.compress(b"y\n1\n2\n")[:-6], {}, "cut-short gzip"),
+        (gzip.compress(b"y\n1\n2\n", mtime=0)[:-6], {}, "cut-short gzip"),
         (b"H\xf6he\n1\n", {"encoding": "utf-8"}, "Set data.encoding"),
         ("y\n1\n", {"encoding": "klingon"}, "Unknown data.encoding"),
         ("y\n1\n", {"separator": "tabs"}, 'Did you mean "tab"'),
