@@ -76,9 +76,10 @@ def grid_log_firing(log_memberships: Tensor, firing: str) -> Tensor:
 
 def drop_rules(log_firing: Tensor, keep_prob: float, dim: int = -1) -> Tensor:
     """Silence each rule of each sample with probability ``1 - keep_prob``, unless none would be left."""
-    draws = torch.rand(log_firing.shape, device=log_firing.device)
-    dropped = (draws >= keep_prob) & (draws.amin(dim, keepdim=True) < keep_prob)
-    return log_firing.masked_fill(dropped, log_zero(log_firing.dtype))
+    # Ones and zeros as floats, on which torch is several times quicker than on booleans.
+    dropped = torch.rand(log_firing.shape, device=log_firing.device).ge_(keep_prob)
+    dropped = dropped - dropped.amin(dim, keepdim=True)
+    return torch.add(log_firing, dropped.to(log_firing.dtype), alpha=log_zero(log_firing.dtype))
 
 
 def log_transform(log_firing: Tensor) -> Tensor:

@@ -43,7 +43,7 @@ def test_tensorboard_gets_losses_metrics_settings_pictures_and_rules(run):
     assert {"train/loss", "val/loss", "test/rmse", "test/cppm", "ridge/rmse"} <= set(events.Tags()["scalars"])
     assert len(events.Scalars("val/loss")) == 3
     assert set(events.Tags()["images"]) == {"forecast", "memberships"}
-    assert b"load[t-1]) is" in events.Tensors("rules/text_summary")[0].tensor_proto.string_val[0]
+    assert b"THEN (load[t+1] - load[t]) = " in events.Tensors("rules/text_summary")[0].tensor_proto.string_val[0]
     assert b"model.n_rules" in events.PluginTagToContent("hparams")["_hparams_/session_start_info"]
 
 
