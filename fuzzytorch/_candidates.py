@@ -6,6 +6,7 @@ import numpy as np
 
 from fuzzytorch.data._calendar import POSITIONS, calendar_terms, seasons
 from fuzzytorch.data._problem import Problem
+from fuzzytorch.data._sources import as_list
 from fuzzytorch.data._windows import Window
 
 _RECENT = (1, 2, 3, 6, 12, 24, 48)
@@ -62,7 +63,7 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     data, window = problem.recipe["data"], problem.window
     n_rows = int(max(np.bincount(problem.members[np.isin(problem.labels, (0, 1)) & (problem.members >= 0)])))
     cycles = seasons(problem.series.clock)
-    given = tuple(sorted(data["calendar"] or ())) if not isinstance(data["calendar"], str) else (data["calendar"],)
+    given = tuple(sorted(as_list(data["calendar"])))
     first = frozenset(
         window.feature_lags if data["feature_lags"] is not None or data["lags"] is not None else window.feature_lags[:1]
     )
