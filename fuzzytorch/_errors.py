@@ -63,7 +63,8 @@ def optional(module: str, extra: str, purpose: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f'{purpose} needs {module.partition(".")[0]}. In the folder of fuzzytorch, run: pip install ".[{extra}]"'
+            f'{purpose} needs {module.partition(".")[0]}. In the folder of fuzzytorch, run: pip install ".[{extra}]"\n'
+            f'Without that folder, run: pip install "fuzzytorch-zoo[{extra}]"'
         ) from error
 
 

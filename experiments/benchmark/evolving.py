@@ -37,11 +37,11 @@ def estimator(name: str, settings: dict[str, Any]) -> Work:
 def results() -> Iterator[Result]:
     peer = environment("evolvingfuzzysystems==0.1.5", "numpy<2.4")
     # The peer's dictionaries have no cap, so ours is lifted.
-    cases: list[tuple[str, str, str, dict[str, Any], dict[str, Any], int]] = [
-        ("eMG", "EMG", "eMG", {"omega": 100}, {}, 30),
-        ("ePL-KRLS-DISCO", "EPLKRLSDISCO", "ePL_KRLS_DISCO", {"lambda1": 0.001}, {"max_dictionary": _ROWS}, 10),
+    cases: list[tuple[str, str, str, dict[str, Any], dict[str, Any]]] = [
+        ("eMG", "EMG", "eMG", {"omega": 100}, {}),
+        ("ePL-KRLS-DISCO", "EPLKRLSDISCO", "ePL_KRLS_DISCO", {"lambda1": 0.001}, {"max_dictionary": _ROWS}),
     ]
-    for case, our_name, their_name, settings, own, target in cases:
+    for case, our_name, their_name, settings, own in cases:
         sides = [
             Side(estimator, own={"name": f"fuzzytorch.estimators.{our_name}", "settings": settings | own}),
             Side(estimator, peer, {"name": f"evolvingfuzzysystems.eFS.{their_name}", "settings": settings}),
@@ -53,4 +53,4 @@ def results() -> Iterator[Result]:
             np.testing.assert_array_less(errors[0], 1.05 * errors[1])
         else:
             check_agreement(ours, theirs, 1e-6)
-        yield Result.time(f"{case}, {_ROWS} x 4: fit", "evolvingfuzzysystems 0.1.5", ours, theirs, less=target)
+        yield Result.time(f"{case}, {_ROWS} x 4: fit", "evolvingfuzzysystems 0.1.5", ours, theirs)

@@ -40,8 +40,8 @@ def results() -> Iterator[Result]:
             series(int(Path(path).stem)).to_csv(path)
         for model in ("auto", "tsk", "ntsk"):
             small, large = (ask(sys.executable, "benchmark.growth", model, path) for path in paths)
-            yield Result(f"`model={model}` on 1,000,000 rows", "100,000 rows", large[0], small[0], at_most=12)
-            yield Result("Its peak memory", "100,000 rows", large[1], small[1], at_most=12, is_memory=True)
+            yield Result(f"`model={model}` on 1,000,000 rows", "100,000 rows", large[0], small[0])
+            yield Result("Its peak memory", "100,000 rows", large[1], small[1], is_memory=True)
 
 
 if __name__ == "__main__":

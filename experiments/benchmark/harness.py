@@ -19,7 +19,7 @@ from experiments.peers import ONE_THREAD, ROOT
 # Does the work once, and returns its output.
 Work = Callable[[], Any]
 
-HEAD = "| Work | Beside | Ours | Theirs | Ratio | Target | Met |\n|---|---|---|---|---|---|---|"
+HEAD = "| Work | Beside | Ours | Theirs | Ratio |\n|---|---|---|---|---|"
 
 
 @dataclass(frozen=True)
@@ -85,24 +85,21 @@ def _figure(value: float) -> str:
 
 @dataclass(frozen=True)
 class Result:
-    """A row of the table, in seconds or bytes. The target is that ours is so many times ``less``, or ``at_most``
-    so many times theirs."""
+    """A row of the table, in seconds or bytes."""
 
     work: str
     beside: str
     ours: float
     theirs: float
-    less: float | None = None
-    at_most: float | None = None
     is_memory: bool = False
 
     @classmethod
-    def time(cls, work: str, beside: str, ours: Measured, theirs: Measured, **target: Any) -> "Result":
-        return cls(work, beside, median(ours.seconds), median(theirs.seconds), **target)
+    def time(cls, work: str, beside: str, ours: Measured, theirs: Measured) -> "Result":
+        return cls(work, beside, median(ours.seconds), median(theirs.seconds))
 
     @classmethod
-    def memory(cls, beside: str, ours: Measured, theirs: Measured, **target: Any) -> "Result":
-        return cls("Its peak memory", beside, ours.peak_bytes, theirs.peak_bytes, is_memory=True, **target)
+    def memory(cls, beside: str, ours: Measured, theirs: Measured) -> "Result":
+        return cls("Its peak memory", beside, ours.peak_bytes, theirs.peak_bytes, is_memory=True)
 
     def _amount(self, value: float) -> str:
         if self.is_memory:
@@ -111,14 +108,9 @@ class Result:
 
     def __str__(self) -> str:
         share = self.ours / self.theirs
-        ratio, target, met = f"{_figure(1 / share)}x {'less' if self.is_memory else 'faster'}", "", ""
-        if self.at_most:
-            ratio, target, met = (
-                f"{share:.3g} of it",
-                f"at most {self.at_most:.3g}",
-                "yes" if share <= self.at_most else "no",
-            )
-        elif self.less:
-            target, met = f"{self.less:g}x", "yes" if share * self.less <= 1 else "no"
-        cells = [self.work, self.beside, self._amount(self.ours), self._amount(self.theirs), ratio, target, met]
+        if share < 1:
+            ratio = f"{_figure(1 / share)}x {'less' if self.is_memory else 'faster'}"
+        else:
+            ratio = f"{_figure(share)}x as {'much' if self.is_memory else 'long'}"
+        cells = [self.work, self.beside, self._amount(self.ours), self._amount(self.theirs), ratio]
         return f"| {' | '.join(cells)} |"

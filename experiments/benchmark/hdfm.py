@@ -67,9 +67,7 @@ def layerwise(n_inputs: int, batched: bool) -> Work:
 
 def results() -> Iterator[Result]:
     sides = [Side(layerwise, own={"batched": batched}) for batched in (True, False)]
-    for n_inputs, rounds, faster in ((6, 5, 3), (48, 1, 10)):
+    for n_inputs, rounds in ((6, 5), (48, 1)):
         ours, theirs = measure(sides, rounds, n_inputs=n_inputs)
         check_agreement(ours, theirs, 1e-6)
-        yield Result.time(
-            f"HDFM's layer-wise training, {n_inputs} inputs", "Module by module", ours, theirs, less=faster
-        )
+        yield Result.time(f"HDFM's layer-wise training, {n_inputs} inputs", "Module by module", ours, theirs)

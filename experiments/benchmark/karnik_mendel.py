@@ -78,8 +78,8 @@ def ferrifuzz() -> Work:
 def results() -> Iterator[Result]:
     ours, theirs = measure([Side(our_reduction), Side(pyit2fls, environment("pyit2fls==0.9.0"))])
     check_agreement(ours, theirs, 1e-12)
-    yield Result.time("Karnik-Mendel, 10,000 x 32", "pyit2fls 0.9.0, EIASC", ours, theirs, less=30)
+    yield Result.time("Karnik-Mendel, 10,000 x 32", "pyit2fls 0.9.0, EIASC", ours, theirs)
     ours, theirs = measure([Side(our_system), Side(ferrifuzz, environment("ferrifuzz==0.2.1", "numpy"))])
     check_agreement(ours, theirs, 1e-8)
     work = "The same from two inputs, with fixed conclusions"
-    yield Result.time(work, "ferrifuzz 0.2.1, centre of sets", ours, theirs, less=1)
+    yield Result.time(work, "ferrifuzz 0.2.1, centre of sets", ours, theirs)

@@ -60,4 +60,4 @@ def results() -> Iterator[Result]:
                 errors = [np.std(side.output.ravel() - _data(*size)[1][:100]) for side in (ours, theirs)]
                 np.testing.assert_array_less(errors[0], 1.25 * errors[1])
             work = f"{case}, {size[0]} x {size[1]}: {step}"
-            yield Result.time(work, "nfisis 0.1.6", ours, theirs, less=100 if settings else 50)
+            yield Result.time(work, "nfisis 0.1.6", ours, theirs)

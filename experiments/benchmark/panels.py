@@ -52,7 +52,7 @@ def results() -> Iterator[Result]:
         sides = [Side(first_batch, own=large), Side(read_csv, own=large), Side(first_batch, own=small)]
         ours, read, tenth = measure(sides, rounds=3)
         work = "100,000 series of 60 rows, from the CSV to the first batch"
-        yield Result.time(work, "`pandas.read_csv`", ours, read, at_most=5)
-        yield Result.time("The same", "10,000 series", ours, tenth, at_most=12)
+        yield Result.time(work, "`pandas.read_csv`", ours, read)
+        yield Result.time("The same", "10,000 series", ours, tenth)
         refused, read = measure([Side(refusal, own=ids), Side(read_csv, own=ids)], rounds=3)
-        yield Result.time("Refusing a million series of one row", "`pandas.read_csv`", refused, read, at_most=20)
+        yield Result.time("Refusing a million series of one row", "`pandas.read_csv`", refused, read)

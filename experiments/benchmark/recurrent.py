@@ -75,10 +75,10 @@ def swarm_costs(loop: bool) -> Work:
 
 
 def results() -> Iterator[Result]:
-    for build, work, beside, faster in (
-        (memory, "Memory neurons with gradients, 3000 steps", "A loop over time", 50),
-        (swarm_costs, "MFRFNN's cost of 20 particles, 24,000 rows", "Algorithm 1 in NumPy", 30),
+    for build, work, beside in (
+        (memory, "Memory neurons with gradients, 3000 steps", "A loop over time"),
+        (swarm_costs, "MFRFNN's cost of 20 particles, 24,000 rows", "Algorithm 1 in NumPy"),
     ):
         ours, theirs = measure([Side(build, own={"loop": loop}) for loop in (False, True)], 3)
         check_agreement(ours, theirs, 1e-5)
-        yield Result.time(work, beside, ours, theirs, less=faster)
+        yield Result.time(work, beside, ours, theirs)

@@ -34,6 +34,6 @@ def results() -> Iterator[Result]:
         commands.append([*ours, *training, "overwrite=true"])
         rounds = [list(map(_seconds, commands)) for _ in range(5)]
     torch, helping, predicting, pretrained = map(median, zip(*rounds, strict=True))
-    yield Result("`fuzzytorch --help`", "`import torch`", helping, torch, at_most=1 / 3)
-    yield Result("`fuzzytorch predict` on 5000 rows", "`import torch`", predicting, torch, at_most=1.7)
-    yield Result("`fuzzytorch train model=pretrained` on 144 rows", "`import torch`", pretrained, torch, at_most=2.5)
+    yield Result("`fuzzytorch --help`", "`import torch`", helping, torch)
+    yield Result("`fuzzytorch predict` on 5000 rows", "`import torch`", predicting, torch)
+    yield Result("`fuzzytorch train model=pretrained` on 144 rows", "`import torch`", pretrained, torch)

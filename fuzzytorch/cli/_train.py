@@ -1,5 +1,6 @@
 """``fuzzytorch train``."""
 
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,20 @@ from fuzzytorch.cli._composing import WHICH_RUN, run_jobs
 from fuzzytorch.forecaster import Forecaster
 from fuzzytorch.settings import Config
 from fuzzytorch.storage import FolderInUseError, new_run_folder
+
+
+def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
+    where = f"The forecast, rules and model are in {out}"
+    if is_sweep:
+        return f"\n{forecaster.summary()}\n{where}"
+    # It needs torch, which a mistake in the input should not wait for.
+    from fuzzytorch.cli._preview import preview
+
+    # The fit has given any warning about its forecast already.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        parts = [preview(forecaster._fitted), forecaster.summary()]
+    parts.append(f"{where}\nTo see them, open {Path(out) / 'report.html'} in a browser.")
+    return "\n" + "\n\n".join(filter(None, parts))
 
 
 def _train(default_out: str, config: Config) -> None:
@@ -38,7 +53,7 @@ def _train(default_out: str, config: Config) -> None:
         # Another run began in the same second.
         forecaster.fit(out=(out := new_run_folder()))
     if not forecaster._settings.trainer.launched_rank:
-        print(f"{title}\n{forecaster.summary()}\nThe forecast, rules and model are in {out}", flush=True)
+        print(title + _result(forecaster, out, is_sweep=job.mode == RunMode.MULTIRUN), flush=True)
 
 
 def run(arguments: list[str]) -> None:

@@ -2,7 +2,16 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fuzzytorch.tables import add_noise, lorenz, mackey_glass, narendra_plant, read_table, rossler, sine_plant
+from fuzzytorch.tables import (
+    add_noise,
+    ice_cream,
+    lorenz,
+    mackey_glass,
+    narendra_plant,
+    read_table,
+    rossler,
+    sine_plant,
+)
 
 if TYPE_CHECKING:
     from fuzzytorch.training import WindowDataModule
@@ -10,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "WindowDataModule",
     "add_noise",
+    "ice_cream",
     "lorenz",
     "mackey_glass",
     "narendra_plant",

@@ -5,6 +5,7 @@ from fuzzytorch.explain._breakdown import (
     LATEST as LATEST,
     Breakdown as Breakdown,
     decimals_for as decimals_for,
+    fixed as fixed,
     whole_amounts as whole_amounts,
 )
 from fuzzytorch.explain._explanation import (

@@ -43,13 +43,14 @@ _CONCRETE = 0.15
 # In widths: a set this far from the data has a membership under a third on all of it.
 _BEYOND = 1.5
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+OR_AS_LATELY = ", or as it has been lately"
 # By the signs that a flag minus its recent mean may have.
 _SWITCHES = {
     (-1,): "0 after a recent 1",
     (0,): "as it has been lately",
     (1,): "1 after a recent 0",
-    (-1, 0): "0, or as it has been lately",
-    (0, 1): "1, or as it has been lately",
+    (-1, 0): f"0{OR_AS_LATELY}",
+    (0, 1): f"1{OR_AS_LATELY}",
 }
 _TIMES_OF_DAY = {"night": 5, "morning": 11, "midday": 14, "afternoon": 17.5, "evening": 22.5, "midnight": 24}
 

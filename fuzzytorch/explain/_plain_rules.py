@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch.explain._breakdown import LATEST, decimals_for, fixed, whole_amounts
-from fuzzytorch.explain._conditions import Phrase, phrase, unmet_phrase
+from fuzzytorch.explain._conditions import OR_AS_LATELY, Phrase, phrase, unmet_phrase
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._profile import Profile
 from fuzzytorch.explain._subjects import Subject, flag_words
@@ -134,7 +134,9 @@ def plain_rules(named: NamedRules, subjects: dict[int, Subject], profile: Profil
             or phrase(subjects[j], one, ranked[j], panel.clock)
             for j, one in sets.items()
         }
-        return {j: one for j, one in found.items() if one}
+        # Beside "promotion is 0", the wider "promotion is 0, or as it has been lately" says nothing more.
+        implied = {one.text + OR_AS_LATELY for one in found.values() if one}
+        return {j: one for j, one in found.items() if one and one.text not in implied}
 
     tested = [rule.conditions if len(named.rules) > 1 else {} for rule in named.rules]
     by_input = list(map(phrases_of, tested, named.shares))

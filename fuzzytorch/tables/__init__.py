@@ -22,6 +22,7 @@ from fuzzytorch.tables._generators import (
     rossler as rossler,
     sine_plant as sine_plant,
 )
+from fuzzytorch.tables._ice_cream import ice_cream as ice_cream
 from fuzzytorch.tables._numbers import holds_numbers as holds_numbers, holds_words as holds_words
 from fuzzytorch.tables._origin import Origin as Origin, excerpt as excerpt
 from fuzzytorch.tables._reading import read_table as read_table

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_number
+from fuzzytorch.tables._ice_cream import ice_cream
 
 _State = tuple[float, float, float]
 
@@ -140,11 +141,17 @@ def sine_plant(n_rows: int = 5202) -> pd.DataFrame:
 
 
 def add_noise(table: pd.DataFrame, level: float, seed: int = 0) -> pd.DataFrame:
-    """Add white Gaussian noise to each column, of ``level`` times that column's standard deviation."""
-    noise = np.random.default_rng(seed).standard_normal(table.shape)
-    return table + check_number("noise", level) * noise * table.std().to_numpy()
+    """Add white Gaussian noise to each column, of ``level`` times that column's standard deviation.
+
+    Columns that hold no numbers, such as dates, stay as they are.
+    """
+    numbers, noisy = table.select_dtypes(["number", "bool"]), table.copy()
+    noise = np.random.default_rng(seed).standard_normal(numbers.shape)
+    noisy[numbers.columns] = numbers + check_number("noise", level) * noise * numbers.std().to_numpy()
+    return noisy
 
 
 GENERATORS: dict[str, Callable[..., pd.DataFrame]] = {
-    generator.__name__: generator for generator in (mackey_glass, lorenz, rossler, narendra_plant, sine_plant)
+    generator.__name__: generator
+    for generator in (mackey_glass, lorenz, rossler, narendra_plant, sine_plant, ice_cream)
 }
