@@ -12,7 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 from torch import Tensor
 
-from fuzzytorch._errors import check_count
+from fuzzytorch._errors import InputError, check_count
 from fuzzytorch.explain import NamedRules, Variable, rule_table
 from fuzzytorch.functional import row_weights
 from fuzzytorch.nets import Net
@@ -122,16 +122,24 @@ class RuleRegressor(RegressorMixin, RuleEstimator):
         tags.target_tags.multi_output = True
         return tags
 
-    def _checked(self, X: ArrayLike, y: ArrayLike, reset: bool) -> tuple[Tensor, Tensor]:
+    def _validated_tensors(self, X: ArrayLike, y: ArrayLike, reset: bool) -> tuple[Tensor, Tensor]:
         x, targets = self._validated(X, y, reset=reset, y_numeric=True, multi_output=True)
         return _tensor(x), _tensor(targets)
+
+    def _further_rows(self, X: ArrayLike, y: ArrayLike) -> tuple[Tensor, Tensor]:
+        """The arguments of ``partial_fit`` as two matrices, checked against the columns of the first fit."""
+        x, targets = self._validated_tensors(X, y, reset=False)
+        targets = targets.reshape(len(x), -1)
+        if targets.shape[1] != self._y.shape[1]:
+            raise InputError(f"y has {targets.shape[1]} outputs, and the model was fitted on {self._y.shape[1]}.")
+        return x, targets
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fit from the start on ``X [rows, features]`` and ``y [rows]`` or ``[rows, outputs]``.
 
         A row counts as often as its ``sample_weight`` says, and one of weight 0 is left out.
         """
-        x, targets = self._checked(X, y, reset=True)
+        x, targets = self._validated_tensors(X, y, reset=True)
         counted = self._take_weights(sample_weight, x)
         x, targets = x[counted], targets[counted]
         columns = targets.reshape(len(x), -1)

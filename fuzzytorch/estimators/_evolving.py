@@ -59,10 +59,7 @@ class _Evolving(RuleRegressor):
         """Go on with further rows. However a stream is cut into calls, the result is that of one ``fit``."""
         if not hasattr(self, "n_rules_"):
             return self.fit(X, y, sample_weight)
-        x, targets = self._checked(X, y, reset=False)
-        targets = targets.reshape(len(x), -1)
-        if targets.shape[1] != self._y.shape[1]:
-            raise InputError(f"y has {targets.shape[1]} outputs, and the model was fitted on {self._y.shape[1]}.")
+        x, targets = self._further_rows(X, y)
         counted = self._take_weights(sample_weight, x)
         x, targets = x[counted], targets[counted]
         self._learn(x, targets)

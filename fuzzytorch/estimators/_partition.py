@@ -8,7 +8,7 @@ import torch
 from numpy.typing import ArrayLike
 from torch import Tensor
 
-from fuzzytorch._errors import InputError, check_choice
+from fuzzytorch._errors import check_choice
 from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
 from fuzzytorch.functional import row_weights
 from fuzzytorch.nets import NFISiSNet
@@ -119,10 +119,7 @@ class NTSK(RuleRegressor, OneRuleBase):
         """Update the conclusions with further rows. The first call fixes the conditions, so give it plenty."""
         if not hasattr(self, "n_rules_"):
             return self.fit(X, y, sample_weight)
-        x, targets = self._checked(X, y, reset=False)
-        targets = targets.reshape(len(x), -1)
-        if targets.shape[1] != self._y.shape[1]:
-            raise InputError(f"y has {targets.shape[1]} outputs, and the model was fitted on {self._y.shape[1]}.")
+        x, targets = self._further_rows(X, y)
         self._rules = self._rules.updated(x, targets, None if sample_weight is None else row_weights(sample_weight, x))
         return self
 

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 import torch
-from torch import Tensor, distributed
+from torch import Tensor
 
-from fuzzytorch.callbacks import Rows
+from fuzzytorch.callbacks import Rows, ranks_of
 from fuzzytorch.functional import full_precision, mean_of, split_gaps
 from fuzzytorch.models._model import Model
 from fuzzytorch.models._rule_learner import RuleLearner
@@ -79,13 +79,14 @@ class WindowRulesModel(Model):
     @torch.no_grad()
     def _agree(self, tensors: list[Tensor], average: bool = False) -> None:
         """Give every process the first one's values, or the mean of all."""
-        if self.trainer.world_size == 1:
+        if (ranks := ranks_of(self.trainer)).size == 1:
             return
+        # Joined, the tensors take one message between the processes instead of one each.
         flat = torch.cat([one.flatten() for one in tensors])
         if average:
-            distributed.all_reduce(flat.div_(self.trainer.world_size))
+            flat = ranks.sum(flat / ranks.size)
         else:
-            distributed.broadcast(flat, 0)
+            ranks.share([flat])
         for one, part in zip(tensors, flat.split([one.numel() for one in tensors]), strict=True):
             one.copy_(part.view_as(one))
 
