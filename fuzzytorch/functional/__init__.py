@@ -75,6 +75,7 @@ from fuzzytorch.functional._missing import (
     rows_with_target as rows_with_target,
     zero_where_missing as zero_where_missing,
 )
+from fuzzytorch.functional._numba import compiled as compiled
 from fuzzytorch.functional._precision import (
     autocasting as autocasting,
     full_precision as full_precision,
@@ -93,7 +94,7 @@ from fuzzytorch.functional._scan import exponential_memory, link_steps as link_s
 from fuzzytorch.functional._scores import SCORES as SCORES
 from fuzzytorch.functional._stacking import stack_wiring as stack_wiring
 from fuzzytorch.functional._state_costs import banded_errors as banded_errors
-from fuzzytorch.functional._states import compiled as compiled, state_scan as state_scan, state_signals as state_signals
+from fuzzytorch.functional._states import state_scan as state_scan, state_signals as state_signals
 from fuzzytorch.functional._wild import bulk as bulk, wild_in_window as wild_in_window, wild_rows as wild_rows
 
 __all__ = [

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from fuzzytorch.functional._missing import has_missing
-from fuzzytorch.functional._states import compiled
+from fuzzytorch.functional._numba import compiled
 
 # Rows that are reflected together; they should stay in the CPU's nearest cache.
 _BLOCK = 128

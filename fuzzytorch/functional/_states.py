@@ -4,9 +4,6 @@ Its state is one number, a position from 0 to ``n_states - 1``. ``moves[..., t, 
 state ``j`` at time ``t``; between two states, their moves are interpolated.
 """
 
-import importlib.util
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import torch
@@ -14,6 +11,7 @@ from torch import Tensor
 from torch.nn.functional import pad
 
 from fuzzytorch.functional._eager import can_branch
+from fuzzytorch.functional._numba import compiled
 
 
 def state_signals(positions: Tensor, n_states: int) -> Tensor:
@@ -48,20 +46,6 @@ def _scan_arrays(moves: Any, restart: Any, discrete: bool, positions: Any) -> No
             low, high = moves[sequence, t, below], moves[sequence, t, below + 1]
             following = low + (position - below) * (high - low)
             positions[sequence, t + 1] = (following + 0.5) // 1 if discrete else following
-
-
-@cache
-def compiled(loop: Callable[..., Any], reorder: bool = False) -> Callable[..., Any] | None:
-    """The ``loop`` compiled by numba, if that is installed. Sums that it may ``reorder`` are vectorised."""
-    if importlib.util.find_spec("numba") is None:
-        return None
-    import numba
-
-    fastmath = {"reassoc", "contract"} if reorder else False
-    try:
-        return numba.njit(loop, cache=True, fastmath=fastmath)
-    except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(loop, fastmath=fastmath)
 
 
 def _with_gradient(positions: Tensor, moves: Tensor, start: Tensor, restart: Tensor) -> Tensor:
