@@ -39,18 +39,18 @@ def own_rows(chunks: Iterable[Rows], ranks: Ranks) -> Iterator[Rows]:
     return (Rows(*(part[ranks.own] for part in rows)) for rows in chunks)
 
 
-def normal_equations(system: RuleSystem, own: Iterable[Rows], ranks: Ranks) -> Equations:
+def normal_equations(system: RuleSystem, chunks: Iterable[Rows], ranks: Ranks) -> Equations:
     """The least-squares sums over every process's ``own`` chunks."""
-    gram, moments = reduce(add_equations, (system._normal_equations(rows.x, rows.y) for rows in own))
+    gram, moments = reduce(add_equations, (system._normal_equations(rows.x, rows.y) for rows in chunks))
     # If a target is missing in one process only, the others too must give each output a system.
     if ranks.count(gram) > ranks.size:
         gram, moments = by_output((gram, moments))
     return ranks.sum(gram), ranks.sum(moments)
 
 
-def solve(system: RuleSystem, own: Iterable[Rows], ranks: Ranks, penalties: dict[str, float]) -> None:
+def solve(system: RuleSystem, chunks: Iterable[Rows], ranks: Ranks, penalties: dict[str, float]) -> None:
     """Give the system its least-squares consequents, the same to the last bit in every process."""
-    system._solve(normal_equations(system, own, ranks), **penalties)
+    system._solve(normal_equations(system, chunks, ranks), **penalties)
     ranks.share(system.consequent.parameters())
 
 

@@ -32,9 +32,9 @@ class KeepBest(Callback):
         self._stops = True
         # The step at which this epoch last validated, and whether the present weights have yet to compete.
         self._validated_at: int | None = None
-        self._unjudged = False
+        self._awaits_validation = False
 
-    def _offer(self, error: float, epoch: int, module: LightningModule) -> None:
+    def _keep_if_best(self, error: float, epoch: int, module: LightningModule) -> None:
         if error < self.best_error:
             self.best_error, self.best_epoch = error, epoch
             self._weights = {name: value.clone() for name, value in module.state_dict().items()}
@@ -61,7 +61,7 @@ class KeepBest(Callback):
     def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         self._validated_at = None
         if getattr(pl_module, "tuning", True) and not self._weights:
-            self._offer(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
+            self._keep_if_best(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
 
     def on_validation_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         self._validated_at = trainer.global_step
@@ -69,11 +69,13 @@ class KeepBest(Callback):
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if not getattr(pl_module, "tuning", True):
             return
-        self._unjudged = trainer.enable_validation and bool(trainer.val_dataloaders) and self._validated_at is None
-        if self._unjudged:
+        self._awaits_validation = (
+            trainer.enable_validation and bool(trainer.val_dataloaders) and self._validated_at is None
+        )
+        if self._awaits_validation:
             return
         error, epoch = self._error(trainer, pl_module), trainer.current_epoch + 1
-        self._offer(error, epoch, pl_module)
+        self._keep_if_best(error, epoch, pl_module)
         self.diverged = not math.isfinite(error)
         if self._should_stop(trainer, pl_module, epoch) and (self._stops or self.diverged):
             trainer.should_stop = True
@@ -82,9 +84,9 @@ class KeepBest(Callback):
         return self.diverged or epoch - max(self.best_epoch, self.min_epochs) >= self.patience
 
     def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        if self._unjudged:
-            self._unjudged = False
-            self._offer(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
+        if self._awaits_validation:
+            self._awaits_validation = False
+            self._keep_if_best(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
         if self._weights:
             pl_module.load_state_dict(self._weights)
 

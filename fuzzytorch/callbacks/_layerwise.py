@@ -48,7 +48,7 @@ class LayerwiseTraining(Search):
         self.threshold = check_number("model.threshold", threshold)
         self.cost = check_choice("model.cost", cost, ("operations", "seconds"))
         # The layer whose inputs these are, on the training and the validation rows.
-        self._reached: tuple[int, list[Tensor]] = (0, [])
+        self._cached_inputs: tuple[int, list[Tensor]] = (0, [])
 
     @property
     def n_steps(self) -> int:
@@ -62,7 +62,7 @@ class LayerwiseTraining(Search):
         if "layer" not in state:
             state |= {"layer": 0, "round": 0, "errors": {}, "costs": {}}
             state["stale"] = [torch.ones(bank.n_modules, dtype=torch.bool) for bank in net.stack._banks]
-            self._reached = (0, [])
+            self._cached_inputs = (0, [])
             for bank in net.stack._banks if self.rounds else []:
                 bank.is_type_2.fill_(False)
         if state["layer"] < self.n_layers:
@@ -79,12 +79,12 @@ class LayerwiseTraining(Search):
 
     def _data(self, net: DeepFuzzyNet, layer: int) -> list[Data]:
         banks, parts = net.stack._banks, [rows for rows in (self.rows, self.validation) if rows]
-        reached, outputs = self._reached
+        reached, outputs = self._cached_inputs
         if not outputs or reached > layer:
             reached, outputs = 0, [rows.x.T for rows in parts]
         for bank in banks[reached:layer]:
             outputs = [bank_outputs(bank, bank.gather(one)) for one in outputs]
-        self._reached = layer, outputs
+        self._cached_inputs = layer, outputs
         copies = banks[layer].n_modules // net.stack.out_features
         return [
             (banks[layer].gather(one), rows.y.T.repeat_interleave(copies, 0))
@@ -131,4 +131,4 @@ class LayerwiseTraining(Search):
             self._next_layer(module)
         types = torch.cat([bank.is_type_2 for bank in _deep_net(module).stack._banks])
         self.state |= {"n_modules": len(types), "n_type_2": int(types.sum())}
-        self._reached = (0, [])
+        self._cached_inputs = (0, [])

@@ -37,7 +37,7 @@ class LeastSquaresConsequents(Callback):
         given = {"shrinkage": shrinkage, "l2": l2}
         self.penalties = {name: value or 0.0 for name, value in given.items()}
         self.every_batch = every_batch
-        self._open = [name for name, value in given.items() if value is None]
+        self._to_choose = [name for name, value in given.items() if value is None]
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if not is_starting(trainer):
@@ -47,8 +47,8 @@ class LeastSquaresConsequents(Callback):
         consequent = system.consequent
         given = copy.deepcopy(consequent.state_dict()) if any_given(pl_module, consequent.parameters()) else None
         equations = normal_equations(system, own_rows(samples, ranks), ranks)
-        whole = {name: value * batches for name, value in self.penalties.items()}
-        whole |= {name: _WITHOUT_VALIDATION[name] for name in self._open}
+        for_all_rows = {name: value * batches for name, value in self.penalties.items()}
+        for_all_rows |= {name: _WITHOUT_VALIDATION[name] for name in self._to_choose}
 
         def error(penalties: dict[str, float]) -> float:
             assert validation is not None
@@ -57,14 +57,14 @@ class LeastSquaresConsequents(Callback):
             return found if math.isfinite(found) else math.inf
 
         # One penalty at a time, twice over when each depends on the other.
-        for name in self._open * len(self._open) if validation else []:
-            whole = min((whole | {name: value} for value in _CANDIDATES[name]), key=error)
+        for name in self._to_choose * len(self._to_choose) if validation else []:
+            for_all_rows = min((for_all_rows | {name: value} for value in _CANDIDATES[name]), key=error)
         if given is None:
-            system._solve(equations, **whole)
+            system._solve(equations, **for_all_rows)
         else:
             consequent.load_state_dict(given)
         ranks.share(consequent.parameters())
-        self.penalties = {name: value / batches for name, value in whole.items()}
+        self.penalties = {name: value / batches for name, value in for_all_rows.items()}
 
     def on_train_batch_end(
         self, trainer: Trainer, pl_module: LightningModule, outputs: Any, batch: Any, batch_idx: int

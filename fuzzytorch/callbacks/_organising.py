@@ -82,7 +82,7 @@ class SelfOrganisation(KeepBest):
             strategy.model = module
             strategy.configure_ddp()
         self.best_error, self.round_start = math.inf, epoch
-        self._offer(organiser.error(system), epoch, module)
+        self._keep_if_best(organiser.error(system), epoch, module)
         return True
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:

@@ -57,12 +57,14 @@ class SelfRegulation(Callback):
     def __init__(self, threshold: float, epochs: int | None) -> None:
         self.threshold = check_number("model.threshold", threshold)
         self.epochs = epochs if epochs is None else check_count("model.threshold_epochs", epochs)
-        self._least = 0.0
+        self._current_threshold = 0.0
         self._chosen: Tensor | None = None
         self._counts = [0, 0]
 
     def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self._least = self.threshold * max(0.0, 1 - trainer.current_epoch / (self.epochs or trainer.max_epochs or 1))
+        self._current_threshold = self.threshold * max(
+            0.0, 1 - trainer.current_epoch / (self.epochs or trainer.max_epochs or 1)
+        )
         self._counts = [0, 0]
 
     def on_train_batch_start(self, trainer: Trainer, pl_module: LightningModule, batch: object, batch_idx: int) -> None:
@@ -71,10 +73,10 @@ class SelfRegulation(Callback):
     def select(self, errors: Tensor) -> Tensor:
         # Chosen once per batch, since a line search needs the same samples at each evaluation.
         if self._chosen is None:
-            self._chosen = errors.detach().abs() >= self._least
+            self._chosen = errors.detach().abs() >= self._current_threshold
             self._counts = [self._counts[0] + int(self._chosen.sum()), self._counts[1] + errors.numel()]
         return errors * self._chosen
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         share = self._counts[0] / max(self._counts[1], 1)
-        pl_module.log_dict({"regulation/threshold": self._least, "regulation/share_learnt_from": share})
+        pl_module.log_dict({"regulation/threshold": self._current_threshold, "regulation/share_learnt_from": share})

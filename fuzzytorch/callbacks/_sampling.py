@@ -70,7 +70,7 @@ def served_keys(loader: Any, world_size: int = 1) -> list[Any] | None:
     return sorted(map(int, keys))
 
 
-def _rises(keys: Any) -> bool:
+def _is_ascending(keys: Any) -> bool:
     """Keys that each stand for a whole batch are judged by the rows that they name."""
     rows: list[Any] = []
     for key in keys:
@@ -87,9 +87,9 @@ def check_time_order(loader: Any) -> None:
     if isinstance(sampler, DistributedSampler) and sampler.dataset is dataset:
         in_order = not sampler.shuffle
     else:
-        in_order = type(sampler) is SequentialSampler or _rises(_one_pass(loader))
+        in_order = type(sampler) is SequentialSampler or _is_ascending(_one_pass(loader))
     while in_order and isinstance(dataset, Subset):
-        in_order, dataset = _rises(dataset.indices), dataset.dataset
+        in_order, dataset = _is_ascending(dataset.indices), dataset.dataset
     if not in_order:
         raise InputError(
             "A recurrent model carries its state from each row to the next, and this loader shuffles them. Use "

@@ -144,10 +144,10 @@ class _GradientTSK(RuleEstimator):
             net.system.init_from_data(x[drawn])
             net.system.fit_consequents(x[drawn], y[drawn], l2=self.l2, shrinkage=self.shrinkage)
             judged = held if n_held else kept
-            self.net_ = self._descend(net, (x[kept], y[kept], weights[kept]), (x[judged], y[judged], weights[judged]))
+            self.net_ = self._train(net, (x[kept], y[kept], weights[kept]), (x[judged], y[judged], weights[judged]))
         self.n_rules_ = net.system.n_rules
 
-    def _descend(self, net: SingleSystemNet, rows: _Rows, held: _Rows) -> SingleSystemNet:
+    def _train(self, net: SingleSystemNet, rows: _Rows, held: _Rows) -> SingleSystemNet:
         """Adam, ending on the weights that did best on the ``held`` rows."""
         x, y, weights = rows
         optimizer = torch.optim.Adam(net.parameters(), lr=check_number("lr", self.lr), fused=True)

@@ -28,7 +28,7 @@ class _FocalPoints(LinearSystem):
         point = np.append(x, mean_target(y))
         self.totals = {"sum": np.zeros_like(point), "squares": np.zeros(1)}
         self._create(point, y, self._first_score)
-        self._conclude(point, y)
+        self._finish_sample(point, y)
 
     def _step(self, x: np.ndarray, y: np.ndarray) -> None:
         point, totals = np.append(x, mean_target(y)), self.totals
@@ -36,9 +36,9 @@ class _FocalPoints(LinearSystem):
         distances = squared_norms(point - self.rules["focal_points"])
         self.rules["used"][distances.argmin()] = self.n_samples
         self._revise(point, y, spread, distances)
-        self._conclude(point, y)
+        self._finish_sample(point, y)
 
-    def _conclude(self, point: np.ndarray, y: np.ndarray) -> None:
+    def _finish_sample(self, point: np.ndarray, y: np.ndarray) -> None:
         self._update_conclusions(point[:-1], y, self._shares(point[:-1]))
         self.totals["sum"] += point
         self.totals["squares"] += point @ point

@@ -100,7 +100,7 @@ def take_kernels(arrays: dict[str, np.ndarray]) -> list[KernelModel]:
     sizes, dictionaries, coefficients, rest = map(arrays.pop, ("sizes", "dictionaries", "coefficients", "matrices"))
     models = []
     for rule, (size, n_covariances) in enumerate(sizes.astype(int)):
-        own, rest = np.split(rest, [(1 + n_covariances) * size**2])
-        matrices = own.reshape(-1, size, size)
+        packed, rest = np.split(rest, [(1 + n_covariances) * size**2])
+        matrices = packed.reshape(-1, size, size)
         models.append(KernelModel(dictionaries[rule, :size], coefficients[rule, :size], matrices[0], matrices[1:]))
     return models

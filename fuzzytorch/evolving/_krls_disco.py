@@ -45,9 +45,9 @@ class EPLKRLSDISCO(Participatory):
         self._models = list(compress(self._models, kept))
 
     def _compatibilities(self, x: np.ndarray) -> np.ndarray:
-        own, centers = _centered(x), _centered(self.rules["centers"])
-        norms = np.sqrt((own @ own) * squared_norms(centers))
-        correlations = np.where(norms > 0, np.maximum(centers @ own / norms, -1), 1.0)
+        inputs, centers = _centered(x), _centered(self.rules["centers"])
+        norms = np.sqrt((inputs @ inputs) * squared_norms(centers))
+        correlations = np.where(norms > 0, np.maximum(centers @ inputs / norms, -1), 1.0)
         return super()._compatibilities(x) * (1 + correlations) / 2
 
     def _create(self, x: np.ndarray, y: np.ndarray, radius: float) -> KernelModel:

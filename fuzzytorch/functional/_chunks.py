@@ -27,11 +27,11 @@ def by_autograd(
     second_order = torch.is_grad_enabled()
     with torch.enable_grad():
         # Views, or a parameter that was computed from another would hand that one its gradient twice.
-        own = [one.view_as(one) for one in inputs]
-        pairs = [(y, dy) for y, dy in zip(function(*own), upstream, strict=True) if y.requires_grad]
+        views = [one.view_as(one) for one in inputs]
+        pairs = [(y, dy) for y, dy in zip(function(*views), upstream, strict=True) if y.requires_grad]
     outputs, weights = zip(*pairs, strict=True)
-    asked = [one for one, needed in zip(own, wanted, strict=True) if needed]
-    found = iter(torch.autograd.grad(outputs, asked, weights, create_graph=second_order))
+    differentiated = [one for one, needed in zip(views, wanted, strict=True) if needed]
+    found = iter(torch.autograd.grad(outputs, differentiated, weights, create_graph=second_order))
     return [next(found) if needed else None for needed in wanted]
 
 
@@ -62,14 +62,14 @@ class _Recomputed(torch.autograd.Function):
         (x, *parameters), wanted = ctx.saved_tensors, ctx.needs_input_grad[3:]
         # Under vmap the gradients arrive in a batch, which only autograd's own operations take.
         gradients = (runs_eagerly(upstream[0]) and ctx.gradients) or partial(by_autograd, ctx.function)
-        by_rows: list[Any] = []
+        grad_chunks: list[Any] = []
         totals: list[Tensor | None] = [None] * len(parameters)
         for start in range(0, len(x), ctx.step):
             rows = slice(start, start + ctx.step)
-            by_x, *others = gradients([one[rows] for one in upstream], wanted, [x[rows], *parameters])
-            by_rows.append(by_x)
+            grad_x, *others = gradients([one[rows] for one in upstream], wanted, [x[rows], *parameters])
+            grad_chunks.append(grad_x)
             totals = list(map(_add, totals, others))
-        return None, None, None, torch.cat(by_rows) if wanted[0] else None, *totals
+        return None, None, None, torch.cat(grad_chunks) if wanted[0] else None, *totals
 
 
 def chunk_rows(x: Tensor, values_per_row: int) -> int | None:

@@ -33,16 +33,18 @@ def _total(values: Tensor, dim: int) -> Tensor:
 
 
 def _forward(
-    square: Expansion, faint: bool, dropped: Tensor | None, weight: Tensor, bias: Tensor, *spreads: Tensor
+    expansion: Expansion, rescale: bool, dropped: Tensor | None, weight: Tensor, bias: Tensor, *spreads: Tensor
 ) -> tuple[Tensor, ...]:
     """The outputs, the firing, its sum over the rules, and the firing times the conclusions."""
-    columns = square.x.T
+    columns = expansion.x.T
     # In base 2, where torch's exponential is quicker.
-    logs = square.pulls.mm(columns).addmm_(square.precisions, square.squares.T, beta=_LOG2_E, alpha=-_LOG2_E / 2)
-    logs = logs.add_(square.offsets.unsqueeze(1), alpha=-_LOG2_E / 2).view(-1, bias.shape[0], 1, logs.shape[1])
+    logs = expansion.scaled_centers.mm(columns).addmm_(
+        expansion.precisions, expansion.squares.T, beta=_LOG2_E, alpha=-_LOG2_E / 2
+    )
+    logs = logs.add_(expansion.offsets.unsqueeze(1), alpha=-_LOG2_E / 2).view(-1, bias.shape[0], 1, logs.shape[1])
     if dropped is not None:
         logs.add_(dropped.unsqueeze(1), alpha=log_zero(logs.dtype))
-    if faint:
+    if rescale:
         logs -= logs.detach().amax(1, keepdim=True)
     firing, ends = logs.exp2_(), _affine(columns, weight, bias)
     if spreads:
@@ -67,12 +69,14 @@ class _System(torch.autograd.Function):
     def forward(
         ctx: Any, keep_prob: float, x: Tensor, centers: Tensor, log_widths: Tensor, *conclusions: Tensor
     ) -> Tensor | None:
-        square = Expansion(x, centers, (-2 * log_widths).exp_())
-        if not (size := square.size()) <= FITS_FLOAT32:
+        expansion = Expansion(x, centers, (-2 * log_widths).exp_())
+        if not (size := expansion.size()) <= FITS_FLOAT32:
             return None
         dropped = draw_dropped(len(conclusions[0]), len(x), keep_prob, x.device) if keep_prob < 1 else None
-        parts = _forward(square, size > _FAINTEST, dropped, *conclusions)
-        ctx.save_for_backward(dropped, square.squares, square.precisions, *parts, x, centers, log_widths, *conclusions)
+        parts = _forward(expansion, size > _FAINTEST, dropped, *conclusions)
+        ctx.save_for_backward(
+            dropped, expansion.squares, expansion.precisions, *parts, x, centers, log_widths, *conclusions
+        )
         return _rows_first(parts[0])
 
     @staticmethod
@@ -83,23 +87,27 @@ class _System(torch.autograd.Function):
                 return None, *by_autograd(partial(_outputs, dropped), [upstream], ctx.needs_input_grad[1:], inputs)
         x, centers, _, weight, bias, *spreads = inputs
         upstream = upstream.T.contiguous().view_as(y) / total
-        by_ends = firing * upstream
-        by_logs, by_middle = _total((weighted * upstream).addcmul_(by_ends, y, value=-1), 2), _total(by_ends, 0)
+        grad_ends = firing * upstream
+        grad_logs, grad_middle = _total((weighted * upstream).addcmul_(grad_ends, y, value=-1), 2), _total(grad_ends, 0)
 
-        # Sums over the rows, weighted by by_logs, of x, of x - center, and of (x - center)^2.
-        plain = by_logs.mm(x)
-        first = torch.addcmul(plain, centers, by_logs.sum(1, keepdim=True), value=-1)
-        second = plain.add_(first).mul_(centers).addmm_(by_logs, squares, beta=-1)
-        found = [first.mul_(precisions), second.mul_(precisions)]
-        found += [by_middle.mm(x).view_as(weight), by_middle.sum(1).view_as(bias)]
+        # Sums over the rows, weighted by grad_logs, of x, of x - center, and of (x - center)^2.
+        plain = grad_logs.mm(x)
+        first = torch.addcmul(plain, centers, grad_logs.sum(1, keepdim=True), value=-1)
+        second = plain.add_(first).mul_(centers).addmm_(grad_logs, squares, beta=-1)
+        gradients = [first.mul_(precisions), second.mul_(precisions)]
+        gradients += [grad_middle.mm(x).view_as(weight), grad_middle.sum(1).view_as(bias)]
         if spreads:
-            by_spread = (by_ends[1] - by_ends[0]).flatten(0, 1)
-            found += [by_spread.mm(x.abs()).view_as(weight), by_spread.sum(1).view_as(bias)]
+            grad_spread = (grad_ends[1] - grad_ends[0]).flatten(0, 1)
+            gradients += [grad_spread.mm(x.abs()).view_as(weight), grad_spread.sum(1).view_as(bias)]
         if not ctx.needs_input_grad[1]:
-            return None, None, *found
-        by_x = torch.addcmul(by_logs.T @ (centers * precisions), x, by_logs.T @ precisions, value=-1)
-        by_x.addmm_(by_middle.T, weight.flatten(0, 1))
-        return None, by_x.addcmul_(by_spread.T @ spreads[0].flatten(0, 1), x.sign()) if spreads else by_x, *found
+            return None, None, *gradients
+        grad_x = torch.addcmul(grad_logs.T @ (centers * precisions), x, grad_logs.T @ precisions, value=-1)
+        grad_x.addmm_(grad_middle.T, weight.flatten(0, 1))
+        return (
+            None,
+            grad_x.addcmul_(grad_spread.T @ spreads[0].flatten(0, 1), x.sign()) if spreads else grad_x,
+            *gradients,
+        )
 
 
 def gaussian_system(

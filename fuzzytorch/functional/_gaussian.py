@@ -17,15 +17,15 @@ class Expansion:
 
     def __init__(self, x: Tensor, centers: Tensor, precisions: Tensor) -> None:
         self.x, self.squares, self.precisions = x, x * x, precisions
-        self.pulls = centers * self.precisions
-        self.offsets = (self.pulls * centers).sum(-1)
+        self.scaled_centers = centers * self.precisions
+        self.offsets = (self.scaled_centers * centers).sum(-1)
 
     def size(self) -> float:
         """A bound on the terms, and so on minus the log firing."""
         return self.squares.mv(self.precisions.amax(0)).max().item() + self.offsets.max().item()
 
     def log_firing(self, dtype: torch.dtype) -> Tensor:
-        linear = torch.addmm(-0.5 * self.offsets, self.x, self.pulls.T)
+        linear = torch.addmm(-0.5 * self.offsets, self.x, self.scaled_centers.T)
         # hardtanh is clamp with a cheaper backward pass.
         return hardtanh(linear.addmm(self.squares, self.precisions.T, alpha=-0.5).to(dtype), log_zero(dtype), 0.0)
 
@@ -58,8 +58,8 @@ def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: to
     dtype = dtype or torch.promote_types(x.dtype, centers.dtype)
     if dtype != torch.float64 and centers.dtype == widths.dtype == x.dtype and may_try_float32(x):
         with full_precision(x):
-            if (square := Expansion(x, centers, widths.pow(-2))).size() <= FITS_FLOAT32:
-                return square.log_firing(dtype)
+            if (expansion := Expansion(x, centers, widths.pow(-2))).size() <= FITS_FLOAT32:
+                return expansion.log_firing(dtype)
     if wide_dtype(x) != torch.float64:
         return narrow(log_gaussian(x.unsqueeze(-2), centers, widths).sum(-1), dtype)
     origin = centers.detach().double().mean(0)

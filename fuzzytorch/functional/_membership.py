@@ -95,9 +95,9 @@ def uncertain_mean_gradients(
     far, near = threshold(distance - radius, cap, 0), threshold((distance + radius).clamp_max(0), cap, 0)
     lower, upper = far * (weight * upstream[0][..., None]), near * (weight * upstream[1][..., None])
     push = (lower + upper) * offset.detach().sign()
-    by_widths = torch.addcmul(lower * far, upper, near).sum(0)
-    by_x = (push / widths).sum(1) if wanted[0] else None
-    return by_x, -push.sum(0) / widths, (lower - upper).sum(0) / widths, by_widths / widths
+    grad_widths = torch.addcmul(lower * far, upper, near).sum(0)
+    grad_x = (push / widths).sum(1) if wanted[0] else None
+    return grad_x, -push.sum(0) / widths, (lower - upper).sum(0) / widths, grad_widths / widths
 
 
 def log_uncertain_width(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:

@@ -66,22 +66,22 @@ def _switch_by_iterating(lower: Tensor, upper: Tensor, points: Tensor, logs: boo
     if logs:
         peak = upper.amax(-1, keepdim=True)
         low, high = (lower - peak).exp(), (upper - peak).exp()
-    kind = torch.promote_types(torch.result_type(low, high), points.dtype)
-    low, high, at = low.to(kind), high.to(kind), points.to(kind)
-    firing, mean = low + high, torch.full_like(at[..., :1], torch.inf)
+    dtype = torch.promote_types(torch.result_type(low, high), points.dtype)
+    low, high, values = low.to(dtype), high.to(dtype), points.to(dtype)
+    firing, mean = low + high, torch.full_like(values[..., :1], torch.inf)
     for _ in range(_MOST_ITERATIONS):
         total = firing.sum(-1, keepdim=True)
-        previous, mean = mean, firing.mul_(at).sum(-1, keepdim=True) / total
+        previous, mean = mean, firing.mul_(values).sum(-1, keepdim=True) / total
         if (mean == previous).sum() >= 0.98 * mean.numel():
             break
         # Ones and zeros as floats, on which torch is several times quicker than on booleans.
-        torch.lerp(low, high, torch.le(at, mean, out=firing), out=firing)
-    limits = torch.finfo(kind)
-    margin = (1000 + at.shape[-1]) * limits.eps * torch.abs(at, out=firing).amax(-1, keepdim=True)
-    nearest = torch.sub(at, mean, out=firing).abs_().amin(-1, keepdim=True)
+        torch.lerp(low, high, torch.le(values, mean, out=firing), out=firing)
+    limits = torch.finfo(dtype)
+    margin = (1000 + values.shape[-1]) * limits.eps * torch.abs(values, out=firing).amax(-1, keepdim=True)
+    nearest = torch.sub(values, mean, out=firing).abs_().amin(-1, keepdim=True)
     settled = (mean == previous) & (total > limits.tiny**0.5) & (nearest > margin)
-    takes_upper, rest = at <= mean, (~settled[..., 0]).nonzero(as_tuple=True)
-    takes_upper[rest] = _switch_by_sorting(lower[rest], upper[rest], points[rest], logs)
+    takes_upper, unsettled = values <= mean, (~settled[..., 0]).nonzero(as_tuple=True)
+    takes_upper[unsettled] = _switch_by_sorting(lower[unsettled], upper[unsettled], points[unsettled], logs)
     return takes_upper
 
 

@@ -25,16 +25,16 @@ def exponential_memory(
     """
     first = (*x.shape[:-2], 1, x.shape[-1])
     memory = torch.cat([x.new_zeros(first) if state is None else state.unsqueeze(-2).expand(first), rate * x], -2)
-    stretch = None
+    segment = None
     if restart is not None:
         restart = pad(restart, (0, 1))[:, None]
-        memory, stretch = memory.masked_fill(restart, 0), restart.cumsum(0)
+        memory, segment = memory.masked_fill(restart, 0), restart.cumsum(0)
     # The share forgotten over `span` steps. Tracking it, and not its complement, keeps small rates exact.
     span, forgotten = 1, rate
     while span < memory.shape[-2]:
         earlier = memory[..., :-span, :]
-        if stretch is not None:
-            earlier = earlier * (stretch[span:] == stretch[:-span])
+        if segment is not None:
+            earlier = earlier * (segment[span:] == segment[:-span])
         memory = torch.addcmul(memory, 1 - forgotten, pad(earlier, (0, 0, span, 0)))
         span, forgotten = 2 * span, forgotten * (2 - forgotten)
     return memory[..., :-1, :], memory[..., -1, :]

@@ -13,35 +13,35 @@ from fuzzytorch.functional._missing import has_missing
 Score = Callable[[Tensor, Tensor], Tensor]
 
 
-def _mse(y: Tensor, guess: Tensor) -> Tensor:
-    return (y - guess).square().mean()
+def _mse(y: Tensor, forecast: Tensor) -> Tensor:
+    return (y - forecast).square().mean()
 
 
-def _rmse(y: Tensor, guess: Tensor) -> Tensor:
-    return _mse(y, guess).sqrt()
+def _rmse(y: Tensor, forecast: Tensor) -> Tensor:
+    return _mse(y, forecast).sqrt()
 
 
-def _ndei(y: Tensor, guess: Tensor) -> Tensor:
-    return _rmse(y, guess) / (y.std(correction=0) * (y.max() > y.min()))
+def _ndei(y: Tensor, forecast: Tensor) -> Tensor:
+    return _rmse(y, forecast) / (y.std(correction=0) * (y.max() > y.min()))
 
 
-def _smape(y: Tensor, guess: Tensor) -> Tensor:
-    size = y.abs() + guess.abs()
-    return torch.where(size == 0, 0.0, 2 * (y - guess).abs() / size).mean()
+def _smape(y: Tensor, forecast: Tensor) -> Tensor:
+    size = y.abs() + forecast.abs()
+    return torch.where(size == 0, 0.0, 2 * (y - forecast).abs() / size).mean()
 
 
-def _cppm(y: Tensor, guess: Tensor) -> Tensor:
+def _cppm(y: Tensor, forecast: Tensor) -> Tensor:
     """A move counts only if the values before and after it were both observed."""
     moves = y.diff(dim=0)
-    return (moves.sign() * guess.diff(dim=0).sign() > 0)[~moves.isnan()].to(y.dtype).mean()
+    return (moves.sign() * forecast.diff(dim=0).sign() > 0)[~moves.isnan()].to(y.dtype).mean()
 
 
 def _on_observed(score: Score) -> Score:
-    def masked(y: Tensor, guess: Tensor) -> Tensor:
+    def masked(y: Tensor, forecast: Tensor) -> Tensor:
         if has_missing(y):
             observed = ~y.isnan()
-            y, guess = y[observed], guess[observed]
-        return score(y, guess) if y.numel() else y.new_tensor(torch.nan)
+            y, forecast = y[observed], forecast[observed]
+        return score(y, forecast) if y.numel() else y.new_tensor(torch.nan)
 
     return masked
 
@@ -49,12 +49,12 @@ def _on_observed(score: Score) -> Score:
 _IN_ANY_ORDER: dict[str, Score] = {
     "rmse": _rmse,
     "mse": _mse,
-    "mae": lambda y, guess: (y - guess).abs().mean(),
-    "nrmse": lambda y, guess: _rmse(y, guess) / (y.max() - y.min()),
+    "mae": lambda y, forecast: (y - forecast).abs().mean(),
+    "nrmse": lambda y, forecast: _rmse(y, forecast) / (y.max() - y.min()),
     "ndei": _ndei,
-    "mape": lambda y, guess: ((y - guess) / y).abs().mean(),
+    "mape": lambda y, forecast: ((y - forecast) / y).abs().mean(),
     "smape": _smape,
-    "pooled_smape": lambda y, guess: (y - guess).abs().sum() / (y.abs() + guess.abs()).sum(),
-    "r2": lambda y, guess: 1 - _ndei(y, guess).square(),
+    "pooled_smape": lambda y, forecast: (y - forecast).abs().sum() / (y.abs() + forecast.abs()).sum(),
+    "r2": lambda y, forecast: 1 - _ndei(y, forecast).square(),
 }
 SCORES: dict[str, Score] = {name: _on_observed(score) for name, score in _IN_ANY_ORDER.items()} | {"cppm": _cppm}

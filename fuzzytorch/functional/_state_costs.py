@@ -26,9 +26,9 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
         """Reflect the block into the triangle from its row ``first`` on. Gives the squares of what is left over."""
         left_over = 0.0
         for k in range(width):
-            own, squares = block[k], 0.0
+            pivot, squares = block[k], 0.0
             for i in range(rows):
-                squares += own[i] * own[i]
+                squares += pivot[i] * pivot[i]
             if k >= band:
                 left_over += squares
             elif squares > 0:
@@ -40,11 +40,11 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
                     other, column = block[j], j - k if j < band else j
                     product = head * row[column]
                     for i in range(rows):
-                        product += own[i] * other[i]
+                        product += pivot[i] * other[i]
                     product *= scale
                     row[column] = product * head - row[column]
                     for i in range(rows):
-                        other[i] -= product * own[i]
+                        other[i] -= product * pivot[i]
         return left_over
 
     triangle[:], error = 0, 0.0
@@ -89,6 +89,8 @@ def banded_errors(firing: Tensor, y: Tensor, positions: Tensor, n_states: int, l
     n, width = n_rules * n_states, 2 * n_rules + y.shape[1]
     # About the singular value below which minimum_norm leaves a direction out.
     negligible = max(n_rows, n) * torch.finfo(y.dtype).eps * (n_rows / n_rules) ** 0.5
-    room = y.new_empty(n, width).numpy(), y.new_empty(width, _BLOCK).numpy()
-    errors = [kernel(firing.numpy(), y.numpy(), own, l2 + negligible**2, *room) for own in positions.numpy()]
+    workspace = y.new_empty(n, width).numpy(), y.new_empty(width, _BLOCK).numpy()
+    errors = [
+        kernel(firing.numpy(), y.numpy(), candidate, l2 + negligible**2, *workspace) for candidate in positions.numpy()
+    ]
     return y.new_tensor(errors).clamp(min=0)

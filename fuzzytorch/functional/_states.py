@@ -28,9 +28,9 @@ def _move(moves: Tensor, positions: Tensor) -> tuple[Tensor, Tensor]:
 
 def scan_in_torch(moves: Tensor, start: Tensor, restart: Tensor, discrete: bool) -> Tensor:
     positions = [start]
-    for now, again in zip(moves.unbind(-2), restart, strict=True):
-        positions[-1] = positions[-1].masked_fill(again, 0)
-        following = _move(now, positions[-1])[0]
+    for step_moves, restarts in zip(moves.unbind(-2), restart, strict=True):
+        positions[-1] = positions[-1].masked_fill(restarts, 0)
+        following = _move(step_moves, positions[-1])[0]
         positions.append((following + 0.5).floor() if discrete else following)
     return torch.stack(positions, -1)
 

@@ -55,7 +55,7 @@ class Antecedent(Conditions):
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
-        if self._sums_own_sets and isinstance(self.sets, GaussianSets):
+        if self._sums_log_memberships and isinstance(self.sets, GaussianSets):
             return self._gaussian(self._tested(x), self.sets.widths, dtype)
         return self._by_membership(self._tested(x), dtype)[0]
 
@@ -89,8 +89,8 @@ class IntervalAntecedent(Conditions):
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
         tested = self._tested(x)
-        if not (self._sums_own_sets and type(self.sets) is UncertainWidthSets):
-            known = self._sums_own_sets and type(self.sets) is UncertainMeanSets
+        if not (self._sums_log_memberships and type(self.sets) is UncertainWidthSets):
+            known = self._sums_log_memberships and type(self.sets) is UncertainMeanSets
             gradients = partial(uncertain_mean_gradients, weight=1 / tested.shape[-1] if self.firing == "mean" else 1)
             lower, upper = self._by_membership(tested, dtype, gradients if known else None)
             return lower, upper

@@ -61,9 +61,9 @@ class Band(nn.Module):
         levels = torch.special.ndtr(torch.tensor(_SCORES, dtype=torch.float64))
         octaves = steps.cpu().log2().floor()
         for octave in octaves.unique():
-            near = ratios[:, (octaves - octave).abs() <= 1]
-            own = ratios[:, octaves == octave]
-            pooled = own if own.isfinite().any(1).sum() >= 10 * _PRIOR_ORIGINS else near
+            with_neighbours = ratios[:, (octaves - octave).abs() <= 1]
+            in_octave = ratios[:, octaves == octave]
+            pooled = in_octave if in_octave.isfinite().any(1).sum() >= 10 * _PRIOR_ORIGINS else with_neighbours
             n_origins = int(pooled.isfinite().any(1).sum())
             if not n_origins:
                 continue

@@ -129,7 +129,7 @@ class Conditions(nn.Module):
         return torch.arange(self.n_rules)[:, None].expand(-1, self.sets.in_features)
 
     @property
-    def _sums_own_sets(self) -> bool:
+    def _sums_log_memberships(self) -> bool:
         return not self.is_grid and self.firing in ("product", "mean")
 
     def _tested(self, x: Tensor) -> Tensor:

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 from torch.optim import LBFGS, Optimizer
 
 
-def _follow(optimizer: Optimizer, old: Tensor, new: Tensor, sources: Tensor) -> None:
+def _replace_parameter(optimizer: Optimizer, old: Tensor, new: Tensor, sources: Tensor) -> None:
     for group in optimizer.param_groups:
         group["params"][:] = [new if parameter is old else parameter for parameter in group["params"]]
     if isinstance(optimizer, LBFGS):
@@ -36,4 +36,4 @@ def reindex_rules(parts: Iterable[nn.Module], sources: list[int], optimizers: It
             new = nn.Parameter(_rows(old, index), old.requires_grad)
             setattr(part, name, new)
             for optimizer in optimizers:
-                _follow(optimizer, old, new, index)
+                _replace_parameter(optimizer, old, new, index)

@@ -59,7 +59,7 @@ class RuleSystem(nn.Module):
         """The output by a shortcut, where there is one."""
         return None
 
-    def _plain_parts(self, x: Tensor, *kinds: type[nn.Module]) -> list[Any] | None:
+    def _fusable_parts(self, x: Tensor, *kinds: type[nn.Module]) -> list[Any] | None:
         """The parts and then the sets, if all are of exactly these ``kinds`` and a shortcut would skip nothing."""
         if not may_try_float32(x):
             return None
@@ -70,7 +70,7 @@ class RuleSystem(nn.Module):
         plain = (
             sets.centers.dtype == x.dtype
             and x.shape[-1:] == (sets.in_features,) == (antecedent.in_features,)
-            and antecedent._sums_own_sets
+            and antecedent._sums_log_memberships
             and not (autocasting(x) or "rule_contributions" in vars(self))
             and is_untouched(sets, *parts)
         )
@@ -92,7 +92,7 @@ class RuleSystem(nn.Module):
             weights, rest = self._linear_form(x)
         equations = normal_equations(weights, (sloped - mean) / scale, y - rest)
         penalties = check_number("l2", l2), check_number("shrinkage", shrinkage)
-        self._conclude(*solve_rules(*equations, self.n_rules, *penalties, to_raw))
+        self._set_consequents(*solve_rules(*equations, self.n_rules, *penalties, to_raw))
         return self
 
     def add_rules(self, centers: Tensor, widths: Tensor | float, *optimizers: Optimizer) -> Self:
@@ -101,7 +101,7 @@ class RuleSystem(nn.Module):
         They conclude the mean of the others' conclusions. The ``optimizers`` take on the new parameters, and
         keep what they knew of the old rules.
         """
-        sets, then, n_old = self.antecedent.sets, self.consequent, self.n_rules
+        sets, consequent, n_old = self.antecedent.sets, self.consequent, self.n_rules
         centers = as_rows(centers, sets.in_features, like=sets.centers)
         added = type(sets)(sets.in_features, len(centers), device="meta", dtype=centers.dtype).to_empty(
             device=centers.device
@@ -111,7 +111,7 @@ class RuleSystem(nn.Module):
         with torch.no_grad():
             for parameter, values in zip(sets.parameters(), added.parameters(), strict=True):
                 parameter[n_old:] = values
-            for parameter in then.parameters():
+            for parameter in consequent.parameters():
                 parameter[n_old:] = parameter[:n_old].mean(0)
         return self
 
@@ -156,9 +156,9 @@ class RuleSystem(nn.Module):
 
     @torch.no_grad()
     def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
-        self._conclude(*solve_rules(*equations, self.n_rules, l2, shrinkage))
+        self._set_consequents(*solve_rules(*equations, self.n_rules, l2, shrinkage))
 
     @torch.no_grad()
-    def _conclude(self, weight: Tensor, bias: Tensor) -> None:
+    def _set_consequents(self, weight: Tensor, bias: Tensor) -> None:
         self.consequent.weight.copy_(weight)
         self.consequent.bias.copy_(bias)

@@ -70,11 +70,11 @@ class TSK(RuleSystem):
         self.consequent = kind(in_features, out_features, self.antecedent.n_rules, device=device, dtype=dtype)
 
     def _fused(self, x: Tensor) -> Tensor | None:
-        if not (parts := self._plain_parts(x, TSK, Antecedent, DropRule, LinearConsequent, GaussianSets)):
+        if not (parts := self._fusable_parts(x, TSK, Antecedent, DropRule, LinearConsequent, GaussianSets)):
             return None
-        antecedent, drop_rule, then, sets = parts
+        antecedent, drop_rule, consequent, sets = parts
         log_widths, keep_prob = antecedent._joint_log_widths(sets.raw_widths), drop_rule._keep_prob_in_effect
-        return gaussian_system(x, sets.centers, log_widths, then.weight, then.bias, keep_prob=keep_prob)
+        return gaussian_system(x, sets.centers, log_widths, consequent.weight, consequent.bias, keep_prob=keep_prob)
 
     def _normalise(self, log_firing: Tensor) -> Tensor:
         return log_firing.softmax(-1).to(self.consequent.bias.dtype).unsqueeze(-1)
@@ -145,11 +145,11 @@ class IT2TSK(RuleSystem):
 
     def _fused(self, x: Tensor) -> Tensor | None:
         kinds = IT2TSK, IntervalAntecedent, DropRule, IntervalLinearConsequent, BMM, UncertainWidthSets
-        if not (parts := self._plain_parts(x, *kinds)):
+        if not (parts := self._fusable_parts(x, *kinds)):
             return None
-        antecedent, drop_rule, then, reducer, sets = parts
+        antecedent, drop_rule, consequent, reducer, sets = parts
         log_widths = antecedent._joint_log_widths(torch.cat([sets.lower_widths, sets.widths]).log())
-        conclusions = then.weight, then.bias, then.weight_spread, then.bias_spread
+        conclusions = consequent.weight, consequent.bias, consequent.weight_spread, consequent.bias_spread
         centers, keep_prob = torch.cat([sets.centers] * 2), drop_rule._keep_prob_in_effect
         if (y := gaussian_system(x, centers, log_widths, *conclusions, keep_prob=keep_prob)) is None:
             return None

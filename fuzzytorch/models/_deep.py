@@ -31,9 +31,9 @@ class DeepFuzzyModel(SearchModel):
         fine_tune: int = 0,
         **options: Any,
     ) -> None:
-        taught = {field.name for field in fields(ModuleRecipe)}
-        net = DeepFuzzyNet(in_features, out_features, **{k: v for k, v in options.items() if k not in taught})
-        recipe = ModuleRecipe(**{k: v for k, v in options.items() if k in taught})
+        recipe_keys = {field.name for field in fields(ModuleRecipe)}
+        net = DeepFuzzyNet(in_features, out_features, **{k: v for k, v in options.items() if k not in recipe_keys})
+        recipe = ModuleRecipe(**{k: v for k, v in options.items() if k in recipe_keys})
         search = LayerwiseTraining(len(net.stack.banks), recipe, rounds, error_weight, threshold, cost)
         if rounds and not net.stack._banks[0].interval:
             raise InputError("Turning modules into type-2 needs interval sets, such as model.sets=uncertain_width.")

@@ -133,11 +133,11 @@ class Model(LightningModule):
         """The sum over a training batch, of which each process has a part."""
         squares, ranks = errors_of(self, Rows.of(batch))[0].square(), ranks_of(self.trainer)
         self._log_loss("train/loss", squares)
-        own = squares.sum()
+        local = squares.sum()
         # A line search needs the same value in every process. DDP averages the gradients, and their sum is wanted.
-        return own if ranks.size == 1 else ranks.sum(own) + ranks.size * (own - own.detach())
+        return local if ranks.size == 1 else ranks.sum(local) + ranks.size * (local - local.detach())
 
-    def _carried_into(self, batch_idx: int, loaders: Any, dataloader_idx: int) -> Tensor | None:
+    def _state_before(self, batch_idx: int, loaders: Any, dataloader_idx: int) -> Tensor | None:
         """A recurrent net's state before this batch."""
         if batch_idx == 0 and isinstance(self.net, RecurrentNet):
             check_time_order(each_loader(loaders)[dataloader_idx])
@@ -148,10 +148,10 @@ class Model(LightningModule):
         self._log_loss(name, errors.square())
 
     def validation_step(self, batch: tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> None:
-        self._evaluate("val/loss", batch, self._carried_into(batch_idx, self.trainer.val_dataloaders, dataloader_idx))
+        self._evaluate("val/loss", batch, self._state_before(batch_idx, self.trainer.val_dataloaders, dataloader_idx))
 
     def test_step(self, batch: tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> None:
-        self._evaluate("test/loss", batch, self._carried_into(batch_idx, self.trainer.test_dataloaders, dataloader_idx))
+        self._evaluate("test/loss", batch, self._state_before(batch_idx, self.trainer.test_dataloaders, dataloader_idx))
 
     def predict_step(self, batch: Tensor | tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> Tensor:
         """The forecasts for a batch, which may be the inputs alone."""
@@ -160,7 +160,7 @@ class Model(LightningModule):
             raise InputError(f"A batch must be x, or a tuple that starts with it; got a {type(batch).__name__}.")
         if not isinstance(self.net, RecurrentNet):
             return self(x)
-        state = self._carried_into(batch_idx, self.trainer.predict_dataloaders, dataloader_idx)
+        state = self._state_before(batch_idx, self.trainer.predict_dataloaders, dataloader_idx)
         forecasts, self._carried_state = self.net(x, state, rest[2] if len(rest) > 2 else None)
         return forecasts
 

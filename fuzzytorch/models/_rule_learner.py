@@ -20,7 +20,7 @@ _COEFFICIENT_RATE = 0.01
 _CONDITION_RATE = 0.02
 _BAND_RATE = 0.02
 # Rules that are trained already learn at this part of those rates.
-_GENTLE = 0.4
+_FINE_TUNING_FACTOR = 0.4
 # The penalty on the squared change of the coefficients is one of these over the number of origins. Rules that keep
 # their conditions are held firmly: origins overlap and series meet the same shocks, so they say less than their
 # number suggests. Rules that choose new conditions need new conclusions too.
@@ -79,15 +79,15 @@ class RuleLearner(nn.Module):
         self.register_buffer("whitening", weight.new_zeros(weight.shape[-1], weight.shape[-1]))
 
     def make_optimizer(self) -> torch.optim.Optimizer:
-        net, rate = self.net, 1.0 if self.untrained else _GENTLE
+        net, rate = self.net, 1.0 if self.untrained else _FINE_TUNING_FACTOR
         penalty = (_LOOSE_PENALTY if self.choose_conditions else _FIRM_PENALTY) / self.n_origins
         # Conditions and band have no penalty to hold them, so they learn slowly from few origins.
-        careful = rate * self.n_origins / (self.n_origins + 2000)
+        damped_rate = rate * self.n_origins / (self.n_origins + 2000)
         conditions = [*net.antecedent.parameters(), *net.weighting.parameters()]
         groups = [
             {"params": [self.shared, self.own], "peak": _COEFFICIENT_RATE * rate, "weight_decay": penalty},
-            {"params": conditions, "peak": _CONDITION_RATE * (1.0 if self.choose_conditions else careful)},
-            {"params": list(net.band.parameters()), "peak": _BAND_RATE * careful},
+            {"params": conditions, "peak": _CONDITION_RATE * (1.0 if self.choose_conditions else damped_rate)},
+            {"params": list(net.band.parameters()), "peak": _BAND_RATE * damped_rate},
         ]
         return torch.optim.Adam(groups, betas=(0.9, 0.99), fused=self.own.device.type in ("cpu", "cuda"))
 
@@ -128,11 +128,11 @@ class RuleLearner(nn.Module):
             return
         rows = _sample_rows(self.net.standardise(tiles.descriptors))
         before = antecedent(rows) + self.net.weighting.weights.log()
-        own_rows = before.softmax(1) + 1e-9
+        shares = before.softmax(1) + 1e-9
         antecedent.prune(rows, allowed)
         # A rule's weight takes over what its lost conditions did on its own rows, so that it keeps its share.
         lost = before - antecedent(rows)
-        self.net.weighting.raw_weights.copy_((lost * own_rows).sum(0) / own_rows.sum(0))
+        self.net.weighting.raw_weights.copy_((lost * shares).sum(0) / shares.sum(0))
 
     def _weight(self) -> Tensor:
         return self.start + (self.shared + self.own) @ self.whitening

@@ -25,21 +25,21 @@ class UserCallbacks:
         self._taken += [found] if found else []
         return found
 
-    def instead_of(self, own: _C) -> _C:
+    def instead_of(self, default: _C) -> _C:
         """The user's callback of the same class, or else the model's."""
-        if found := self._take(type(own)):
+        if found := self._take(type(default)):
             return found
-        setattr(own, _MARK, True)
-        return own
+        setattr(default, _MARK, True)
+        return default
 
-    def stopper(self, own: KeepBest) -> KeepBest:
-        if (chosen := self.instead_of(own)) is not own:
+    def stopper(self, default: KeepBest) -> KeepBest:
+        if (chosen := self.instead_of(default)) is not default:
             return chosen
         # One that also organises the rules cannot be left out, so it takes on the user's patience.
         if plain := self._take(KeepBest):
-            own.patience, own.min_epochs = plain.patience, plain.min_epochs
-        own._stops = plain is not None or not any(isinstance(one, EarlyStopping) for one in self._users)
-        return own
+            default.patience, default.min_epochs = plain.patience, plain.min_epochs
+        default._stops = plain is not None or not any(isinstance(one, EarlyStopping) for one in self._users)
+        return default
 
     def in_order(self, *callbacks: Callback) -> list[Callback]:
         """For ``configure_callbacks`` to return. They leave the Trainer's list, to join it again in this order."""

@@ -77,7 +77,7 @@ class WindowRulesModel(Model):
         return rows.x, rows.y.nan_to_num(), ~rows.y.isnan()
 
     @torch.no_grad()
-    def _agree(self, tensors: list[Tensor], average: bool = False) -> None:
+    def _synchronise(self, tensors: list[Tensor], average: bool = False) -> None:
         """Give every process the first one's values, or the mean of all."""
         if (ranks := ranks_of(self.trainer)).size == 1:
             return
@@ -96,7 +96,7 @@ class WindowRulesModel(Model):
         mean = mean_of(values, seen)
         deviation = mean_of((values - mean).square(), seen).sqrt()
         self.net.known_units.copy_(torch.cat([mean, torch.where(deviation > 0, deviation, 1)], 1).T)
-        self._agree([self.net.known_units])
+        self._synchronise([self.net.known_units])
 
     def _conditions(self) -> list[Tensor]:
         return [self.net.antecedent.tested, *self.net.antecedent.parameters(), *self.net.weighting.parameters()]
@@ -109,13 +109,13 @@ class WindowRulesModel(Model):
         tiles = cut_tiles(self.net.features(x), self.net.steps, y, observed)
         if self.global_step == 0:
             self.learner.begin(tiles)
-            self._agree([self.net.descriptor_units, self.learner.whitening, *self._conditions()])
+            self._synchronise([self.net.descriptor_units, self.learner.whitening, *self._conditions()])
         return tiles
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
         done, learner = self.global_step, self.learner
-        counted: Any = self.optimizers()
-        optimizer = counted.optimizer
+        lightning_optimizer: Any = self.optimizers()
+        optimizer = lightning_optimizer.optimizer
         batch = self._parts(batch)
         with full_precision(batch[0]):
             tiles = self._prepare(batch)
@@ -126,11 +126,11 @@ class WindowRulesModel(Model):
                 progress = min((done + update / self.updates_per_batch) / self.n_batches, 1.0)
                 losses.append(learner.backward(tiles.take(chosen), optimizer, progress))
                 # Only a batch's last update goes through Lightning, whose steps thus count batches.
-                (counted if update == self.updates_per_batch - 1 else optimizer).step()
-            self._agree(list(self.parameters()), average=True)
+                (lightning_optimizer if update == self.updates_per_batch - 1 else optimizer).step()
+            self._synchronise(list(self.parameters()), average=True)
             if learner.choose_conditions:
                 learner.prune(tiles, (done + 1) / self.n_batches)
-                self._agree(self._conditions())
+                self._synchronise(self._conditions())
             learner.write()
         self.log("train/loss", torch.stack(losses).mean(), batch_size=len(batch[0]), sync_dist=True)
 

@@ -72,10 +72,12 @@ class DeepFuzzyNet(Net):
         slopes, intercepts = coefficients[..., None, :-1], coefficients[..., -1:]
         bases = []
         for k, (wiring, type_2) in enumerate(zip(bank.wiring.tolist(), bank.is_type_2.tolist(), strict=True)):
-            own = [[one if type_2 else one.upper() for one in row[k * bank.window :][: bank.window]] for row in sets]
+            module_sets = [
+                [one if type_2 else one.upper() for one in row[k * bank.window :][: bank.window]] for row in sets
+            ]
             rules = [
                 Rule(
-                    {j: own[s][j] for j, s in enumerate(chosen)},
+                    {j: module_sets[s][j] for j, s in enumerate(chosen)},
                     slopes[-1, k, r],
                     intercepts[-1, k, r],
                     lower=(slopes[0, k, r], intercepts[0, k, r]) if type_2 else None,

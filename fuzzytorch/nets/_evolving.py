@@ -85,9 +85,9 @@ class EvolvingNet(Net):
 
     def _winners(self, x: Tensor) -> Tensor:
         closeness = (1 - (x[..., None, :] - self.centers).square().sum(-1).sqrt() / x.shape[-1]).clamp_min(0)
-        own, centers = _centered(x)[..., None, :], _centered(self.centers)
-        norms = (own.square().sum(-1) * centers.square().sum(-1)).sqrt()
-        agreement = torch.where(norms > 0, (1 + (own * centers).sum(-1) / norms).clamp_min(0) / 2, 1.0)
+        inputs, centers = _centered(x)[..., None, :], _centered(self.centers)
+        norms = (inputs.square().sum(-1) * centers.square().sum(-1)).sqrt()
+        agreement = torch.where(norms > 0, (1 + (inputs * centers).sum(-1) / norms).clamp_min(0) / 2, 1.0)
         return (closeness * agreement).argmax(-1)
 
     def _weights(self, x: Tensor) -> Tensor:
@@ -138,9 +138,9 @@ class EvolvingNet(Net):
         conditions = [
             {
                 j: FuzzySet(shape, {"centers": center, "widths": width, **others})
-                for j, (center, width) in enumerate(own)
+                for j, (center, width) in enumerate(rule)
             }
-            for own in torch.stack([self.centers, widths], -1).tolist()
+            for rule in torch.stack([self.centers, widths], -1).tolist()
         ]
         slopes, intercepts = (part.cpu() for part in self._formulas())
         rules = [Rule(*parts) for parts in zip(conditions, slopes, intercepts, strict=True)]

@@ -64,8 +64,10 @@ class _Member(nn.Module):
         return self.ponder(self.antecedent(x))
 
     def contributions(self, x: Tensor) -> Tensor:
-        then = self.consequent
-        conclusions = then.sets.centers if isinstance(then, MamdaniConsequent) else then(x[..., self.features])
+        consequent = self.consequent
+        conclusions = (
+            consequent.sets.centers if isinstance(consequent, MamdaniConsequent) else consequent(x[..., self.features])
+        )
         return self.log_firing(x).softmax(-1)[..., None] * conclusions
 
     def forward(self, x: Tensor) -> Tensor:
@@ -73,14 +75,16 @@ class _Member(nn.Module):
 
     @torch.no_grad()
     def rule_base(self, name: str) -> RuleBase:
-        then, weights = self.consequent, self.ponder.weights.tolist()
-        intercepts = (then.sets.centers if isinstance(then, MamdaniConsequent) else then.bias).cpu().clone()
+        consequent, weights = self.consequent, self.ponder.weights.tolist()
+        intercepts = (
+            (consequent.sets.centers if isinstance(consequent, MamdaniConsequent) else consequent.bias).cpu().clone()
+        )
         slopes = intercepts.new_zeros(*intercepts.shape, self.antecedent.in_features)
         extras: list[dict[str, Any]]
-        if isinstance(then, MamdaniConsequent):
-            extras = [{"output_sets": sets} for sets in fuzzy_sets(then.sets)]
+        if isinstance(consequent, MamdaniConsequent):
+            extras = [{"output_sets": sets} for sets in fuzzy_sets(consequent.sets)]
         else:
-            slopes[..., self.features] = then.weight.cpu()
+            slopes[..., self.features] = consequent.weight.cpu()
             extras = [{"expected_change": tuple(bounds)} for bounds in self.ranges.tolist()]
         rules = [
             Rule(conditions, slopes[r], intercepts[r], weight=weights[r], **extras[r])

@@ -35,12 +35,12 @@ class RIT2FISNet(RecurrentNet):
         return self.reducer.firing(*self.antecedent(x))
 
     def forward(self, x: Tensor, state: Tensor | None = None, restart: Tensor | None = None) -> tuple[Tensor, Tensor]:
-        of_rules, of_outputs = (None, None) if state is None else state.tensor_split([len(self.weight)], -1)
+        rule_state, output_state = (None, None) if state is None else state.tensor_split([len(self.weight)], -1)
         firing = self._firing(x)
-        remembered, of_rules = self.rule_memory(firing, of_rules, restart)
+        remembered, rule_state = self.rule_memory(firing, rule_state, restart)
         y = firing @ self.weight + remembered @ self.memory_weight
-        echo, of_outputs = self.output_memory(y, of_outputs, restart)
-        return y + self.beta * echo, torch.cat([of_rules, of_outputs], -1)
+        echo, output_state = self.output_memory(y, output_state, restart)
+        return y + self.beta * echo, torch.cat([rule_state, output_state], -1)
 
     @torch.no_grad()
     def solve_weights(self, x: Tensor, y: Tensor, scored: Tensor, restart: Tensor, l2: float) -> None:
@@ -74,10 +74,10 @@ class RIT2FISNet(RecurrentNet):
         added = self._firing(x)[..., None] * self.weight
         if state is None:
             return [added], {}
-        of_rules, of_outputs = state[None].tensor_split([len(self.weight)], -1)
+        rule_state, output_state = state[None].tensor_split([len(self.weight)], -1)
         return [added], {
-            "memory of earlier firing": of_rules @ self.memory_weight,
-            "memory of earlier results": self.beta * of_outputs,
+            "memory of earlier firing": rule_state @ self.memory_weight,
+            "memory of earlier results": self.beta * output_state,
         }
 
     def rule_weights(self, x: Tensor) -> list[Tensor]:

@@ -123,7 +123,7 @@ def conditions_of(antecedent: Antecedent | IntervalAntecedent) -> list[dict[int,
 def constant_rules(antecedent: Antecedent | IntervalAntecedent, intercepts: Tensor) -> list[Rule]:
     slopes = torch.zeros(intercepts.shape[1], antecedent.in_features, dtype=intercepts.dtype)
     pairs = zip(conditions_of(antecedent), intercepts.detach().cpu().clone(), strict=True)
-    return [Rule(conditions, slopes, own) for conditions, own in pairs]
+    return [Rule(conditions, slopes, constants) for conditions, constants in pairs]
 
 
 @torch.no_grad()

@@ -137,13 +137,13 @@ class _System(IT2TSK):
     def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
         if not self.signed_spreads:
             return super()._solve(equations, l2, shrinkage)
-        (gram, moments), then, n_rules = equations, self.consequent, self.n_rules
+        (gram, moments), consequent, n_rules = equations, self.consequent, self.n_rules
         same_rule, same_term = (torch.eye(size).to(gram) for size in (n_rules, self.in_features + 1))
         # Coefficients shrink toward their mean over the rules, and spreads toward zero.
         pull = torch.kron(torch.block_diag(same_rule - 1 / n_rules, same_rule), same_term)
         slopes, intercepts = solve_rules(gram + shrinkage * pull, moments, 2 * n_rules, l2)
-        self._conclude(slopes[:n_rules], intercepts[:n_rules])
-        then.weight_spread, then.bias_spread = slopes[n_rules:], intercepts[n_rules:]
+        self._set_consequents(slopes[:n_rules], intercepts[:n_rules])
+        consequent.weight_spread, consequent.bias_spread = slopes[n_rules:], intercepts[n_rules:]
 
     def forward(self, x: Tensor) -> Tensor:
         y = super().forward(x)

@@ -34,14 +34,14 @@ class ParticleSwarm:
 
     def step(self, state: dict[str, Tensor], objective: Objective, generator: torch.Generator, most: int) -> None:
         """Move the swarm, and evaluate up to ``most`` particles together. ``state`` starts empty."""
-        own, social = torch.rand(2, self.n_particles, self.dimensions, generator=generator, dtype=torch.float64)
+        cognitive, social = torch.rand(2, self.n_particles, self.dimensions, generator=generator, dtype=torch.float64)
         if not state:
-            state |= {"positions": own, "velocities": social - 0.5, "best": own.clone()}
-            state["best_costs"] = torch.full_like(own[:, 0], torch.inf)
+            state |= {"positions": cognitive, "velocities": social - 0.5, "best": cognitive.clone()}
+            state["best_costs"] = torch.full_like(cognitive[:, 0], torch.inf)
         else:
             positions, best = state["positions"], state["best"]
             leader = best[state["best_costs"].argmin()]
-            pulls = own * (best - positions) + social * (leader - positions)
+            pulls = cognitive * (best - positions) + social * (leader - positions)
             velocities = self.inertia * state["velocities"] + self.pull * pulls
             state["positions"] = (positions + velocities).clamp(0, 1)
             state["velocities"] = velocities * (state["positions"] == positions + velocities)

@@ -32,8 +32,8 @@ class Score:
     def beats(self, other: "Score", margin: float, standard_errors: float = 0.5) -> bool:
         """Better by ``margin`` and by ``standard_errors`` of the difference, so that luck adds no complexity."""
         gains = torch.tensor(other.by_fold) - torch.tensor(self.by_fold)
-        doubt = gains.std().item() / math.sqrt(len(gains)) if len(gains) > 1 else 0.0
-        return gains.mean().item() > max(margin, standard_errors * doubt)
+        standard_error = gains.std().item() / math.sqrt(len(gains)) if len(gains) > 1 else 0.0
+        return gains.mean().item() > max(margin, standard_errors * standard_error)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Folds:
         n_folds = max(1, min(_N_FOLDS, len(x) // 20))
         cuts = times.double().quantile(torch.linspace(0.5, 1, n_folds + 1, dtype=torch.float64)[:-1]).long()
         block, known = torch.bucketize(times, cuts), torch.bucketize(times + horizon[-1] - 1, cuts)
-        blocks, arrivals = ([(own == k).nonzero()[:, 0] for k in range(n_folds)] for own in (block - 1, known))
+        blocks, arrivals = ([(fold == k).nonzero()[:, 0] for k in range(n_folds)] for fold in (block - 1, known))
         return cls(x, y, blocks, arrivals, persistence - y, horizon)
 
     @property

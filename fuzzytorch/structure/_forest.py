@@ -49,8 +49,8 @@ def fit_forest(x: Tensor, y: Tensor, seed: int, sample_weight: Tensor | None = N
     roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
     splits = []
     for root, tree in zip(roots, trees, strict=True):
-        leaf, own = tree.children_left < 0, np.arange(tree.node_count)
-        children = [root + np.where(leaf, own, side) for side in (tree.children_left, tree.children_right)]
+        leaf, nodes = tree.children_left < 0, np.arange(tree.node_count)
+        children = [root + np.where(leaf, nodes, side) for side in (tree.children_left, tree.children_right)]
         splits.append(np.column_stack([np.where(leaf, 0, tree.feature), *children]))
     return {
         "roots": torch.tensor(roots, device=x.device),

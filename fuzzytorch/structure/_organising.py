@@ -60,11 +60,11 @@ class Organiser:
         """Grow while that helps, else remove while that does not hurt, pausing after each change."""
         # The bound ends a cycle, which could arise because a rule comes back untuned.
         for _ in range(4 * len(self.centers)):
-            now = self.error(system)
+            current_error = self.error(system)
             error, candidate = self._best(system, [one for one in range(len(self.centers)) if one not in self.used])
-            if not error < (1 - self.threshold) * now:
+            if not error < (1 - self.threshold) * current_error:
                 error, candidate = self._best(system, self.used if len(self.used) > 1 else [])
-                if not (1 - self.threshold) * error < now:
+                if not (1 - self.threshold) * error < current_error:
                     return
             self._change(system, candidate, optimizers)
             if candidate in self.used:

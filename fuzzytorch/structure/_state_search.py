@@ -38,8 +38,8 @@ class StateProblem:
         n_states = candidates.shape[-1]
         # Time runs along the last dimension here, which is the layout that QR wants.
         firing, solved = self.output_firing.T.contiguous(), []
-        for own in self._positions(candidates):
-            design = (firing[:, None] * state_signals(own, n_states).T.contiguous()).flatten(0, 1)
+        for positions in self._positions(candidates):
+            design = (firing[:, None] * state_signals(positions, n_states).T.contiguous()).flatten(0, 1)
             solved.append(minimum_norm(design.T, self.y, self.l2))
         weights, errors = (torch.stack(parts) for parts in zip(*solved, strict=True))
         return weights.unflatten(1, (-1, n_states)), self._rmse(errors)
