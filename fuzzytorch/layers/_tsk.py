@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from fuzzytorch._errors import check_choice, look_up
+from fuzzytorch._errors import InputError, check_choice, look_up
 from fuzzytorch.functional import gaussian_system, wide_dtype
 from fuzzytorch.layers._antecedents import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._conditions import MAX_GRID_RULES
@@ -137,6 +137,9 @@ class IT2TSK(RuleSystem):
         self.consequent = IntervalLinearConsequent(
             in_features, out_features, self.antecedent.n_rules, device=device, dtype=dtype
         )
+        # Broadcasting would otherwise give the layer as many outputs as the reducer has.
+        if isinstance(reducer, QFactor) and reducer.out_features not in (1, out_features):
+            raise InputError(f"The reducer has {reducer.out_features} outputs, and the layer has {out_features}.")
         self.reducer = reducer if isinstance(reducer, Reducer) else _reducer(reducer, out_features, device, dtype)
 
     @property
