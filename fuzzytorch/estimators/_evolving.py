@@ -1,5 +1,6 @@
 """The evolving systems, whose settings are described in docs/evolving.md."""
 
+import copy
 from typing import ClassVar, Self
 
 import torch
@@ -9,7 +10,7 @@ from torch import Tensor
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.estimators._base import RuleRegressor
-from fuzzytorch.evolving import evolving_system
+from fuzzytorch.evolving import EvolvingSystem, evolving_system
 from fuzzytorch.nets import EvolvingNet
 
 # Words and histograms refer to this many of the latest rows.
@@ -29,7 +30,7 @@ class _Evolving(RuleRegressor):
         tags.regressor_tags.poor_score = True
         return tags
 
-    def _learn(self, x: Tensor, y: Tensor) -> None:
+    def _learn(self, system: EvolvingSystem, x: Tensor, y: Tensor) -> None:
         if self._weights is not None:
             if self._weights.mean() > _LARGEST_MEAN_WEIGHT:
                 raise InputError(
@@ -39,12 +40,11 @@ class _Evolving(RuleRegressor):
             # The recursions count whole samples, so what rounding leaves of a weight carries over to the next row.
             repeats = self._weights.cumsum(0).round().diff(prepend=x.new_zeros(1)).long()
             x, y = x.repeat_interleave(repeats, 0), y.repeat_interleave(repeats, 0)
-        self._system.learn(x.numpy(), y.numpy())
-        self.n_rules_ = self._system.n_rules
+        system.learn(x.numpy(), y.numpy())
+        self._system, self.n_rules_ = system, system.n_rules
 
     def _fit(self, x: Tensor, y: Tensor) -> None:
-        self._system = evolving_system(self._name, self.get_params())
-        self._learn(x, y)
+        self._learn(evolving_system(self._name, self.get_params()), x, y)
 
     def _keep_latest(self, x: Tensor, y: Tensor) -> Self:
         self._x, self._y = x[-_ROWS_KEPT:].clone(), y[-_ROWS_KEPT:].clone()
@@ -62,7 +62,8 @@ class _Evolving(RuleRegressor):
         x, targets = self._further_rows(X, y)
         counted = self._take_weights(sample_weight, x)
         x, targets = x[counted], targets[counted]
-        self._learn(x, targets)
+        # A system learns in place, so it is given as a copy: rows that it refuses must leave the model as it was.
+        self._learn(copy.deepcopy(self._system), x, targets)
         return self._keep_latest(torch.cat([self._x, x]), torch.cat([self._y, targets]))
 
     def _net(self) -> EvolvingNet:

@@ -2,6 +2,8 @@
 
 import copy
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +36,14 @@ if TYPE_CHECKING:
 _Rows = tuple[Tensor, Tensor, Tensor]
 # The arguments that n_rules="auto" chooses for itself.
 _CHOSEN_BY_AUTO = ("fuzzy_type", "sets", "firing", "reducer", "keep_prob", "l2", "shrinkage", "lr", "patience")
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the CPU's generator for a while. ``torch.manual_seed`` would also reseed the user's GPUs, for good."""
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(seed)
+        yield
 
 
 class _GradientTSK(RuleEstimator):
@@ -118,8 +128,7 @@ class _GradientTSK(RuleEstimator):
             raise InputError(f'n_rules="auto" chooses its own settings. Leave out {", ".join(given)}, or give n_rules.')
         share = check_number("validation_fraction", self.validation_fraction, 0, 0.9)
         epochs, batch_size = check_count("max_epochs", self.max_epochs), check_count("batch_size", self.batch_size)
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(self._seed())
+        with _seeded(self._seed()):
             held_out = held_out_rows(len(x), share, y.argmax(1) if of_classes else None)
             self.net_ = learn_rules(
                 x, y, weights, held_out, of_classes, default_steps(len(x), batch_size, epochs), batch_size
@@ -135,8 +144,7 @@ class _GradientTSK(RuleEstimator):
         self._moments = moments(x), self._target_moments(y)
         x, y = ((values - mean) / scale for values, (mean, scale) in zip((x, y), self._moments, strict=True))
         n_held = int(check_number("validation_fraction", self.validation_fraction, 0, 0.9) * len(x))
-        with torch.random.fork_rng(devices=[]), torch.enable_grad():
-            torch.manual_seed(self._seed())
+        with _seeded(self._seed()), torch.enable_grad():
             held, kept = torch.randperm(len(x)).tensor_split([n_held])
             net = self._new_net(x.shape[1], y.shape[1])
             # k-means and least squares take no weights, so they start from rows that are drawn by weight.
