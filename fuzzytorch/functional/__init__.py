@@ -1,4 +1,7 @@
-"""The tensor maths behind the layers. Memberships and firing strengths are logarithms."""
+"""The tensor maths behind the layers, as functions without state.
+
+Memberships and firing strengths are logarithms, except where a function says otherwise.
+"""
 
 from fuzzytorch.functional._chunks import Gradients as Gradients, chunk_rows as chunk_rows, in_chunks as in_chunks
 from fuzzytorch.functional._clustering import (

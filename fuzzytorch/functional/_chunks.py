@@ -1,4 +1,4 @@
-"""Work on ``rows x sets x features`` a few rows at a time, so that it never exists whole."""
+"""Computing on a few rows at a time, so that no whole ``rows x sets x features`` tensor is ever held."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,12 +9,12 @@ from torch import Tensor
 
 from fuzzytorch.functional._eager import runs_eagerly
 
-# From rows and parameters to outputs, for each row alone.
+# Takes rows and parameters, and gives outputs in which each row depends on its own inputs alone.
 RowFunction = Callable[..., tuple[Tensor, ...]]
-# From the outputs' gradients, which of the inputs want theirs, and those inputs, to the inputs' gradients.
+# Takes the outputs' gradients, a flag for each input that needs a gradient, and the inputs. Gives their gradients.
 Gradients = Callable[[Sequence[Tensor], Sequence[bool], Sequence[Tensor]], Sequence[Tensor | None]]
 
-# Values in a chunk: what stays in a CPU's cache, and what keeps an accelerator busy.
+# The number of values in a chunk: few enough to stay in a CPU's cache, or enough to keep an accelerator busy.
 _CPU_CHUNK, _ACCELERATOR_CHUNK = 2**16, 2**24
 # With fewer chunks than this, computing each twice costs more than it saves.
 _FEWEST_CHUNKS = 32
@@ -26,7 +26,7 @@ def by_autograd(
     """The :data:`Gradients` of any ``function``, which is computed again for them."""
     second_order = torch.is_grad_enabled()
     with torch.enable_grad():
-        # Views, or a parameter that was computed from another would hand that one its gradient twice.
+        # Without views, a parameter that was computed from another would pass its gradient on to that one twice.
         views = [one.view_as(one) for one in inputs]
         pairs = [(y, dy) for y, dy in zip(function(*views), upstream, strict=True) if y.requires_grad]
     outputs, weights = zip(*pairs, strict=True)

@@ -1,4 +1,4 @@
-"""When a shortcut may be taken. Each has a general form beside it, which is what compilers and transforms see."""
+"""Whether a shortcut may be taken. Compilers and transforms get the general form that stands beside each."""
 
 from functools import reduce
 from typing import Any

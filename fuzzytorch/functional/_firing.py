@@ -44,7 +44,7 @@ def grid_log_firing(log_memberships: Tensor, firing: str) -> Tensor:
 
 def _dropped(draws: Tensor, threshold: float, dim: int) -> Tensor:
     """1 for each rule, along ``dim``, whose draw reaches the threshold, unless none would be left; otherwise 0."""
-    # As floats, on which torch is several times quicker than on booleans.
+    # The result stays in floats, on which torch is several times quicker than on booleans.
     dropped = draws.ge_(threshold)
     return dropped.sub_(dropped.amin(dim, keepdim=True))
 

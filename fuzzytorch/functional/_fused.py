@@ -19,7 +19,7 @@ from fuzzytorch.functional._gaussian import FITS_FLOAT32, Expansion
 from fuzzytorch.functional._precision import autocasting, full_precision, log_zero
 
 _LOG2_E = math.log2(math.e)
-# Firing above exp(-30) needs no scaling by each row's strongest rule.
+# While all firing is above exp(-30) it cannot underflow, and need not be scaled by each row's strongest rule.
 _FAINTEST = 30.0
 
 
@@ -37,7 +37,7 @@ def _forward(
 ) -> tuple[Tensor, ...]:
     """The outputs, the firing, its sum over the rules, and the firing times the conclusions."""
     columns = expansion.x.T
-    # In base 2, where torch's exponential is quicker.
+    # The logarithms are in base 2, because torch's exp2 is quicker than its exp.
     logs = expansion.scaled_centers.mm(columns).addmm_(
         expansion.precisions, expansion.squares.T, beta=_LOG2_E, alpha=-_LOG2_E / 2
     )

@@ -45,7 +45,7 @@ def autocorrelation(values: Tensor, lag: int) -> Tensor:
 
 
 def agreed(first: Tensor, second: Tensor) -> Tensor:
-    """The one nearer to zero if both have the same sign, and otherwise 0."""
+    """The minmod of two values: the one nearer to zero if they have the same sign, and otherwise 0."""
     return torch.minimum(first, second).clamp_min(0) + torch.maximum(first, second).clamp_max(0)
 
 
@@ -56,7 +56,7 @@ def latest_position(seen: Tensor) -> Tensor:
 
 
 def moving_mean(values: Tensor, seen: Tensor, span: int) -> Tensor:
-    """The mean of the ``span`` rows around each row. Near an end of the series, of its first or last ``span``."""
+    """The mean of the ``span`` rows around each row. Near an end of the series, its first or last ``span`` are used."""
     length = values.shape[-1]
     sums, counts = (pad(one.cumsum(-1), (1, 0)) for one in (values * seen, seen))
     means = (sums[..., span:] - sums[..., :-span]) / (counts[..., span:] - counts[..., :-span]).clamp_min(1)

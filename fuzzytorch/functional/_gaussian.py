@@ -21,7 +21,7 @@ class Expansion:
         self.offsets = (self.scaled_centers * centers).sum(-1)
 
     def size(self) -> float:
-        """A bound on the terms, and so on minus the log firing."""
+        """An upper bound on the size of the terms, and so also on the negated log firing."""
         return self.squares.mv(self.precisions.amax(0)).max().item() + self.offsets.max().item()
 
     def log_firing(self, dtype: torch.dtype) -> Tensor:
@@ -35,16 +35,18 @@ def may_try_float32(x: Tensor) -> bool:
 
 
 def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
-    """``-sum_j ((x_j - center_rj) / width_rj)^2 / 2`` for every rule r, as two matrix products.
+    r"""Return the log firing of rules that join Gaussian sets by product.
 
-    The square is expanded, so no ``batch x rules x features`` tensor is made. The expanded terms are huge
-    beside their sum when sets are narrow and far from the origin. Moving the origin to the mean center
-    cures an offset that all rules share; only float64 cures narrow sets that lie far apart. Both are used,
-    except on the CPU for a float32 result whose terms turn out small, as they do on standardised data.
+    .. math::
+        \log f_r = -\frac{1}{2} \sum_j \left( \frac{x_j - c_{rj}}{\sigma_{rj}} \right)^2
+
+    The square is multiplied out into two matrix products, so no ``batch x rules x features`` tensor is made. Its terms
+    cancel badly when sets are narrow and far from the origin. They are therefore computed in float64 and about the mean
+    center, except on the CPU for a float32 result whose terms turn out small, as they do on standardised data.
 
     Shape:
-        ``x`` is ``[..., features]``, ``centers`` and ``widths`` are ``[rules, features]``; returns
-        ``[..., rules]`` in ``dtype``, by default that of ``x``.
+        ``x`` is ``[..., features]``, ``centers`` and ``widths`` are ``[rules, features]``; returns ``[..., rules]`` in
+        ``dtype``, by default that of ``x``.
 
     Example:
         >>> gaussian_log_firing(torch.ones(2), torch.tensor([[0.0, 3.0]]), torch.ones(1, 2)).tolist()

@@ -1,4 +1,4 @@
-"""Exact consequents for given firing."""
+"""Solving the rules' consequents by least squares, for given firing."""
 
 import torch
 from torch import Tensor
@@ -52,7 +52,7 @@ def by_output(equations: Equations) -> Equations:
 
 
 def add_equations(first: Equations, second: Equations) -> Equations:
-    """Those of two sets of rows together."""
+    """The normal equations of two sets of rows together."""
     if len(first[0]) != len(second[0]):
         first, second = by_output(first), by_output(second)
     return first[0] + second[0], first[1] + second[1]

@@ -30,7 +30,9 @@ def _beyond_plateau(offset: Tensor, plateaus: Tensor | float) -> Tensor:
 
 
 def log_gaussian(x: Tensor, centers: Tensor, widths: Tensor) -> Tensor:
-    """``-((x - center) / width)^2 / 2``.
+    """Return the log membership of ``x`` in Gaussian sets, ``-((x - centers) / widths) ** 2 / 2``.
+
+    All arguments are tensors that broadcast against each other, and widths must be positive.
 
     Example:
         >>> log_gaussian(torch.tensor(3.0), torch.tensor(1.0), torch.tensor(2.0)).item()
@@ -42,7 +44,11 @@ def log_gaussian(x: Tensor, centers: Tensor, widths: Tensor) -> Tensor:
 def log_two_sided_gaussian(
     x: Tensor, centers: Tensor, plateaus: Tensor, left_widths: Tensor, right_widths: Tensor
 ) -> Tensor:
-    """Membership 1 on ``center ± plateau``, with a Gaussian flank of its own width on each side."""
+    """Return the log membership of ``x`` in sets with a flat top and Gaussian flanks.
+
+    The membership is 1 on ``centers ± plateaus``. The flanks have the standard deviations ``left_widths`` and
+    ``right_widths``. All arguments are tensors that broadcast against each other, and widths must be positive.
+    """
     offset = x - centers
     return _log_bump(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
 
@@ -50,10 +56,13 @@ def log_two_sided_gaussian(
 def log_trapezoidal(
     x: Tensor, centers: Tensor, plateaus: Tensor | float, left_widths: Tensor, right_widths: Tensor
 ) -> Tensor:
-    """Membership 1 on ``center ± plateau``, falling in a straight line to 0 over each side's width.
+    """Return the log membership of ``x`` in trapezoidal sets.
 
-    Past the feet the membership is not exactly 0: it starts at 1e-20 and decays exponentially. An input
-    outside every set therefore goes to the nearest rule, and has a gradient, instead of giving 0/0.
+    The membership is 1 on ``centers ± plateaus``, and falls in a straight line to 0 over ``left_widths`` and
+    ``right_widths``. All arguments are tensors that broadcast against each other, and widths must be positive.
+
+    Past the feet the membership is not exactly 0: it starts at 1e-20 and decays exponentially. An input outside every
+    set therefore goes to the nearest rule, and has a gradient, instead of giving 0/0.
     """
     offset = x - centers
     distance = _in_widths(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
@@ -62,12 +71,16 @@ def log_trapezoidal(
 
 
 def log_triangular(x: Tensor, centers: Tensor, left_widths: Tensor, right_widths: Tensor) -> Tensor:
-    """A :func:`log_trapezoidal` set without a plateau."""
+    """Return the log membership of ``x`` in triangular sets, which are :func:`log_trapezoidal` without a plateau."""
     return log_trapezoidal(x, centers, 0.0, left_widths, right_widths)
 
 
 def log_bell(x: Tensor, centers: Tensor, widths: Tensor, slopes: Tensor) -> Tensor:
-    """Generalised bell: the logarithm of ``1 / (1 + |(x - center) / width|^(2 slope))``."""
+    """Return the log membership of ``x`` in generalised bell sets.
+
+    The membership is ``1 / (1 + abs((x - centers) / widths) ** (2 * slopes))``. All arguments are tensors that
+    broadcast against each other, and widths must be positive.
+    """
     distance = _in_widths(x - centers, widths).abs()
     at_center = distance <= 1 / _FARTHEST
     power = 2 * slopes * distance.masked_fill(at_center, 1.0).log()
@@ -75,7 +88,10 @@ def log_bell(x: Tensor, centers: Tensor, widths: Tensor, slopes: Tensor) -> Tens
 
 
 def log_uncertain_mean(x: Tensor, centers: Tensor, spreads: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
-    """Lower and upper log membership of a Gaussian whose mean lies in ``center ± spread``."""
+    """Return the lower and upper log membership of ``x`` in Gaussians whose mean lies in ``centers ± spreads``.
+
+    All arguments are tensors that broadcast against each other, and widths must be positive.
+    """
     offset = x - centers
     return _log_bump(offset.abs() + spreads, widths), _log_bump(_beyond_plateau(offset, spreads), widths)
 
@@ -101,10 +117,17 @@ def uncertain_mean_gradients(
 
 
 def log_uncertain_width(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
-    """Lower and upper log membership of a Gaussian whose width lies from ``lower_width`` to ``width``."""
+    """Return the lower and upper log membership of ``x`` in Gaussians of ``lower_widths`` and of ``widths``.
+
+    All arguments are tensors that broadcast against each other, and widths must be positive.
+    """
     return log_gaussian(x, centers, lower_widths), log_gaussian(x, centers, widths)
 
 
 def log_uncertain_triangular(x: Tensor, centers: Tensor, lower_widths: Tensor, widths: Tensor) -> tuple[Tensor, Tensor]:
-    """Lower and upper log membership of a triangle whose feet lie from ``lower_width`` to ``width`` away."""
+    """Return the lower and upper log membership of ``x`` in symmetric triangles.
+
+    Their feet lie ``lower_widths`` and ``widths`` from the ``centers``. All arguments are tensors that broadcast
+    against each other, and widths must be positive.
+    """
     return log_triangular(x, centers, lower_widths, lower_widths), log_triangular(x, centers, widths, widths)

@@ -8,7 +8,7 @@ from typing import Any
 
 @cache
 def compiled(loop: Callable[..., Any], reorder: bool = False) -> Callable[..., Any] | None:
-    """The ``loop`` compiled by numba, if that is installed. Sums that it may ``reorder`` are vectorised."""
+    """The ``loop`` compiled by numba, or None if that is not installed. With ``reorder``, its sums are vectorised."""
     if importlib.util.find_spec("numba") is None:
         return None
     import numba

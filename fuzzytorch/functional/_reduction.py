@@ -104,11 +104,15 @@ def karnik_mendel_weights(
 
 
 def karnik_mendel(f_lower: Tensor, f_upper: Tensor, c_left: Tensor, c_right: Tensor) -> tuple[Tensor, Tensor]:
-    """Exact centre-of-sets type reduction, batched and differentiable in all four arguments.
+    """Return the ends of the exact centre-of-sets interval of an interval type-2 system.
 
-    Over all firing ``f`` with ``0 <= f_lower <= f <= f_upper``, returns the minimum of
-    ``sum(f c_left) / sum(f)`` and the maximum of ``sum(f c_right) / sum(f)``. Where no rule fires at all,
-    nothing is ruled out, and the result is ``(min c_left, max c_right)``.
+    Over all firing ``f`` with ``f_lower <= f <= f_upper``, these are the minimum of ``sum(f * c_left) / sum(f)`` and
+    the maximum of ``sum(f * c_right) / sum(f)``. They are differentiable in all four arguments. Where no rule fires at
+    all, the result is the widest interval, from the least ``c_left`` to the greatest ``c_right``.
+
+    Args:
+        f_lower, f_upper: The bounds of each rule's firing, which are not negative. These are not logarithms.
+        c_left, c_right: The ends of each rule's conclusion.
 
     Shape:
         Each argument is ``[..., n_rules]``, in any rule order, and they broadcast; returns two ``[...]``.

@@ -28,7 +28,7 @@ def row_weights(sample_weight: Any, rows: Tensor) -> Tensor:
 
 
 def draw_by_weight(weights: Tensor, count: int) -> Tensor:
-    """Rows at random and with repeats, in proportion to their weights. Unlike multinomial, it takes any number."""
+    """Draw ``count`` rows with replacement, by weight. Unlike ``torch.multinomial``, this takes any number of rows."""
     totals = weights.to(wide_dtype(weights)).cumsum(0)
     drawn = torch.rand(count, dtype=totals.dtype, device=totals.device) * totals[-1]
     return torch.searchsorted(totals, drawn).clamp_max(len(weights) - 1)

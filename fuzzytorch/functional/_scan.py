@@ -8,15 +8,19 @@ from torch.nn.functional import pad
 def exponential_memory(
     x: Tensor, rate: Tensor, state: Tensor | None = None, restart: Tensor | None = None
 ) -> tuple[Tensor, Tensor]:
-    """``m[t] = rate * x[t-1] + (1 - rate) * m[t-1]`` from ``m[0] = state``, in ``log2(time)`` passes.
+    """Return a fading trace of a sequence, ``m[t] = rate * x[t-1] + (1 - rate) * m[t-1]``.
 
-    Each pass doubles the span of the past that every step has summed. Nothing is divided, so rates of
-    exactly 0 and 1 and very long sequences are safe.
+    This is a parallel scan of ``log2(time)`` passes, each of which doubles the span of the past that every step has
+    summed. Nothing is divided, so rates of exactly 0 and 1 and very long sequences are safe.
 
-    Shape:
-        ``x`` is ``[..., time, features]``, ``rate`` is ``[features]``, ``state`` is ``[..., features]``
-        (zero when left out). Returns the memory, shaped like ``x``, and the state for the next chunk.
-        The memory is zero wherever ``restart [time]`` is true.
+    Args:
+        x: The sequence ``[..., time, features]``.
+        rate: A rate from 0 to 1 for each feature, ``[features]``.
+        state: The first value of the trace, ``[..., features]``; by default zero.
+        restart: Booleans ``[time]``. The trace is zero wherever one is true.
+
+    Returns:
+        The trace, shaped like ``x``, and the ``state`` to pass with the rows that follow.
 
     Example:
         >>> memory, state = exponential_memory(torch.ones(3, 1), torch.tensor([0.5]))

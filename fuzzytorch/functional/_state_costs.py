@@ -17,8 +17,11 @@ _BLOCK = 128
 
 
 def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle: Any, block: Any) -> float:
-    """The last two are room to work in: ``triangle [n, band + steps]`` for each row of R from its diagonal on, and
-    ``block [band + steps, rows]`` for rows of the design. In both, the targets come after the band."""
+    """The least squared error for one sequence of positions, by Householder reflections.
+
+    The last two arguments are workspace. ``triangle [n, band + steps]`` holds each row of the factor R from its
+    diagonal on, and ``block [band + steps, rows]`` holds rows of the design. In both, the targets come after the band.
+    """
     (n_rows, n_rules), (n, width) = firing.shape, triangle.shape
     band, last = 2 * n_rules, n // n_rules - 2
 

@@ -1,4 +1,4 @@
-"""Readings too far from the rest of their series to be believed."""
+"""Finding outliers, here called wild values: readings too far from the rest of their series to be believed."""
 
 import torch
 from torch import Tensor
@@ -6,7 +6,8 @@ from torch.nn.functional import pad
 
 from fuzzytorch.functional._gappy import mean_of, split_gaps
 
-# In mean absolute deviations: about eight standard deviations of normal noise.
+# An outlier lies at least this many mean absolute deviations out, which is about eight standard deviations of normal
+# noise.
 _FENCE = 10.0
 _FEWEST_ROWS = 8
 _CHUNK_VALUES = 50_000
@@ -21,7 +22,7 @@ def bulk(values: Tensor, seen: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def wild_in_window(values: Tensor, seen: Tensor, seasons: tuple[int, ...]) -> Tensor:
-    """Which values lie far outside the window's range with nothing like them a row or a season to either side.
+    """Which values are outliers: far from the rest of the window, and unlike those one row or one season away.
 
     So a level shift is believed from its second row, and a peak that comes every season is kept.
     """

@@ -1,4 +1,10 @@
-"""Fuzzy layers. They need torch alone, take ``[..., in_features]`` and keep no hidden state."""
+"""Fuzzy layers for any PyTorch model.
+
+:class:`TSK`, :class:`IT2TSK` and :class:`FuzzyStack` are whole fuzzy systems, which can stand where an ``nn.Linear``
+would. The other classes are their parts: fuzzy sets, antecedents (the IF part of the rules), consequents (the THEN
+part) and type reducers. Memberships and firing strengths pass between parts as logarithms, so that they do not
+underflow. The layers need torch alone, and keep no hidden state.
+"""
 
 from fuzzytorch.layers._antecedents import Antecedent, CoAntecedent, IntervalAntecedent
 from fuzzytorch.layers._band import EDGES as EDGES, Band as Band

@@ -17,21 +17,36 @@ from fuzzytorch.layers._shapes import as_rows, check_last_dimension
 
 
 class Antecedent(Conditions):
-    """Type-1 rule conditions.
+    r"""The IF part of type-1 rules, from the inputs to the logarithm of each rule's firing strength.
+
+    With product firing, and the membership function :math:`\mu_{rj}` of rule :math:`r` on input :math:`j`:
+
+    .. math::
+        \log f_r(x) = \sum_j \log \mu_{rj}(x_j)
+
+    ``softmax(-1)`` turns the result into each rule's share.
 
     Args:
-        n_rules: This many rules, each with its own set on every input.
-        n_sets: Instead, this many sets per input, with a rule for every combination of them.
-        sets: ``gaussian``, ``triangular``, ``trapezoidal``, ``bell`` or ``two_sided_gaussian``.
-        firing: How a rule joins its memberships: ``product``, ``minimum``, or ``mean``, the geometric mean
-            (HTSK), which does not saturate with many inputs. Outside a grid, also NFISiS's ``maximum``,
-            ``minmax`` (minimum times maximum) and ``equal`` (every rule fires fully).
-        tested_inputs: The inputs that the rules have conditions on; by default all.
-        max_rules: The largest grid that is accepted.
+        in_features: The number of inputs.
+        n_rules: The number of rules, each with a fuzzy set of its own on every tested input. Give this or ``n_sets``.
+        n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
+            ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
+        sets: The shape of the fuzzy sets: ``"gaussian"``, ``"triangular"``, ``"trapezoidal"``, ``"bell"`` or
+            ``"two_sided_gaussian"``.
+        firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
+            ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
+            from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
+            ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        sets: The fuzzy sets, such as :class:`GaussianSets`, with a column for each tested input.
+        n_rules: The number of rules, also for a grid.
 
     Shape:
-        input ``[..., in_features]``; returns log firing ``[..., n_rules]``. ``softmax(-1)`` normalises it.
-        Far from every rule, ask for ``dtype=torch.float64`` to keep the digits that tell the rules apart.
+        Input ``[..., in_features]``; returns log firing ``[..., n_rules]``.
 
     Example:
         >>> Antecedent(3, n_sets=2, sets="triangular")(torch.zeros(5, 3)).shape
@@ -55,15 +70,32 @@ class Antecedent(Conditions):
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
+        """Return the log firing ``[..., n_rules]`` for ``x [..., in_features]``.
+
+        Far from every rule, ask for ``dtype=torch.float64`` to keep the digits that tell the rules apart.
+        """
         if self._sums_log_memberships and isinstance(self.sets, GaussianSets):
             return self._gaussian(self._tested(x), self.sets.widths, dtype)
         return self._by_membership(self._tested(x), dtype)[0]
 
 
 class IntervalAntecedent(Conditions):
-    """Interval type-2 rule conditions: an :class:`Antecedent` that returns lower and upper log firing.
+    """The IF part of interval type-2 rules, from the inputs to each rule's lower and upper log firing.
 
-    ``sets`` is ``uncertain_width``, ``uncertain_mean`` or ``uncertain_triangular``.
+    Args:
+        in_features: The number of inputs.
+        n_rules: The number of rules, each with a fuzzy set of its own on every tested input. Give this or ``n_sets``.
+        n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
+            ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
+        sets: The shape of the fuzzy sets: ``"uncertain_width"`` or ``"uncertain_mean"``, which are Gaussian, or
+            ``"uncertain_triangular"``.
+        firing: How a rule joins its memberships, as for :class:`Antecedent`.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Shape:
+        Input ``[..., in_features]``; returns the lower and the upper log firing, each ``[..., n_rules]``.
 
     Example:
         >>> lower, upper = IntervalAntecedent(3, n_rules=4)(torch.zeros(5, 3))
@@ -88,6 +120,7 @@ class IntervalAntecedent(Conditions):
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
+        """Return the lower and the upper log firing, each ``[..., n_rules]``, in ``dtype`` if that is given."""
         tested = self._tested(x)
         if not (self._sums_log_memberships and type(self.sets) is UncertainWidthSets):
             known = self._sums_log_memberships and type(self.sets) is UncertainMeanSets
@@ -100,12 +133,21 @@ class IntervalAntecedent(Conditions):
 
 
 class CoAntecedent(nn.Module):
-    """One Gaussian condition per output that all rules share: ``-sum_j ((x_j - a_kj) / b_kj)^2 / 2``.
+    r"""SOIT2FNN-MO's co-antecedent: for each output, one Gaussian condition that all rules share.
 
-    It feeds :class:`LogTransformation`. ``a`` and ``b`` are ``sets.centers`` and ``sets.widths``.
+    .. math::
+        C_k = -\frac{1}{2} \sum_j \left( \frac{x_j - a_{kj}}{b_{kj}} \right)^2
+
+    Here :math:`a` is ``sets.centers`` and :math:`b` is ``sets.widths``. Pass the result to :class:`LogTransformation`,
+    which then makes the rules fire differently for each output.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
 
     Shape:
-        input ``[..., in_features]``; returns ``[..., out_features]``.
+        Input ``[..., in_features]``; returns ``[..., out_features]``.
     """
 
     def __init__(
@@ -116,14 +158,16 @@ class CoAntecedent(nn.Module):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Give every set a center of 0 and a width of 1."""
         self.sets.place(torch.zeros_like(self.sets.centers), 1.0)
 
     def init_from_data(self, x: Tensor) -> Self:
-        """Start every output at the mean and standard deviation of ``x``."""
+        """Place every output's sets at the mean and standard deviation of ``x``, and return the layer."""
         x = as_rows(x, self.sets.in_features, like=self.sets.centers)
         self.sets.place(*moments(x))
         return self
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the log membership ``[..., out_features]`` of ``x [..., in_features]``."""
         check_last_dimension(x, self.sets.in_features)
         return gaussian_log_firing(x, self.sets.centers, self.sets.widths)

@@ -5,25 +5,26 @@ from statistics import NormalDist
 import torch
 from torch import Tensor, nn
 
-# The spreads are learnt as the distances to these quantiles.
+# The spreads are learnt as the distances from the forecast to the quantiles at these levels.
 EDGES = (0.05, 0.95)
 # Calibration keeps the quantiles at these standard normal scores, which run from 0.1% to 99.9%.
 _SCORES = torch.linspace(-3.0, 3.0, 25, dtype=torch.float64).tolist()
-# Held-out errors count as much as the calibration so far when they come from this many origins.
+# Held-out errors from this many origins count as much as the calibration that the band already has.
 _PRIOR_ORIGINS = 40
-# The future differs from held-out rows more than those differ among themselves, so bands are this much wider.
+# Errors in the future tend to be larger than those on held-out rows, so calibrated bands are widened by this factor.
 _MARGIN = 1.05
 
 
 class Band(nn.Module):
-    """A spread below and one above the forecast, and the multiples of them at which its quantiles lie.
+    """Prediction intervals: a spread below and one above the forecast, and the multiples of them at its quantiles.
 
-    The logarithm of a spread is linear in the inputs. Each rule adds, by its share, a constant and a multiple of
-    the step's logarithm. ``multiples [steps, 25]`` ascend, so quantiles never cross.
+    The logarithm of a spread is linear in the inputs. Each rule adds, in proportion to its share of the firing, a
+    constant and a multiple of the logarithm of the step ahead. ``multiples [steps, 25]`` ascend, so quantiles never
+    cross.
 
     Shape:
-        input ``[steps, in_features, rows]``, shares ``[steps, n_rules, rows]`` and the steps ``[steps]``;
-        returns ``[steps, 2, rows]``.
+        Input ``[steps, in_features, rows]``, shares ``[steps, n_rules, rows]`` and the steps ``[steps]``; returns
+        ``[steps, 2, rows]``.
     """
 
     multiples: Tensor
@@ -55,7 +56,8 @@ class Band(nn.Module):
     def calibrate(self, errors: Tensor, below: Tensor, above: Tensor, steps: Tensor) -> None:
         """Move the multiples toward the quantiles of held-out ``errors [rows, steps]``, which are NaN if unknown.
 
-        This is split conformal calibration, with steps pooled by octave, and shrunk where errors are few.
+        This is split conformal calibration. Steps are pooled by octave (1, 2 to 3, 4 to 7 and so on), and also with the
+        neighbouring octaves if they have few errors. The fewer the errors, the less the multiples move.
         """
         ratios = (errors / torch.where(errors < 0, below, above)).cpu().double()
         levels = torch.special.ndtr(torch.tensor(_SCORES, dtype=torch.float64))

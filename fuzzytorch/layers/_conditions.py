@@ -53,6 +53,8 @@ def _checked_inputs(chosen: Sequence[int] | None, in_features: int) -> list[int]
 
 
 class Conditions(nn.Module):
+    """The base of :class:`Antecedent` and :class:`IntervalAntecedent`."""
+
     _starts_wide = True
 
     def __init__(
@@ -91,7 +93,10 @@ class Conditions(nn.Module):
             self.sets.place(torch.randn_like(self.sets.centers), self._widening)
 
     def init_from_data(self, x: Tensor) -> Self:
-        """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
+        """Place the rules on the k-means clusters of ``x [..., in_features]``, and return the layer.
+
+        The sets of a grid are instead spaced evenly over the range of each input.
+        """
         self._place_rules(self._tested(as_rows(x, self.in_features, like=self.sets.centers)))
         return self
 
@@ -130,6 +135,7 @@ class Conditions(nn.Module):
 
     @property
     def _sums_log_memberships(self) -> bool:
+        """Whether a rule's log firing is the sum or mean over sets of its own, which the shortcuts need."""
         return not self.is_grid and self.firing in ("product", "mean")
 
     def _tested(self, x: Tensor) -> Tensor:
@@ -137,7 +143,7 @@ class Conditions(nn.Module):
         return x if self.sets.in_features == self.in_features else x[..., self.tested_inputs]
 
     def _joint_log_widths(self, log_widths: Tensor) -> Tensor:
-        """Those with which the product of Gaussian memberships is the firing."""
+        """The log widths for which a plain product of Gaussian memberships gives this antecedent's firing."""
         return log_widths + math.log(self.sets.in_features) / 2 if self.firing == "mean" else log_widths
 
     def _gaussian(self, tested: Tensor, widths: Tensor, dtype: torch.dtype | None) -> Tensor:

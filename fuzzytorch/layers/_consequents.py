@@ -42,10 +42,12 @@ class _Affine(nn.Module):
         nn.init.uniform_(self.bias, -bound, bound)
 
     def penalty(self, l2: float, shrinkage: float = 0.0) -> Tensor:
-        """A term to add to a loss.
+        """Return a regularisation term, a scalar to add to a loss.
 
-        ``l2`` weighs the squared slopes; intercepts go free. ``shrinkage`` weighs the squared distance of
-        each rule's coefficients from their mean over the rules, which pulls toward a single linear model.
+        Args:
+            l2: The weight of the squared slopes. Intercepts are not penalised by it.
+            shrinkage: The weight of the squared distance of each rule's coefficients from their mean over the rules.
+                This pulls the system toward a single linear model.
         """
         return consequent_penalty(self.weight, self.bias, l2, shrinkage)
 
@@ -54,34 +56,74 @@ class _Affine(nn.Module):
 
 
 class LinearConsequent(_Affine):
-    """``y_r = weight_r x + bias_r`` for each rule (first-order TSK).
+    """The THEN part of first-order TSK rules, :math:`y_r = W_r x + b_r` for each rule.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        n_rules: The number of rules.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        weight: The slopes ``[n_rules, out_features, in_features]``.
+        bias: The intercepts ``[n_rules, out_features]``.
 
     Shape:
-        input ``[..., in_features]``; returns ``[..., n_rules, out_features]``.
+        Input ``[..., in_features]``; returns ``[..., n_rules, out_features]``.
     """
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return each rule's conclusion ``[..., n_rules, out_features]`` for ``x [..., in_features]``."""
         check_last_dimension(x, self.in_features)
         return rule_outputs(x, self.weight, self.bias)
 
 
 class ConstantConsequent(LinearConsequent):
-    """``y_r = bias_r`` for each rule (zero-order TSK), with the shapes of :class:`LinearConsequent`."""
+    """The THEN part of zero-order TSK rules, a constant :math:`y_r = b_r` for each rule.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        n_rules: The number of rules.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        bias: The constants ``[n_rules, out_features]``.
+
+    Shape:
+        Input ``[..., in_features]``, of which only the shape is used; returns ``[..., n_rules, out_features]``.
+    """
 
     def _add_weights(self, shape: tuple[int, int, int]) -> None:
         # Slopes on no input, so that the penalty and least squares need no case of their own.
         self.register_buffer("weight", self.bias.new_empty(*shape[:2], 0), persistent=False)
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return each rule's conclusion ``[..., n_rules, out_features]`` for ``x [..., in_features]``."""
         check_last_dimension(x, self.in_features)
         return self.bias.expand(*x.shape[:-1], -1, -1)
 
 
 class IntervalLinearConsequent(_Affine):
-    """``weight_r x + bias_r ∓ (weight_spread_r |x| + bias_spread_r)``, with spreads that stay positive.
+    r"""The THEN part of interval type-2 TSK rules, an interval around a linear function for each rule.
+
+    .. math::
+        y_r^{\mathrm{left}}, \; y_r^{\mathrm{right}} = W_r x + b_r \mp (S_r \lvert x \rvert + s_r)
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        n_rules: The number of rules.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        weight: The slopes :math:`W`, ``[n_rules, out_features, in_features]``.
+        bias: The intercepts :math:`b`, ``[n_rules, out_features]``.
+        weight_spread: :math:`S`, shaped like ``weight``. It stays positive.
+        bias_spread: :math:`s`, shaped like ``bias``. It stays positive.
 
     Shape:
-        input ``[..., in_features]``; returns the left and right ends, each ``[..., n_rules, out_features]``.
+        Input ``[..., in_features]``; returns the left and right ends, each ``[..., n_rules, out_features]``.
     """
 
     weight_spread: Constrained = Positive()
@@ -93,16 +135,22 @@ class IntervalLinearConsequent(_Affine):
         self.raw_bias_spread = nn.Parameter(torch.empty_like(self.bias))
 
     def reset_parameters(self) -> None:
+        """Draw the coefficients as ``nn.Linear`` does, and make the spreads small."""
         super().reset_parameters()
         self.weight_spread = 0.01 / self.in_features
         self.bias_spread = 0.01
 
     def penalty(self, l2: float, shrinkage: float = 0.0) -> Tensor:
-        """As for a linear consequent. Spreads count under both terms, since a linear model has none."""
+        """Return the penalty of a :class:`LinearConsequent`, plus that on the squared spreads.
+
+        ``l2`` weighs the spreads of the slopes. ``shrinkage`` weighs all spreads, since the single linear model that it
+        pulls toward has none.
+        """
         spreads = (l2 + shrinkage) * self.weight_spread.square().sum() + shrinkage * self.bias_spread.square().sum()
         return super().penalty(l2, shrinkage) + spreads
 
     def forward(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the left and the right end of each rule's conclusion, each ``[..., n_rules, out_features]``."""
         check_last_dimension(x, self.in_features)
         middle = rule_outputs(x, self.weight, self.bias)
         spread = rule_outputs(x.abs(), self.weight_spread, self.bias_spread)
@@ -110,24 +158,33 @@ class IntervalLinearConsequent(_Affine):
 
 
 class SignedIntervalConsequent(IntervalLinearConsequent):
-    """With spreads of either sign, so that least squares can fit them. The two ends may cross."""
+    """An interval consequent whose spreads take either sign, so that least squares can fit them. Its ends may cross."""
 
     weight_spread = Signed()
     bias_spread = Signed()
 
 
 class MamdaniConsequent(nn.Module):
-    """A Gaussian output set per rule and output (``sets``), and its defuzzification.
+    """The THEN part of Mamdani rules, in which each rule concludes a Gaussian fuzzy set for each output.
+
+    Unlike the other consequents it takes the rules' log firing, and defuzzifies their conclusions into the output.
 
     Args:
-        defuzzifier: ``weighted_average`` of the sets' centers by firing, in which widths play no part, or
-            the ``centroid`` of the union of the implied sets.
-        implication: For the centroid, whether firing scales a set (``product``) or clips it (``minimum``).
-            Clipping is the textbook form, but gives the middle of the range when all firing is faint.
-        n_points: Samples of the union. Raise it if a set is narrower than the range divided by this.
+        out_features: The number of outputs.
+        n_rules: The number of rules.
+        defuzzifier: ``"weighted_average"`` weighs the sets' centers by the firing, so their widths play no part.
+            ``"centroid"`` takes the centroid of the union of the implied sets.
+        implication: For the centroid, whether firing scales a set (``"product"``) or clips it (``"minimum"``). Clipping
+            is the textbook form, but gives the middle of the range when every rule fires weakly.
+        n_points: For the centroid, the number of points at which the union is sampled. Raise it if a set is narrower
+            than the range divided by this.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        sets: The output sets, a :class:`GaussianSets` with parameters ``[n_rules, out_features]``.
 
     Shape:
-        log firing ``[..., n_rules]``; returns ``[..., out_features]``.
+        Log firing ``[..., n_rules]``; returns ``[..., out_features]``.
 
     Example:
         >>> from fuzzytorch.layers import Antecedent
@@ -159,6 +216,7 @@ class MamdaniConsequent(nn.Module):
         )
 
     def forward(self, log_firing: Tensor) -> Tensor:
+        """Return the defuzzified output ``[..., out_features]`` for ``log_firing [..., n_rules]``."""
         check_last_dimension(log_firing, self.sets.n_sets, "rules")
         centers = self.sets.centers
         if self.defuzzifier == "weighted_average":

@@ -8,7 +8,15 @@ from fuzzytorch.layers._sets import HALF_HEIGHT, Sets
 
 
 class UncertainMeanSets(Sets):
-    """Gaussians of ``widths`` whose mean lies anywhere in ``centers ± spreads``."""
+    """Interval type-2 Gaussian sets of ``widths``, whose mean lies anywhere in ``centers ± spreads``.
+
+    The lower and the upper membership are the least and the most that such a Gaussian gives. The arguments, and the way
+    to set parameters, are those of :class:`GaussianSets`. :meth:`place` makes the spreads a tenth of the widths.
+
+    Shape:
+        Input ``[..., in_features]``; returns the lower and the upper log memberships, each
+        ``[..., n_sets, in_features]``.
+    """
 
     _name, _function = "uncertain_mean", functional.log_uncertain_mean
     _arguments = ("centers", "spreads", "widths")
@@ -21,7 +29,15 @@ class UncertainMeanSets(Sets):
 
 
 class UncertainWidthSets(Sets):
-    """Gaussians at ``centers`` whose width lies from ``lower_widths = ratios * widths`` to ``widths``."""
+    """Interval type-2 Gaussian sets at ``centers``, whose width lies anywhere from ``lower_widths`` to ``widths``.
+
+    The lower width is learnt as a share ``ratios`` of the upper, so the two cannot cross. The arguments, and the way to
+    set parameters, are those of :class:`GaussianSets`. :meth:`place` sets the ratios to 0.7.
+
+    Shape:
+        Input ``[..., in_features]``; returns the lower and the upper log memberships, each
+        ``[..., n_sets, in_features]``.
+    """
 
     _name, _function = "uncertain_width", functional.log_uncertain_width
     _arguments = ("centers", "lower_widths", "widths")
@@ -30,6 +46,7 @@ class UncertainWidthSets(Sets):
 
     @property
     def lower_widths(self) -> Tensor:
+        """The widths of the lower membership functions, ``ratios * widths``."""
         return self.widths * self.ratios.clamp_min(1e-3)
 
     def _set_widths(self, widths: Tensor | float) -> None:
@@ -38,7 +55,14 @@ class UncertainWidthSets(Sets):
 
 
 class UncertainTriangularSets(UncertainWidthSets):
-    """Triangles at ``centers`` whose feet lie from ``lower_widths = ratios * widths`` to ``widths`` away."""
+    """Interval type-2 triangles at ``centers``, whose feet lie anywhere from ``lower_widths`` to ``widths`` away.
+
+    The arguments and parameters are those of :class:`UncertainWidthSets`.
+
+    Shape:
+        Input ``[..., in_features]``; returns the lower and the upper log memberships, each
+        ``[..., n_sets, in_features]``.
+    """
 
     _name, _function = "uncertain_triangular", functional.log_uncertain_triangular
 

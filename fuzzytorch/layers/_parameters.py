@@ -47,7 +47,7 @@ class Constrained:
 
 
 class Positive(Constrained):
-    """Stored as a logarithm, so a step is the same relative change at any scale; from 2e-12 to 5e11."""
+    """A positive value from 2e-12 to 5e11. It is stored as a logarithm, so a step is a relative change at any scale."""
 
     expected = "positive"
     limit = 27.0

@@ -16,11 +16,18 @@ def _check_sequence(x: Tensor, size: int, what: str) -> None:
 
 
 class MemoryNeuron(nn.Module):
-    """A fading trace of earlier inputs, ``m[t] = rate * x[t-1] + (1 - rate) * m[t-1]``, one rate per feature.
+    r"""A fading trace of earlier inputs, as in RIT2FIS, with a learnt rate :math:`a` for each feature.
+
+    .. math::
+        m_t = a \, x_{t-1} + (1 - a) \, m_{t-1}
+
+    Args:
+        features: The number of features.
+        rate: The starting value of every rate, from 0 to 1. The smaller it is, the longer the memory.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
 
     Shape:
-        input ``[..., time, features]`` and optionally a state ``[..., features]``. Returns the trace and the
-        state to pass with the next chunk. The trace starts again from zero where ``restart [time]`` is true.
+        Input ``[..., time, features]``; returns the trace, of the same shape, and a state ``[..., features]``.
 
     Example:
         >>> trace, state = MemoryNeuron(1, rate=0.5)(torch.tensor([[4.0], [0.0], [0.0]]))
@@ -40,9 +47,20 @@ class MemoryNeuron(nn.Module):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Put the rates back to the value that the constructor was given."""
         self.rate = self._initial
 
     def forward(self, x: Tensor, state: Tensor | None = None, restart: Tensor | None = None) -> tuple[Tensor, Tensor]:
+        """Run the memory over a sequence.
+
+        Args:
+            x: The sequence ``[..., time, features]``.
+            state: The state that the call for the preceding rows returned; by default zero.
+            restart: Booleans ``[time]``. The trace starts again from zero where one is true.
+
+        Returns:
+            The trace, shaped like ``x``, and the state ``[..., features]`` to pass with the rows that follow.
+        """
         _check_sequence(x, self.features, "features")
         return exponential_memory(x, self.rate, state, restart)
 
@@ -51,14 +69,22 @@ class MemoryNeuron(nn.Module):
 
 
 class StateMachine(nn.Module):
-    """MFRFNN's states: each rule says, for each present state, where to go next (``weights``, from 0 to 1).
+    """MFRFNN's state machine, in which each rule says which state should follow each present state.
 
-    The state is a position from 0 to ``n_states - 1`` that starts at 0. Between two states both count, in
-    proportion; if ``discrete``, the position is rounded, and there is no gradient.
+    The state is a position from 0 to ``n_states - 1`` that starts at 0. A position between two states belongs to both,
+    in proportion to its nearness.
+
+    Args:
+        n_rules: The number of rules.
+        n_states: The number of states.
+        discrete: Whether the position is rounded to a whole state. There is then no gradient.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        weights: ``[n_rules, n_states]``, the next position as a share from 0 (the first state) to 1 (the last).
 
     Shape:
-        log firing ``[..., time, n_rules]``, and optionally the position ``[..., 1]`` and ``restart [time]``.
-        Returns each state's membership before each step, ``[..., time, n_states]``, and the next position.
+        Log firing ``[..., time, n_rules]``; returns ``[..., time, n_states]`` and a position ``[..., 1]``.
 
     Example:
         >>> machine = StateMachine(n_rules=1, n_states=2)
@@ -85,11 +111,23 @@ class StateMachine(nn.Module):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Draw the weights at random."""
         nn.init.normal_(self.raw_weights)
 
     def forward(
         self, log_firing: Tensor, state: Tensor | None = None, restart: Tensor | None = None
     ) -> tuple[Tensor, Tensor]:
+        """Run the machine over a sequence.
+
+        Args:
+            log_firing: The rules' log firing ``[..., time, n_rules]``.
+            state: The position that the call for the preceding rows returned; by default 0.
+            restart: Booleans ``[time]``. The position goes back to 0 where one is true.
+
+        Returns:
+            Each state's membership before each step, ``[..., time, n_states]``, and the position ``[..., 1]`` after the
+            last.
+        """
         _check_sequence(log_firing, self.n_rules, "rules")
         with full_precision(log_firing):
             moves = log_firing.softmax(-1) @ ((self.n_states - 1) * self.weights)
@@ -101,11 +139,19 @@ class StateMachine(nn.Module):
 
 
 class LinkLayer(nn.Module):
-    """Tie each step ahead to the one before: ``out[k] = (1 - weight) * y[k] + weight * out[k-1]``.
+    r"""SOIT2FNN-MO's link layer, which blends the forecast for each step ahead with that for the step before.
+
+    .. math::
+        o_k = (1 - w) \, y_k + w \, o_{k-1}
+
+    The target's latest known value is :math:`o_0`.
+
+    Args:
+        weight: The starting value of the learnt weight :math:`w`, from 0 to 1.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
 
     Shape:
-        forecasts ``[..., steps]`` and the target's latest value ``[...]``, which stands before the first
-        step; returns ``[..., steps]``.
+        Forecasts ``[..., steps]`` and the latest value ``[...]``; returns ``[..., steps]``.
 
     Example:
         >>> LinkLayer(weight=0.5)(torch.tensor([2.0, 5.0]), torch.tensor(0.0)).tolist()
@@ -121,9 +167,11 @@ class LinkLayer(nn.Module):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Put the weight back to the value that the constructor was given."""
         self.weight = self._initial
 
     def forward(self, y: Tensor, latest: Tensor) -> Tensor:
+        """Return the linked forecasts for ``y [..., steps]``, starting from ``latest [...]``."""
         if latest.shape != y.shape[:-1]:
             raise InputError(f"Expected latest values of shape {tuple(y.shape[:-1])}, got {tuple(latest.shape)}.")
         return link_steps(y, latest, self.weight)

@@ -22,7 +22,10 @@ class Reducer(nn.Module):
         raise NotImplementedError
 
     def weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
-        """The weights on ``left`` and on ``right``, each ``[..., n_rules, out_features or 1]``."""
+        """Return the weights that :meth:`forward`, given the same arguments, puts on ``left`` and on ``right``.
+
+        Each is ``[..., n_rules, out_features]``, or ``[..., n_rules, 1]`` if all outputs share them.
+        """
         if log_lower.ndim < left.ndim:
             log_lower, log_upper = log_lower.unsqueeze(-1), log_upper.unsqueeze(-1)
         on_left, on_right = self._weights(log_lower.mT, log_upper.mT, left.mT, right.mT)
@@ -30,6 +33,17 @@ class Reducer(nn.Module):
         return on_left.mT.to(dtype), on_right.mT.to(dtype)
 
     def forward(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> Tensor:
+        """Reduce the rules' intervals to one number for each output.
+
+        Args:
+            log_lower, log_upper: The bounds of the log firing, ``[..., n_rules]``; or ``[..., n_rules, out_features]``
+                for firing that differs by output.
+            left, right: The ends of the rules' conclusions, ``[..., n_rules, out_features]``. For conclusions that are
+                plain numbers, pass one tensor twice.
+
+        Returns:
+            The output ``[..., out_features]``.
+        """
         on_left, on_right = self.weights(log_lower, log_upper, left, right)
         return (on_left * left + on_right * right).sum(-2)
 
@@ -44,13 +58,25 @@ class _LowerWeighted(Reducer):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Put ``lower_weight`` back to the value that the constructor was given."""
         self.lower_weight = self._initial
 
 
 class BMM(_LowerWeighted):
-    """Biglarbegian-Melek-Mendel: ``a * sum(lower left) / sum(lower) + (1 - a) * sum(upper right) / sum(upper)``.
+    r"""The Biglarbegian-Melek-Mendel type reducer, which blends two type-1 systems.
 
-    ``a`` is ``lower_weight``, fixed unless ``learnable``.
+    .. math::
+        y = a \frac{\sum_r \underline{f}_r \, y_r^{\mathrm{left}}}{\sum_r \underline{f}_r}
+          + (1 - a) \frac{\sum_r \overline{f}_r \, y_r^{\mathrm{right}}}{\sum_r \overline{f}_r}
+
+    Args:
+        lower_weight: The weight :math:`a` of the system with the lower firing, from 0 to 1.
+        learnable: Whether training moves ``lower_weight``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Shape:
+        Takes ``log_lower`` and ``log_upper``, each ``[..., n_rules]``, and ``left`` and ``right``, each
+        ``[..., n_rules, out_features]``; returns ``[..., out_features]``.
 
     Example:
         >>> lower, upper, y = torch.tensor([0.1, 0.1]), torch.tensor([0.2, 0.6]), torch.tensor([[0.0], [8.0]])
@@ -73,9 +99,20 @@ class BMM(_LowerWeighted):
 
 
 class NieTan(_LowerWeighted):
-    """Nie-Tan: the mean of the intervals' midpoints under the firing ``g * lower + (1 - g) * upper``.
+    r"""The Nie-Tan type reducer, which weighs the middle of each conclusion by a blend of the two firing bounds.
 
-    ``g`` is ``lower_weight``, learnt unless ``learnable`` is false.
+    .. math::
+        y = \frac{\sum_r f_r \, (y_r^{\mathrm{left}} + y_r^{\mathrm{right}}) / 2}{\sum_r f_r},
+        \qquad f_r = g \, \underline{f}_r + (1 - g) \, \overline{f}_r
+
+    Args:
+        lower_weight: The weight :math:`g` of the lower firing, from 0 to 1.
+        learnable: Whether training moves ``lower_weight``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Shape:
+        Takes ``log_lower`` and ``log_upper``, each ``[..., n_rules]``, and ``left`` and ``right``, each
+        ``[..., n_rules, out_features]``; returns ``[..., out_features]``.
     """
 
     def __init__(
@@ -93,19 +130,29 @@ class NieTan(_LowerWeighted):
         return half, half
 
     def firing(self, log_lower: Tensor, log_upper: Tensor) -> Tensor:
-        """The blended firing, normalised over the last dimension."""
+        """Return the blended firing ``[..., n_rules]``. It is not a logarithm, and sums to one over the rules."""
         return blended_weights(log_lower, log_upper, 1 - self.lower_weight)
 
 
 class QFactor(Reducer):
-    """q-factor reduction, with ``q_left``, ``q_right`` and ``q_out`` learnt for each output from 0.5.
+    r"""The q-factor type reducer, which learns how to blend the firing bounds for each end of each output.
 
-    ``y_left`` weighs the left ends by ``(1 - q_left) lower + q_left upper``, ``y_right`` likewise, and the
-    output is ``q_out y_left + (1 - q_out) y_right``.
+    .. math::
+        y^{\mathrm{left}} = \frac{\sum_r f_r \, y_r^{\mathrm{left}}}{\sum_r f_r},
+        \qquad f_r = (1 - q_{\mathrm{left}}) \, \underline{f}_r + q_{\mathrm{left}} \, \overline{f}_r
+
+    The right end is found likewise with ``q_right``, and the output is ``q_out * y_left + (1 - q_out) * y_right``. The
+    three factors are ``[out_features]``, start at 0.5 and stay between 0 and 1.
 
     Args:
-        convex: Divide by the sum of those weights. If false, divide by ``sum(lower + upper)`` as Yao et al.
-            do; the weights then sum to one half at the start.
+        out_features: The number of outputs.
+        convex: Whether to divide by the sum of the blended firing, as above. If false, the divisor is the sum of the
+            lower and the upper firing, as in Yao et al.; the rules' weights then sum to one half at the start.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Shape:
+        Takes ``log_lower`` and ``log_upper``, each ``[..., n_rules]``, and ``left`` and ``right``, each
+        ``[..., n_rules, out_features]``; returns ``[..., out_features]``.
     """
 
     q_left = UnitInterval()
@@ -128,6 +175,7 @@ class QFactor(Reducer):
         self.reset_parameters()
 
     def reset_parameters(self) -> None:
+        """Set the three factors to 0.5."""
         self.q_left = self.q_right = self.q_out = 0.5
 
     def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
@@ -140,7 +188,14 @@ class QFactor(Reducer):
 
 
 class KarnikMendel(Reducer):
-    """The midpoint of the exact centre-of-sets interval; see :func:`fuzzytorch.functional.karnik_mendel`."""
+    """The Karnik-Mendel type reducer, which gives the middle of the exact centre-of-sets interval.
+
+    It has no parameters. :func:`fuzzytorch.functional.karnik_mendel` gives both ends of that interval.
+
+    Shape:
+        Takes ``log_lower`` and ``log_upper``, each ``[..., n_rules]``, and ``left`` and ``right``, each
+        ``[..., n_rules, out_features]``; returns ``[..., out_features]``.
+    """
 
     def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
         on_left, on_right = karnik_mendel_weights(log_lower, log_upper, left, right)

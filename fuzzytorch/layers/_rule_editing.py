@@ -8,6 +8,7 @@ from torch.optim import LBFGS, Optimizer
 
 
 def _replace_parameter(optimizer: Optimizer, old: Tensor, new: Tensor, sources: Tensor) -> None:
+    """Make the optimiser move ``new`` in place of ``old``, with its state reordered as the rules were."""
     for group in optimizer.param_groups:
         group["params"][:] = [new if parameter is old else parameter for parameter in group["params"]]
     if isinstance(optimizer, LBFGS):

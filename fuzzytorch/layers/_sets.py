@@ -46,19 +46,28 @@ class Sets(nn.Module):
         self.place(torch.randn_like(self.centers), 1.0)
 
     def place(self, centers: Tensor, widths: Tensor | float) -> None:
-        """Move the sets to ``centers``, as wide at half height as Gaussians with these ``widths``."""
+        """Move the sets and give them new widths.
+
+        Args:
+            centers: The new centers, which broadcast to ``[n_sets, in_features]``.
+            widths: Standard deviations, as a number or a tensor that broadcasts likewise. A set of another shape
+                becomes as wide at half height as such a Gaussian.
+        """
         self._set_widths(widths)
         with torch.no_grad():
             self.centers.copy_(centers)
 
     def span(self, low: Tensor, extent: Tensor) -> None:
-        """Space the sets evenly from ``low`` to ``low + extent``, with neighbours crossing at one half."""
+        """Space the sets evenly from ``low`` to ``low + extent``, both ``[in_features]``.
+
+        Neighbouring sets cross at a membership of one half.
+        """
         steps = torch.linspace(0, 1, self.n_sets, device=low.device, dtype=low.dtype)[:, None]
         centers = low + extent * (steps if self.n_sets > 1 else steps + 0.5)
         self.place(centers, extent / max(self.n_sets - 1, 1) / (2 * HALF_HEIGHT))
 
     def span_data(self, x: Tensor) -> None:
-        """:meth:`span` the range of ``x [rows, in_features]``."""
+        """Space the sets evenly over the range of each column of ``x [rows, in_features]``."""
         low, high = x.aminmax(dim=0)
         self.span(torch.where(high > low, low, low - 0.5), torch.where(high > low, high - low, 1.0))
 
@@ -69,6 +78,7 @@ class Sets(nn.Module):
         return [getattr(self, name) for name in self._arguments]
 
     def forward(self, x: Tensor) -> Any:
+        """Return the log memberships ``[..., n_sets, in_features]``; for interval sets, the lower and the upper."""
         check_last_dimension(x, self.in_features)
         return type(self)._function(x.unsqueeze(-2), *self._values())
 
@@ -77,7 +87,22 @@ class Sets(nn.Module):
 
 
 class GaussianSets(Sets):
-    """Gaussian sets with ``centers`` and ``widths``.
+    r"""Gaussian fuzzy sets, with ``centers`` :math:`c` and ``widths`` :math:`\sigma`.
+
+    .. math::
+        \mu(x) = \exp\left( -\frac{(x - c)^2}{2 \sigma^2} \right)
+
+    Every parameter is ``[n_sets, in_features]``. Widths are stored as logarithms, so training cannot make them
+    negative. Change them with :meth:`place`, or assign a whole tensor or a number, as in ``sets.widths = 2.0``.
+    Assigning to a single width has no effect.
+
+    Args:
+        in_features: The number of inputs.
+        n_sets: The number of sets on each input.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Shape:
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
 
     Example:
         >>> sets = GaussianSets(in_features=1, n_sets=2)
@@ -94,7 +119,14 @@ class GaussianSets(Sets):
 
 
 class TriangularSets(Sets):
-    """Triangles with peaks at ``centers`` and feet ``left_widths`` and ``right_widths`` away."""
+    """Triangular fuzzy sets, with peaks at ``centers`` and feet ``left_widths`` and ``right_widths`` away.
+
+    Past the feet a tail below 1e-20 remains, so that an input outside every set still goes to the nearest rule. The
+    arguments, and the way to set parameters, are those of :class:`GaussianSets`.
+
+    Shape:
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
+    """
 
     _name, _function = "triangular", functional.log_triangular
     _arguments = ("centers", "left_widths", "right_widths")
@@ -119,19 +151,43 @@ class _PlateauSets(Sets):
 
 
 class TrapezoidalSets(_PlateauSets):
-    """Flat on ``centers ± plateaus``, with feet ``left_widths`` and ``right_widths`` further out."""
+    """Trapezoidal fuzzy sets, flat on ``centers ± plateaus``.
+
+    The feet lie ``left_widths`` and ``right_widths`` further out, with the tails of :class:`TriangularSets`. The
+    arguments, and the way to set parameters, are those of :class:`GaussianSets`.
+
+    Shape:
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
+    """
 
     _name, _function, _flank = "trapezoidal", functional.log_trapezoidal, 2.0
 
 
 class TwoSidedGaussianSets(_PlateauSets):
-    """Flat on ``centers ± plateaus``, with Gaussian flanks of ``left_widths`` and ``right_widths``."""
+    """Fuzzy sets that are flat on ``centers ± plateaus``, with a Gaussian flank on each side.
+
+    The flanks have the standard deviations ``left_widths`` and ``right_widths``. The arguments, and the way to set
+    parameters, are those of :class:`GaussianSets`.
+
+    Shape:
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
+    """
 
     _name, _function, _flank = "two_sided_gaussian", functional.log_two_sided_gaussian, 1 / HALF_HEIGHT
 
 
 class BellSets(Sets):
-    """Generalised bells that cross one half at ``centers ± widths``, more steeply for larger ``slopes``."""
+    r"""Generalised bell sets, with ``centers`` :math:`c`, ``widths`` :math:`a` and ``slopes`` :math:`b`.
+
+    .. math::
+        \mu(x) = \frac{1}{1 + \lvert (x - c) / a \rvert^{2b}}
+
+    They cross one half at ``centers ± widths``, more steeply for larger slopes. The arguments, and the way to set
+    parameters, are those of :class:`GaussianSets`.
+
+    Shape:
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
+    """
 
     _name, _function, _arguments = "bell", functional.log_bell, ("centers", "widths", "slopes")
     widths = Positive()

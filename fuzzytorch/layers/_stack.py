@@ -16,21 +16,32 @@ from fuzzytorch.layers._shapes import as_rows, check_last_dimension
 
 
 class FuzzyStack(nn.Module):
-    """Layers of small TSK modules over moving windows, as in Zhang, Sun and Peng's hybrid deep fuzzy model.
+    """A deep fuzzy system made of layers of small TSK modules, as in Zhang, Sun and Peng's hybrid deep fuzzy model.
 
-    An input layer is followed by ``stack_depth`` layers of equal width, and then by layers that narrow to
-    one module. Each output has a stack of its own. All modules of a layer run as one operation.
+    Each module sees only a moving window of the layer before it, so the number of rules does not grow exponentially
+    with the inputs. An input layer is followed by ``stack_depth`` layers of equal width, and then by layers that narrow
+    to one module. Each output has a stack of its own. The whole trains end to end, like any layer.
 
     Args:
-        window, n_sets: A module has this many inputs and this many sets on each, with a rule per combination.
-        stride: How far the window moves in the narrowing layers. At 1 the modules grow with the square of
-            the inputs; at ``window``, in proportion.
-        sets: Any type-1 or interval type-2 shape. A type-2 module has a conclusion for each bound of the
-            firing, and BMM weighs the lower by ``lower_weight``. ``banks[i].is_type_2`` can switch that off.
-        consequent: ``linear`` or ``constant``.
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        window: The number of inputs of a module, at least 2.
+        n_sets: The number of sets on each of those. A module has a rule for every combination of them.
+        stack_depth: The number of layers of equal width.
+        stride: How far the window moves in the narrowing layers, at most ``window``. At 1 the number of modules grows
+            with the square of the inputs, and at ``window`` in proportion to them.
+        sets: Any shape that :class:`TSK` or :class:`IT2TSK` takes. With an interval shape the modules are type-2, and
+            have a conclusion for each bound of the firing.
+        consequent: ``"linear"`` or ``"constant"`` conclusions.
+        lower_weight: In a type-2 module, the weight of the lower bound, as in :class:`BMM`.
+        keep_prob: In training mode, the probability that a rule is kept for a sample; see :class:`DropRule`.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        banks: The layers. With interval sets, ``banks[i].is_type_2[k] = False`` makes one module type-1.
 
     Shape:
-        input ``[..., in_features]``; returns ``[..., out_features]``.
+        Input ``[..., in_features]``; returns ``[..., out_features]``.
 
     Example:
         >>> [bank.n_modules for bank in FuzzyStack(6, 1).banks]
@@ -73,7 +84,7 @@ class FuzzyStack(nn.Module):
 
     @torch.no_grad()
     def init_from_data(self, x: Tensor) -> Self:
-        """Layer by layer, span each module's sets over the range of its inputs."""
+        """Space each module's sets over the range that its inputs take on ``x``, and return the layer."""
         for bank, inputs in self._inputs(as_rows(x, self.in_features, like=self._banks[0].coefficients)):
             bank.sets.span_data(inputs.flatten(0, 1).T)
         return self
@@ -87,7 +98,7 @@ class FuzzyStack(nn.Module):
             outputs = bank.outputs(inputs)
 
     def rule_weights(self, x: Tensor) -> list[Tensor]:
-        """For each layer, the weight of each rule in its module: ``[..., modules, rules]``."""
+        """Return, for each layer, each rule's share in its module's output, ``[..., modules, rules]``."""
         check_last_dimension(x, self.in_features)
         found = (
             bank.weights(inputs).sum(0).permute(2, 1, 0) for bank, inputs in self._inputs(x.reshape(-1, x.shape[-1]))
@@ -95,6 +106,7 @@ class FuzzyStack(nn.Module):
         return [weights.reshape(*x.shape[:-1], *weights.shape[1:]) for weights in found]
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the output ``[..., out_features]`` for ``x [..., in_features]``."""
         check_last_dimension(x, self.in_features)
         outputs = x.reshape(-1, self.in_features).T
         for bank in self.banks:

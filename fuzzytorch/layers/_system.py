@@ -17,23 +17,38 @@ from fuzzytorch.layers._shapes import as_rows
 
 
 class RuleSystem(nn.Module):
+    """The base of :class:`TSK` and :class:`IT2TSK`."""
+
     antecedent: Antecedent | IntervalAntecedent
     consequent: LinearConsequent | IntervalLinearConsequent
 
     @property
     def in_features(self) -> int:
+        """The number of inputs."""
         return self.consequent.in_features
 
     @property
     def out_features(self) -> int:
+        """The number of outputs."""
         return self.consequent.out_features
 
     @property
     def n_rules(self) -> int:
+        """The present number of rules."""
         return self.consequent.n_rules
 
     def init_from_data(self, x: Tensor) -> Self:
-        """Place the rules on ``x``: on its k-means clusters, or for a grid evenly over its range."""
+        """Place the rules' conditions on the data, and leave their conclusions as they are.
+
+        Each rule takes a k-means cluster of ``x``, seeded from torch's random generator. The sets of a grid are instead
+        spaced evenly over the range of each input.
+
+        Args:
+            x: Inputs ``[..., in_features]``, all finite.
+
+        Returns:
+            The layer itself.
+        """
         self.antecedent.init_from_data(x)
         return self
 
@@ -43,24 +58,36 @@ class RuleSystem(nn.Module):
         self.antecedent._place_rules(as_rows(tested, sets.in_features, like=sets.centers))
 
     def rule_weights(self, x: Tensor) -> Tensor:
-        """Each rule's weight in the output, ``[..., n_rules]``, averaged over the outputs; no rule is dropped."""
+        """Return each rule's share ``[..., n_rules]`` in the output for ``x [..., in_features]``.
+
+        The shares sum to one. Where they differ by output, their mean is given. No rule is dropped, even in training
+        mode.
+        """
         weights = self._linear_form(x)[0].mean(-1)
         return weights / weights.sum(-1, keepdim=True)
 
     def rule_contributions(self, x: Tensor) -> Tensor:
-        """What each rule adds to the output, ``[..., n_rules, out_features]``."""
+        """Return what each rule adds to the output for ``x [..., in_features]``.
+
+        The result is ``[..., n_rules, out_features]``, and its sum over the rules is the output.
+        """
         raise NotImplementedError
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the output ``[..., out_features]`` for ``x [..., in_features]``."""
         y = self._fused(x)
         return self.rule_contributions(x).sum(-2) if y is None else y
 
     def _fused(self, x: Tensor) -> Tensor | None:
-        """The output by a shortcut, where there is one."""
+        """The output in a single step of autograd, or None where that shortcut does not apply."""
         return None
 
     def _fusable_parts(self, x: Tensor, *kinds: type[nn.Module]) -> list[Any] | None:
-        """The parts and then the sets, if all are of exactly these ``kinds`` and a shortcut would skip nothing."""
+        """The submodules and then the sets, or None if the fused step cannot stand in for them.
+
+        ``kinds`` are the exact classes that the step was written for: the system's, each submodule's, and the sets'. A
+        subclass or a hook may do something that the step would skip.
+        """
         if not may_try_float32(x):
             return None
         parts: list[Any] = list(self._modules.values())
@@ -77,10 +104,20 @@ class RuleSystem(nn.Module):
         return [*parts, sets] if plain else None
 
     def fit_consequents(self, x: Tensor, y: Tensor, *, l2: float = 0.0, shrinkage: float = 0.0) -> Self:
-        """Set the consequents to minimise ``sum((self(x) - y)^2) + consequent.penalty(l2, shrinkage)``.
+        """Solve the rules' conclusions by least squares, and leave their conditions as they are.
 
-        Spreads of interval consequents are left as they are. The Karnik-Mendel reducer is not linear in the
-        consequents, so for it this is one step, with the switch points held.
+        This minimises ``sum((self(x) - y) ** 2) + consequent.penalty(l2, shrinkage)``. The spreads of interval
+        consequents are not changed. The output of the Karnik-Mendel reducer is not linear in the conclusions, so with
+        it this is one step toward the minimum, with the switch points held fixed.
+
+        Args:
+            x: Inputs ``[..., in_features]``, all finite.
+            y: Targets ``[..., out_features]``, all finite. A single output needs its last dimension too.
+            l2: The ridge penalty on the slopes.
+            shrinkage: The penalty that pulls all rules toward one shared linear model.
+
+        Returns:
+            The layer itself.
         """
         x = as_rows(x, self.in_features, like=self.consequent.bias)
         y = as_rows(y, self.out_features, like=x, what="outputs")
@@ -96,10 +133,18 @@ class RuleSystem(nn.Module):
         return self
 
     def add_rules(self, centers: Tensor, widths: Tensor | float, *optimizers: Optimizer) -> Self:
-        """Append rules whose sets are placed as by ``sets.place``, ``centers`` being ``[new rules, tested inputs]``.
+        """Append rules, each of which starts with the mean of the existing rules' conclusions.
 
-        They conclude the mean of the others' conclusions. The ``optimizers`` take on the new parameters, and
-        keep what they knew of the old rules.
+        The parameters are replaced by larger ones, so pass every optimiser that holds them. A grid cannot take further
+        rules.
+
+        Args:
+            centers: The centers of the new rules' sets, ``[new rules, tested inputs]``.
+            widths: Their widths, as a number or a tensor that broadcasts with ``centers``.
+            *optimizers: These take on the new parameters, and keep their state for the old rules. L-BFGS starts afresh.
+
+        Returns:
+            The layer itself.
         """
         sets, consequent, n_old = self.antecedent.sets, self.consequent, self.n_rules
         centers = as_rows(centers, sets.in_features, like=sets.centers)
@@ -116,7 +161,15 @@ class RuleSystem(nn.Module):
         return self
 
     def remove_rules(self, rules: Iterable[int], *optimizers: Optimizer) -> Self:
-        """Remove the rules with these indices. The ``optimizers`` keep what they knew of the others."""
+        """Remove rules. At least one must stay, and a grid cannot lose any.
+
+        Args:
+            rules: The indices of the rules to remove. The others keep their order.
+            *optimizers: These take on the new parameters, as in :meth:`add_rules`.
+
+        Returns:
+            The layer itself.
+        """
         removed, present = {int(rule) for rule in rules}, set(range(self.n_rules))
         if not removed < present:
             raise InputError(
@@ -141,7 +194,7 @@ class RuleSystem(nn.Module):
 
     @property
     def _solved_parameters(self) -> list[Tensor]:
-        """Those that least squares sets."""
+        """The parameters that least squares sets."""
         return [self.consequent.weight, self.consequent.bias]
 
     @property

@@ -19,22 +19,52 @@ from fuzzytorch.layers._system import RuleSystem
 
 
 class TSK(RuleSystem):
-    """Type-1 TSK system: ``y = sum_r f_r(x) y_r(x) / sum_r f_r(x)``.
+    r"""A type-1 Takagi-Sugeno-Kang (TSK) fuzzy system, which can stand where an ``nn.Linear`` would.
 
-    It starts with its rules spread over standardised input; :meth:`init_from_data` moves them onto any other.
-    Like ``nn.Linear``, it trains by gradient best on standardised input.
+    Each rule says "IF the input is near this place THEN the output is this linear function of it". The output is the
+    mean of the rules' conclusions, weighted by how strongly each rule fires:
+
+    .. math::
+        y = \frac{\sum_r f_r(x) \, (W_r x + b_r)}{\sum_r f_r(x)}, \qquad f_r(x) = \prod_j \mu_{rj}(x_j)
+
+    Here :math:`\mu_{rj}` is the membership function of rule :math:`r` on input :math:`j`, by default a Gaussian.
+
+    The rules start spread over standardised input. :meth:`init_from_data` moves them onto your data, and
+    :meth:`fit_consequents` solves their conclusions by least squares; both work in any units. Training by gradient
+    works best on standardised input.
 
     Args:
-        n_rules, n_sets, sets, firing, tested_inputs, max_rules: See :class:`Antecedent`.
-        consequent: ``linear`` or ``constant``.
-        keep_prob: Below 1, :class:`DropRule` acts in training.
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        n_rules: The number of rules, each with a fuzzy set of its own on every tested input. Give this or ``n_sets``.
+        n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
+            ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
+        sets: The shape of the fuzzy sets: ``"gaussian"``, ``"triangular"``, ``"trapezoidal"``, ``"bell"`` or
+            ``"two_sided_gaussian"``.
+        firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
+            ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
+            from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
+            ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+        consequent: ``"linear"`` for conclusions that are linear in all inputs (first-order TSK), or ``"constant"``
+            (zero-order).
+        keep_prob: In training mode, the probability that a rule is kept for a sample; see :class:`DropRule`.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        antecedent: The rules' conditions, an :class:`Antecedent`. Its ``sets`` hold the centers and widths.
+        consequent: The rules' conclusions, a :class:`LinearConsequent` or :class:`ConstantConsequent`. Add its
+            ``penalty`` to the loss to regularise them; an optimiser's weight decay would also distort the sets.
 
     Shape:
-        input ``[..., in_features]``; returns ``[..., out_features]``.
+        Input ``[..., in_features]``; returns ``[..., out_features]``.
 
     Example:
-        >>> TSK(4, 2, n_rules=8)(torch.randn(32, 4)).shape
-        torch.Size([32, 2])
+        >>> x = torch.randn(200, 4)
+        >>> layer = TSK(4, 2, n_rules=8).init_from_data(x).fit_consequents(x, x[:, :2].sin(), l2=0.01)
+        >>> layer(x).shape, layer.rule_weights(x).shape
+        (torch.Size([200, 2]), torch.Size([200, 8]))
     """
 
     def __init__(
@@ -88,15 +118,49 @@ class TSK(RuleSystem):
 
 
 class IT2TSK(RuleSystem):
-    """Interval type-2 TSK system: interval firing, interval linear consequents and a type reducer.
+    r"""An interval type-2 TSK fuzzy system, used in the same way as :class:`TSK`.
+
+    Each fuzzy set has a lower and an upper membership function, so each rule fires over an interval
+    :math:`[\underline{f}_r, \overline{f}_r]`. Each conclusion is an interval too:
+
+    .. math::
+        y_r^{\mathrm{left}}, \; y_r^{\mathrm{right}} = W_r x + b_r \mp (S_r \lvert x \rvert + s_r)
+
+    A type reducer turns these intervals into one number for each output. The default, :class:`BMM`, gives
+
+    .. math::
+        y = \frac{1}{2} \frac{\sum_r \underline{f}_r \, y_r^{\mathrm{left}}}{\sum_r \underline{f}_r}
+          + \frac{1}{2} \frac{\sum_r \overline{f}_r \, y_r^{\mathrm{right}}}{\sum_r \overline{f}_r}
+
+    The intervals express uncertainty about the rules. They are not prediction intervals.
 
     Args:
-        reducer: ``bmm``, ``nie_tan``, ``q_factor`` (its convex form), ``km``, or a reducer module.
-        n_rules, n_sets, sets, firing, tested_inputs, max_rules: See :class:`IntervalAntecedent`.
-        keep_prob: Below 1, :class:`DropRule` acts in training, on both bounds alike.
+        in_features: The number of inputs.
+        out_features: The number of outputs.
+        n_rules: The number of rules, each with a fuzzy set of its own on every tested input. Give this or ``n_sets``.
+        n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
+            ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
+        reducer: ``"bmm"`` (:class:`BMM`), ``"nie_tan"`` (:class:`NieTan`), ``"q_factor"`` (:class:`QFactor`), ``"km"``
+            (:class:`KarnikMendel`), or an instance of one of those classes.
+        sets: The shape of the fuzzy sets: ``"uncertain_width"`` or ``"uncertain_mean"``, which are Gaussian, or
+            ``"uncertain_triangular"``.
+        firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
+            ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
+            from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
+            ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+        keep_prob: In training mode, the probability that a rule is kept for a sample; see :class:`DropRule`. A rule's
+            two bounds are dropped together.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
+
+    Attributes:
+        antecedent: The rules' conditions, an :class:`IntervalAntecedent`.
+        consequent: The rules' conclusions, an :class:`IntervalLinearConsequent`.
+        reducer: The type reducer.
 
     Shape:
-        input ``[..., in_features]``; returns ``[..., out_features]``.
+        Input ``[..., in_features]``; returns ``[..., out_features]``.
 
     Example:
         >>> IT2TSK(4, 2, n_rules=8, reducer="km")(torch.randn(32, 4)).shape

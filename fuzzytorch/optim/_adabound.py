@@ -11,17 +11,24 @@ from fuzzytorch._errors import InputError, check_number
 
 
 class AdaBound(Optimizer):
-    """Adam whose per-element rate is clipped to bounds that close in on plain SGD.
+    r"""Adam with each element's learning rate clipped to bounds that close in on plain SGD.
 
-    From Luo, Xiong, Liu and Sun, "Adaptive Gradient Methods with Dynamic Bound of Learning Rate", in the
-    form that MBGD-RDA uses. With bias-corrected moments ``m`` and ``v``, step ``k`` subtracts
-    ``clip(lr / (sqrt(v) + eps), lower, upper) * m``, where ``lower = final_lr (1 - 1 / (gamma k + 1))`` and
-    ``upper = final_lr (1 + 1 / (gamma k))``. A scheduler that scales ``lr`` scales ``final_lr`` with it.
+    From Luo, Xiong, Liu and Sun, "Adaptive Gradient Methods with Dynamic Bound of Learning Rate", in the form that
+    MBGD-RDA uses. With Adam's bias-corrected moments :math:`m` and :math:`v`, step :math:`k` subtracts
 
-    Unlike Adam's, the steps depend on the scale of the loss once the bounds bite.
+    .. math::
+        \operatorname{clip}\left( \frac{\mathrm{lr}}{\sqrt{v} + \epsilon}, \;
+        \eta \left(1 - \frac{1}{\gamma k + 1}\right), \; \eta \left(1 + \frac{1}{\gamma k}\right) \right) m
+
+    Unlike Adam's, the steps depend on the scale of the loss once the rate reaches a bound.
 
     Args:
-        gamma: How fast the bounds close. Default: ``1 - betas[1]``.
+        params: The parameters to optimise, or dicts that define parameter groups.
+        lr: Adam's learning rate.
+        betas: The decay rates of the two moments.
+        final_lr: The rate :math:`\eta` on which the bounds close. A scheduler that scales ``lr`` scales this with it.
+        gamma: How fast the bounds close; by default ``1 - betas[1]``.
+        eps: Keeps the divisor above zero.
         weight_decay: Adds this multiple of each parameter to its gradient.
 
     Example:
@@ -54,6 +61,7 @@ class AdaBound(Optimizer):
         super().__init__(params, {**positive, **others, "betas": tuple(betas)})
 
     def add_param_group(self, param_group: dict[str, Any]) -> None:
+        """Add a group of parameters, and note its starting rate, against which a scheduler's change is measured."""
         super().add_param_group(param_group)
         param_group.setdefault("base_lr", param_group["lr"])
 

@@ -10,8 +10,10 @@ _MARGIN = 1e-6
 
 
 class PlainDescent(torch.optim.Optimizer):
-    """``value -= lr * d loss / d value``, for a parameter that a group's ``stored_as`` says is the value's ``log`` or
-    ``logit``. The same rate on a small width's logarithm would move the width far less.
+    """Gradient descent in natural units, ``value -= lr * d loss / d value``.
+
+    A group's ``stored_as`` says whether its parameters are the ``"log"`` or the ``"logit"`` of their values. Ordinary
+    descent on the logarithm of a small width would move that width far less.
 
     Example:
         >>> raw = torch.tensor(0.5).log().requires_grad_()

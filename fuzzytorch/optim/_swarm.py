@@ -65,7 +65,7 @@ def check_method(method: str) -> str:
 
 
 def minimise_with(method: str, objective: Objective, dimensions: int, population: int, budget: int, seed: int) -> None:
-    """Let another library's method spend the budget. The objective is to remember the best that it saw."""
+    """Minimise by a method of cma or niapy. Nothing is returned, so the objective must remember its best point."""
     seed = seed % (2**31 - 1) + 1
     if method == "cma":
         # cma would otherwise seed, and draw from, NumPy's global generator.
