@@ -1,4 +1,10 @@
-"""scikit-learn estimators. They need no Trainer, and do not import Lightning."""
+"""Fuzzy regressors and classifiers with scikit-learn's interface.
+
+They work in pipelines and searches, and each shows what it has learnt with ``show_rules`` and ``plot_hist``.
+:class:`TSKRegressor` and :class:`TSKClassifier` are trained by gradient, and are the general choice. The NFISiS family
+(:class:`NMR`, :class:`NTSK` and their variants) makes its rules directly from intervals of the target. The evolving
+systems (:class:`ETS` and the others) learn from a stream. None of them imports Lightning.
+"""
 
 from fuzzytorch.estimators._ensembles import RFNTSK, RNMR, RNTSK
 from fuzzytorch.estimators._evolving import EMG, EPL, EPLKRLSDISCO, ETS, EPLPlus, ExTS, SimplETS

@@ -40,13 +40,14 @@ class RuleEstimator(BaseEstimator):
         return list(getattr(self, "feature_names_in_", (f"x{j}" for j in range(self.n_features_in_))))
 
     def _take_weights(self, sample_weight: ArrayLike | None, x: Tensor) -> Any:
-        """Keep the weights for ``_fit``, and return an index of the rows that have any."""
+        """Keep the positive weights in ``_weights``, and return an index of their rows."""
         if sample_weight is None:
             self._weights = None
             return slice(None)
         weights = row_weights(sample_weight, x)
         counted = weights > 0
-        # Weights count rows. Those that are mere shares would leave fewer rows than a spread or a penalty assumes.
+        # A weight counts rows. Weights that sum to less than the number of rows are scaled up, or there would seem to
+        # be too few rows for the standard deviations, and the penalties would be too strong.
         self._weights = weights[counted] / weights[counted].mean().clamp_max(1)
         return counted.numpy()
 
@@ -94,17 +95,27 @@ class RuleEstimator(BaseEstimator):
         return [NamedRules.of(base, shares.mean(0).tolist(), known[:n], known[n:]) for base, shares in bases]
 
     def show_rules(self, style: str = "both") -> pd.DataFrame:
-        """A row per rule, with a column for each tested input and each output.
+        """Return the fitted rules as a table.
 
         Args:
-            style: A set as ``numbers`` (center ± width), as ``words`` from "very low" to "very high", or ``both``.
+            style: How a fuzzy set is written: as ``"numbers"`` (center ± width), as ``"words"`` from "very low" to
+                "very high" by the fifths of the training rows, or ``"both"``.
+
+        Returns:
+            A DataFrame with a row for each rule, and a column for each tested input and each output. An ensemble's is
+            indexed by member and rule.
         """
         return rule_table(self._named_rules(), style)
 
     def plot_hist(self, bins: int = 10, member: int = 0) -> "Figure":
-        """For each rule and tested input, a histogram of the rule's training rows under its fuzzy set.
+        """Draw, for each rule and tested input, a histogram of the rule's training rows under its fuzzy set.
 
-        The figure belongs to pyplot, so ``pyplot.show()`` displays it. ``member`` picks one of an ensemble.
+        Args:
+            bins: The number of bins in a histogram.
+            member: For an ensemble, the index of the member to draw, from 0.
+
+        Returns:
+            A matplotlib figure. It belongs to pyplot, so ``pyplot.show()`` displays it.
         """
         from matplotlib import pyplot
 
@@ -135,9 +146,16 @@ class RuleRegressor(RegressorMixin, RuleEstimator):
         return x, targets
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit from the start on ``X [rows, features]`` and ``y [rows]`` or ``[rows, outputs]``.
+        """Learn the rules from the data, and forget any earlier fit.
 
-        A row counts as often as its ``sample_weight`` says, and one of weight 0 is left out.
+        Args:
+            X: The inputs ``[rows, features]``, as an array or a DataFrame.
+            y: The targets, ``[rows]`` or ``[rows, outputs]``.
+            sample_weight: How many times each row counts. A row of weight 0 is left out, and weights whose mean is
+                below 1 are scaled to a mean of 1.
+
+        Returns:
+            The estimator itself.
         """
         x, targets = self._validated_tensors(X, y, reset=True)
         counted = self._take_weights(sample_weight, x)
@@ -154,12 +172,24 @@ class RuleRegressor(RegressorMixin, RuleEstimator):
         return [str(name) for name in self._target_names]
 
     def predict(self, X: ArrayLike) -> np.ndarray:
+        """Return the predictions for ``X [rows, features]``, with one or two dimensions like the fitted ``y``."""
         outputs = self._outputs(X)
         return outputs[:, 0] if self._flat else outputs
 
 
 class RuleClassifier(ClassifierMixin, RuleEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Learn the rules from the data, and forget any earlier fit.
+
+        Args:
+            X: The inputs ``[rows, features]``, as an array or a DataFrame.
+            y: The class of each row, as numbers or strings.
+            sample_weight: How many times each row counts. A row of weight 0 is left out, and weights whose mean is
+                below 1 are scaled to a mean of 1.
+
+        Returns:
+            The estimator itself.
+        """
         x, targets = self._validated(X, y, reset=True)
         check_classification_targets(targets)
         counted = self._take_weights(sample_weight, _tensor(x))
@@ -173,8 +203,10 @@ class RuleClassifier(ClassifierMixin, RuleEstimator):
         return [f"score of {name}" for name in self.classes_]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Return the probabilities ``[rows, classes]`` for ``X [rows, features]``, in the order of ``classes_``."""
         return self._outputs(X)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
+        """Return the most probable class for each row of ``X [rows, features]``."""
         best = self.predict_proba(X).argmax(1)
         return self.classes_[best]

@@ -53,25 +53,43 @@ class _RandomSubspaces(RuleRegressor):
 class RNMR(_RandomSubspaces):
     """An ensemble of :class:`NMR` on random subsets of the inputs.
 
+    For each member, several draws of the inputs, the number of rules, ``fuzzy_operator`` and ``ponder`` are fitted on
+    the first three quarters of the rows and scored on the rest. The best draw is then fitted on all rows.
+
     Args:
-        n_estimators: How many members.
-        n_trials: Each member is the best of this many draws, on the last quarter of the rows.
-        combination: ``mean``, ``median``, or ``weighted_average`` by the inverse of that held-out error.
-        error_metric: ``RMSE``, ``NRMSE``, ``NDEI``, ``MAE``, ``MAPE`` or ``CPPM``.
+        n_estimators: The number of members.
+        n_trials: The number of random draws of which each member is the best.
+        combination: How the members' predictions are joined: ``"mean"``, ``"median"``, or ``"weighted_average"`` by the
+            inverse of their held-out errors.
+        error_metric: The held-out score: ``"RMSE"``, ``"NRMSE"``, ``"NDEI"``, ``"MAE"``, ``"MAPE"``, or ``"CPPM"`` (the
+            share of moves whose direction is right).
+        partition: ``"width"`` cuts intervals of equal width. ``"quantile"`` gives each as many rows, and so spends no
+            rules on outliers.
+        random_state: The seed of the draws.
+
+    Attributes:
+        n_rules_: The number of rules in all members together.
     """
 
     _adaptive_filter = None
 
 
 class RNTSK(_RandomSubspaces):
-    """An ensemble of :class:`NTSK` with wRLS, with the arguments of :class:`RNMR`."""
+    """An ensemble of :class:`NTSK` with ``"wRLS"`` on random subsets of the inputs.
+
+    The members are chosen as in :class:`RNMR`, whose arguments and attributes it has. Rows must be in time order.
+    """
 
 
 class RFNTSK(_RandomSubspaces):
-    """:class:`RNTSK` blended with a random forest, by the inverse of their held-out errors.
+    """An :class:`RNTSK` blended with a random forest, each weighted by the inverse of its held-out error.
+
+    It takes the arguments of :class:`RNMR`; ``n_estimators`` counts the fuzzy members, and not the trees. Rows must be
+    in time order.
 
     Attributes:
-        forest_weight_: The forest's share of the forecast.
+        forest_weight_: The forest's share of the prediction.
+        n_rules_: The number of rules in all members together.
     """
 
     _with_forest = True

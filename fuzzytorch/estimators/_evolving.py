@@ -51,12 +51,26 @@ class _Evolving(RuleRegressor):
         return self
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Learn from the start, in order, from ``X [rows, features]`` and ``y [rows]`` or ``[rows, outputs]``."""
+        """Forget any earlier fit, and learn each row in order.
+
+        Args:
+            X: The inputs ``[rows, features]``, as an array or a DataFrame.
+            y: The targets, ``[rows]`` or ``[rows, outputs]``.
+            sample_weight: How many times each row is learnt. Fractions carry over to the next row. Weights whose mean
+                is below 1 are scaled to a mean of 1, and a mean above 100 is refused.
+
+        Returns:
+            The estimator itself.
+        """
         super().fit(X, y, sample_weight)
         return self._keep_latest(self._x, self._y)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Go on with further rows. However a stream is cut into calls, the result is that of one ``fit``."""
+        """Go on learning from further rows, with the arguments of :meth:`fit`, and return the estimator.
+
+        However a stream is cut into calls, the result is that of one :meth:`fit`, provided that any weights are whole
+        numbers. If the rows are refused, the estimator stays as it was.
+        """
         if not hasattr(self, "n_rules_"):
             return self.fit(X, y, sample_weight)
         x, targets = self._further_rows(X, y)
@@ -75,12 +89,19 @@ class _Evolving(RuleRegressor):
 
 
 class ETS(_Evolving):
-    """Evolving Takagi-Sugeno, by Angelov and Filev: a row that is more central than every rule founds or moves one.
+    """Angelov and Filev's evolving Takagi-Sugeno regressor (eTS), which is unrelated to exponential smoothing.
+
+    A row that is more central among the rows so far than every rule creates a rule, or moves a near one onto itself.
+    Conclusions are linear. Each row is learnt once, in order, and :meth:`partial_fit` goes on with more. Nothing is
+    scaled, and the defaults suit data near [0, 1].
 
     Args:
         r: The radius of a rule.
-        omega: The starting covariance of a conclusion; ``1 / omega`` is a ridge penalty.
-        max_rules: A rule that is born beyond this many replaces the one that has gone longest without winning a row.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
 
     Example:
         >>> model = ETS().fit([[0.0], [1.0]], [0.0, 1.0])
@@ -97,10 +118,20 @@ class ETS(_Evolving):
 
 
 class SimplETS(_Evolving):
-    """Simpl_eTS, by Angelov and Filev: :class:`ETS` with scatter in place of potential, and Cauchy sets.
+    """Angelov and Filev's Simpl_eTS, a simplified :class:`ETS` with Cauchy sets.
+
+    A row creates or moves a rule if its scatter, its mean squared distance from the rows so far, is below or above that
+    of every rule. Each row is learnt once, in order, and :meth:`partial_fit` goes on with more. Nothing is scaled, and
+    the defaults suit data near [0, 1].
 
     Args:
-        epsilon: A rule with less than this share of the rows is pruned.
+        r: The radius of a rule.
+        epsilon: A rule with less than this share of the rows is removed.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "simpl_ets"
@@ -113,12 +144,20 @@ class SimplETS(_Evolving):
 
 
 class ExTS(_Evolving):
-    """exTS, by Angelov and Zhou: :class:`ETS` with widths that adapt.
+    """Angelov and Zhou's exTS, an :class:`ETS` whose rules adapt their widths.
+
+    Each row is learnt once, in order, and :meth:`partial_fit` goes on with more. Nothing is scaled, and the defaults
+    suit data near [0, 1].
 
     Args:
         rho: The share of its widths that a rule keeps when it moves.
-        mu: A row whose memberships in some rule all exceed this founds no rule.
-        epsilon: A rule with less than this share of the rows is pruned.
+        mu: A row creates no rule if all its memberships in some rule exceed this.
+        epsilon: A rule with less than this share of the rows is removed.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "exts"
@@ -134,14 +173,23 @@ class ExTS(_Evolving):
 
 
 class EPL(_Evolving):
-    """Evolving participatory learning, by Lima, Hell, Ballini and Gomide. ``omega`` is as in :class:`ETS`.
+    """Lima, Hell, Ballini and Gomide's evolving participatory learning (ePL).
+
+    A rule is created when the rows have fitted none of the rules for some time, so a lone outlier counts for little.
+    Conclusions are linear. Each row is learnt once, in order, and :meth:`partial_fit` goes on with more. Nothing is
+    scaled, and the defaults suit data near [0, 1].
 
     Args:
-        alpha: How far the most compatible rule moves toward a row.
-        beta: How fast arousal follows the rows.
-        tau: A rule is born when every arousal exceeds this. None means ``beta``.
-        lambda1: Rules whose centers lie within ``1 - lambda1`` merge.
+        alpha: How far the most compatible rule moves toward a row, from 0 to 1.
+        beta: How fast a rule's arousal, its running incompatibility with the rows, follows them.
+        tau: A rule is created when every rule's arousal exceeds this. None means ``beta``.
+        lambda1: Rules whose centers lie within ``1 - lambda1`` of each other merge.
         sigma: The width of every set.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "epl"
@@ -167,11 +215,24 @@ class EPL(_Evolving):
 
 
 class EPLPlus(_Evolving):
-    """ePL+, by Maciel, Gomide and Ballini: :class:`EPL` with widths that adapt, and pruning.
+    """Maciel, Gomide and Ballini's ePL+, an :class:`EPL` that adapts its widths and removes little-used rules.
+
+    Each row is learnt once, in order, and :meth:`partial_fit` goes on with more. Nothing is scaled, and the defaults
+    suit data near [0, 1].
 
     Args:
-        e_utility: A rule whose mean weight since its birth is below this is pruned.
+        alpha: How far the most compatible rule moves toward a row, from 0 to 1.
+        beta: How fast a rule's arousal, its running incompatibility with the rows, follows them.
+        tau: A rule is created when every rule's arousal exceeds this. None means ``beta``.
+        lambda1: Rules whose centers lie within ``1 - lambda1`` of each other merge.
+        sigma: The starting width of every set.
+        e_utility: A rule whose mean share of the firing since its creation is below this is removed.
         pi: The share of its widths that a rule keeps when it moves.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "epl_plus"
@@ -201,13 +262,22 @@ class EPLPlus(_Evolving):
 
 
 class EMG(_Evolving):
-    """Evolving multivariable Gaussian, by Lemos, Caminhas and Gomide. ``omega`` is as in :class:`ETS`.
+    """Lemos, Caminhas and Gomide's evolving multivariable Gaussian regressor (eMG).
+
+    Each rule is one Gaussian over all inputs, with a full covariance matrix and a linear conclusion. Each row is learnt
+    once, in order, and :meth:`partial_fit` goes on with more. Nothing is scaled, and the defaults suit data near [0,
+    1].
 
     Args:
-        alpha: How far the winning rule moves toward a row.
-        w: Has no effect: the paper's arousal test over ``w`` rows is not part of this form.
+        alpha: How far the nearest rule moves toward a row, from 0 to below 1.
+        w: Has no effect, since the paper's arousal test over ``w`` rows is not implemented.
         sigma: The starting variance of a rule.
-        lambda1: The share of its own Gaussian that lies outside a rule. A row outside all rules founds one.
+        lambda1: The share of its own Gaussian that counts as outside a rule. A row outside all rules creates one.
+        omega: The starting covariance of a rule's linear conclusion; ``1 / omega`` is a ridge penalty.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "emg"
@@ -231,13 +301,25 @@ class EMG(_Evolving):
 
 
 class EPLKRLSDISCO(_Evolving):
-    """ePL-KRLS-DISCO, by Alves and de Aguiar: the rules of :class:`EPLPlus`, unmerged, each with a kernel model.
+    """Alves and de Aguiar's ePL-KRLS-DISCO, in which each rule concludes by a kernel model.
+
+    Rules are created and removed much as in :class:`EPLPlus`, and never merge. The most compatible rule alone predicts,
+    by Gaussian kernels on a dictionary of earlier inputs. Each row is learnt once, in order, and :meth:`partial_fit`
+    goes on with more. Nothing is scaled, and the defaults suit data near [0, 1].
 
     Args:
+        alpha: How far the most compatible rule moves toward a row, from 0 to 1.
+        beta: How fast a rule's arousal, its running incompatibility with the rows, follows them.
+        tau: A rule is created when every rule's arousal exceeds this. None means ``beta``.
         sigma: The width of the kernel.
-        lambda1: The ridge on the kernel matrix. The default is so small that rounding shows; 0.001 is safer.
+        e_utility: A rule whose mean share of the firing since its creation is below this is removed.
+        lambda1: The ridge on the kernel matrix. The default is so small that rounding errors show; 0.001 is safer.
         omega: The starting covariance of a new entry in a dictionary.
+        max_rules: The most rules. A further one replaces the rule that has gone longest without winning a row.
         max_dictionary: The most inputs that a rule remembers. Later rows only refine their coefficients.
+
+    Attributes:
+        n_rules_: The number of rules.
     """
 
     _name = "epl_krls_disco"

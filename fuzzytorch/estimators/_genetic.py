@@ -22,16 +22,29 @@ class _Genetic(RuleRegressor, OneRuleBase):
 
 
 class GenNMR(_Genetic):
-    """:class:`NMR` on the inputs that a genetic algorithm finds best on the last quarter of the rows.
+    """An :class:`NMR` on the inputs that a genetic algorithm chooses.
+
+    Each subset of the inputs is fitted on the first three quarters of the rows and scored on the rest. The best is then
+    fitted on all rows.
 
     Args:
-        num_generations, num_parents_mating, sol_per_pop: How many generations follow the first, how many of
-            the best subsets breed, and how many there are.
-        error_metric: ``RMSE``, ``NRMSE``, ``NDEI``, ``MAE``, ``MAPE`` or ``CPPM``.
+        rules: The number of intervals of the target.
+        fuzzy_operator: How a rule joins its memberships: ``"prod"``, ``"min"``, ``"max"``, ``"minmax"`` (minimum times
+            maximum) or ``"equal"`` (every rule fires fully).
+        ponder: Whether a rule's firing is multiplied by its number of training rows.
+        num_generations: The number of generations after the first.
+        num_parents_mating: How many of the best subsets of the inputs breed.
+        sol_per_pop: The number of subsets in a generation.
+        error_metric: The held-out score: ``"RMSE"``, ``"NRMSE"``, ``"NDEI"``, ``"MAE"``, ``"MAPE"``, or ``"CPPM"`` (the
+            share of moves whose direction is right).
+        partition: ``"width"`` cuts intervals of equal width. ``"quantile"`` gives each as many rows, and so spends no
+            rules on outliers.
+        random_state: The seed of the search.
 
     Attributes:
-        support_: Whether each input was chosen.
+        support_: For each input, whether it was chosen.
         errors_: The best held-out error after each generation.
+        n_rules_: The number of rules.
     """
 
     def __init__(
@@ -59,7 +72,32 @@ class GenNMR(_Genetic):
 
 
 class GenNTSK(_Genetic):
-    """:class:`NTSK` on inputs chosen as by :class:`GenNMR`, with the arguments and attributes of both."""
+    """An :class:`NTSK` on the inputs that a genetic algorithm chooses, as in :class:`GenNMR`.
+
+    Rows must be in time order.
+
+    Args:
+        rules: The number of intervals of the target's change.
+        lambda1: The forgetting factor of ``"RLS"``, above 0 and at most 1. Below 1, older rows count for less.
+        adaptive_filter: ``"RLS"`` fits one linear model that all rules share, and ``"wRLS"`` one for each rule.
+        omega: The starting covariance of recursive least squares; ``1 / omega`` is a ridge penalty.
+        fuzzy_operator: How a rule joins its memberships: ``"prod"``, ``"min"``, ``"max"``, ``"minmax"`` (minimum times
+            maximum) or ``"equal"`` (every rule fires fully).
+        ponder: Whether a rule's firing is multiplied by its number of training rows.
+        num_generations: The number of generations after the first.
+        num_parents_mating: How many of the best subsets of the inputs breed.
+        sol_per_pop: The number of subsets in a generation.
+        error_metric: The held-out score: ``"RMSE"``, ``"NRMSE"``, ``"NDEI"``, ``"MAE"``, ``"MAPE"``, or ``"CPPM"`` (the
+            share of moves whose direction is right).
+        partition: ``"width"`` cuts intervals of equal width. ``"quantile"`` gives each as many rows, and so spends no
+            rules on outliers.
+        random_state: The seed of the search.
+
+    Attributes:
+        support_: For each input, whether it was chosen.
+        errors_: The best held-out error after each generation.
+        n_rules_: The number of rules.
+    """
 
     def __init__(
         self,

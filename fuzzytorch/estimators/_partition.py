@@ -46,16 +46,24 @@ class OneRuleBase(RuleEstimator):
 
 
 class NMR(RuleRegressor, OneRuleBase):
-    """New Mamdani Regressor: a rule for each interval of the target, from the mean and spread of its rows.
+    """The New Mamdani Regressor of Alves's NFISiS, with a rule for each interval of the target.
+
+    A rule has a Gaussian set on each input, with the mean and standard deviation of its interval's rows. The prediction
+    is the firing-weighted mean of the intervals' mean targets, so it never leaves the range of the training targets.
+    Several outputs share one set of rules, cut by their mean.
 
     Args:
-        rules: How many intervals.
-        fuzzy_operator: How a rule joins its memberships: ``prod``, ``min``, ``max``, ``minmax`` (min times
-            max) or ``equal`` (not at all).
-        ponder: Multiply a rule's firing by its number of rows.
-        partition: Intervals of equal ``width``, or by ``quantile``, which spends no rules on outliers.
-        nfisis_compat: Follow the conventions of the nfisis package, to get its numbers.
+        rules: The number of intervals.
+        fuzzy_operator: How a rule joins its memberships: ``"prod"``, ``"min"``, ``"max"``, ``"minmax"`` (minimum times
+            maximum) or ``"equal"`` (every rule fires fully).
+        ponder: Whether a rule's firing is multiplied by its number of training rows.
+        partition: ``"width"`` cuts intervals of equal width. ``"quantile"`` gives each as many rows, and so spends no
+            rules on outliers.
+        nfisis_compat: Whether to follow the conventions of the nfisis package, and so get its numbers.
         random_state: Unused, since nothing is random.
+
+    Attributes:
+        n_rules_: The number of rules, which is less than ``rules`` if an interval has no rows.
 
     Example:
         >>> claims, paid = [[108], [19], [13], [124], [40]], [392.5, 46.2, 15.7, 422.2, 119.4]
@@ -82,14 +90,26 @@ class NMR(RuleRegressor, OneRuleBase):
 
 
 class NTSK(RuleRegressor, OneRuleBase):
-    """New Takagi-Sugeno-Kang: a rule for each interval of the target's change from one row to the next.
+    """The New Takagi-Sugeno-Kang regressor of Alves's NFISiS, for rows in time order.
 
-    Rows must be in time order. The other arguments are those of :class:`NMR`.
+    There is a rule for each interval of the target's change from one row to the next. Its conditions are made as in
+    :class:`NMR`, and its conclusion is linear in the inputs and fitted by recursive least squares.
 
     Args:
-        adaptive_filter: ``RLS`` fits one linear model that all rules share, ``wRLS`` one for each rule.
-        lambda1: The forgetting factor of ``RLS``.
-        omega: The starting covariance; ``1 / omega`` is a ridge penalty.
+        rules: The number of intervals.
+        lambda1: The forgetting factor of ``"RLS"``, above 0 and at most 1. Below 1, older rows count for less.
+        adaptive_filter: ``"RLS"`` fits one linear model that all rules share, and ``"wRLS"`` one for each rule.
+        omega: The starting covariance of recursive least squares; ``1 / omega`` is a ridge penalty.
+        fuzzy_operator: How a rule joins its memberships: ``"prod"``, ``"min"``, ``"max"``, ``"minmax"`` (minimum times
+            maximum) or ``"equal"`` (every rule fires fully).
+        ponder: Whether a rule's firing is multiplied by its number of training rows.
+        partition: ``"width"`` cuts intervals of equal width. ``"quantile"`` gives each as many rows, and so spends no
+            rules on outliers.
+        nfisis_compat: Whether to follow the conventions of the nfisis package, and so get its numbers.
+        random_state: Unused, since nothing is random.
+
+    Attributes:
+        n_rules_: The number of rules, which is less than ``rules`` if an interval has no rows.
     """
 
     def __init__(
@@ -116,7 +136,19 @@ class NTSK(RuleRegressor, OneRuleBase):
         self.random_state = random_state
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Update the conclusions with further rows. The first call fixes the conditions, so give it plenty."""
+        """Update the rules' conclusions with further rows.
+
+        On an unfitted estimator this is :meth:`fit`. That fixes the rules' conditions, so give it plenty of rows.
+
+        Args:
+            X: The inputs ``[rows, features]``, as an array or a DataFrame.
+            y: The targets, ``[rows]`` or ``[rows, outputs]``.
+            sample_weight: How many times each row counts. After the first call, weights are not scaled as in
+                :meth:`fit`.
+
+        Returns:
+            The estimator itself.
+        """
         if not hasattr(self, "n_rules_"):
             return self.fit(X, y, sample_weight)
         x, targets = self._further_rows(X, y)
@@ -125,9 +157,20 @@ class NTSK(RuleRegressor, OneRuleBase):
 
 
 class NMC(RuleClassifier, OneRuleBase):
-    """New Mamdani Classifier: one rule per class, whose normalised firing is the class's probability.
+    """The New Mamdani Classifier of Alves's NFISiS, with one rule for each class.
 
-    The arguments are those of :class:`NMR`.
+    A rule has a Gaussian set on each input, with the mean and standard deviation of its class's rows. Its normalised
+    firing is the probability of that class.
+
+    Args:
+        fuzzy_operator: How a rule joins its memberships: ``"prod"``, ``"min"``, ``"max"``, ``"minmax"`` (minimum times
+            maximum) or ``"equal"`` (every rule fires fully).
+        ponder: Whether a rule's firing is multiplied by its number of training rows.
+        random_state: Unused, since nothing is random.
+
+    Attributes:
+        classes_: The classes, sorted.
+        n_rules_: The number of rules.
     """
 
     def __init__(self, fuzzy_operator: str = "minmax", ponder: bool = True, *, random_state: int | None = None) -> None:
@@ -143,7 +186,10 @@ class NMC(RuleClassifier, OneRuleBase):
         return self._rules.weights(x)
 
     def show_rules(self, style: str = "both") -> pd.DataFrame:
-        """A row per rule, with a column for each tested input, and its ``class``."""
+        """Return a DataFrame with a row for each rule, a column for each tested input, and the rule's ``class``.
+
+        ``style`` writes a fuzzy set as ``"numbers"``, ``"words"`` or ``"both"``.
+        """
         table = super().show_rules(style).iloc[:, : -len(self.classes_)]
         table.insert(table.shape[1], "class", self.classes_, allow_duplicates=True)
         return table

@@ -88,7 +88,7 @@ class _GradientTSK(RuleEstimator):
         return tags
 
     def _validated(self, X: ArrayLike, y: Any = "no_validation", *, reset: bool, **checks: bool) -> Any:
-        """Columns may have gaps and words, which become further features."""
+        """Columns may here have missing values and words, which are encoded as further features."""
         if isinstance(X, pd.DataFrame):
             table = X
         else:
@@ -107,7 +107,7 @@ class _GradientTSK(RuleEstimator):
         return self._encoding.names
 
     def _loss(self, outputs: Tensor, y: Tensor) -> Tensor:
-        """For each row."""
+        """The loss of each row."""
         raise NotImplementedError
 
     def _target_moments(self, y: Tensor) -> tuple[Tensor, Tensor]:
@@ -212,21 +212,40 @@ class _GradientTSK(RuleEstimator):
 
 
 class TSKRegressor(RuleRegressor, _GradientTSK):
-    """A ``TSK`` or ``IT2TSK`` layer on standardised data: k-means rules, least squares, then Adam.
+    """A Takagi-Sugeno-Kang fuzzy regressor, trained by gradient.
 
-    ``X`` may have missing values and columns of words.
+    The data is standardised, the rules are placed on k-means clusters, and their linear conclusions are solved by least
+    squares. Adam then trains all parameters, with early stopping. ``X`` may have missing values and columns of words.
 
     Args:
-        n_rules: A number, or ``"auto"`` for at most 32 rules of at most four conditions, whose number and penalties
-            are chosen on held-out rows. Of the arguments below, that takes only ``validation_fraction``.
-        fuzzy_type: 1, or 2 for interval type-2, which also takes ``reducer``.
-        sets, firing, keep_prob: As for the layers.
-        l2, shrinkage: The consequent's penalties, relative to the loss summed over all rows.
-        validation_fraction, patience: This share of the rows, drawn at random, stops training after that
-            many epochs without progress, and picks the weights that are kept.
+        n_rules: The number of rules, each with a condition on every input. ``"auto"`` instead learns at most 32 rules
+            of at most four conditions, and chooses their number and penalties on held-out rows. It takes only
+            ``batch_size``, ``max_epochs``, ``validation_fraction`` and ``random_state``.
+        fuzzy_type: 1 for a :class:`~fuzzytorch.layers.TSK` layer, or 2 for an interval type-2
+            :class:`~fuzzytorch.layers.IT2TSK`.
+        sets: The shape of the fuzzy sets, as for that layer; by default Gaussian.
+        firing: How a rule joins its memberships, as for that layer. The default geometric mean suits many inputs.
+        reducer: With ``fuzzy_type=2``, the type reducer: ``"bmm"``, ``"nie_tan"``, ``"q_factor"`` or ``"km"``.
+        keep_prob: The probability that a rule is kept for a row in training (DropRule).
+        l2: The ridge penalty on the conclusions' slopes, relative to the loss summed over all rows.
+        shrinkage: The penalty that pulls all rules toward one shared linear model, on the same scale.
+        lr: Adam's learning rate.
+        batch_size: The number of rows in a step.
+        max_epochs: The most passes over the rows.
+        validation_fraction: The share of the rows, drawn at random, that is held out to stop training and to pick the
+            weights that are kept. At 0 the training rows are used for that.
+        patience: Training stops after this many epochs without a lower held-out loss.
+        random_state: The seed of the clustering, the held-out rows and the batches.
 
     Attributes:
-        net_: The fitted net, from standardised inputs to standardised outputs; with ``"auto"``, in their units.
+        n_rules_: The number of rules.
+        net_: The fitted module, from standardised inputs to standardised outputs; with ``"auto"``, in their own units.
+
+    Example:
+        >>> x = np.random.default_rng(0).normal(size=(200, 2))
+        >>> model = TSKRegressor(n_rules=4, max_epochs=5, random_state=0).fit(x, x[:, 0] * x[:, 1])
+        >>> model.predict(x).shape, len(model.show_rules())
+        ((200,), 4)
     """
 
     def _loss(self, outputs: Tensor, y: Tensor) -> Tensor:
@@ -234,7 +253,16 @@ class TSKRegressor(RuleRegressor, _GradientTSK):
 
 
 class TSKClassifier(RuleClassifier, _GradientTSK):
-    """A :class:`TSKRegressor` whose outputs are a score per class, trained by cross-entropy."""
+    """A Takagi-Sugeno-Kang fuzzy classifier, trained by gradient on the cross-entropy.
+
+    Each rule concludes a score for each class, and a softmax turns the system's scores into probabilities. The
+    arguments are those of :class:`TSKRegressor`.
+
+    Attributes:
+        classes_: The classes, sorted.
+        n_rules_: The number of rules.
+        net_: The fitted module, which gives the scores.
+    """
 
     def _target_moments(self, y: Tensor) -> tuple[Tensor, Tensor]:
         return torch.zeros_like(y[0]), torch.ones_like(y[0])
