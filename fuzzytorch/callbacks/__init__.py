@@ -1,4 +1,9 @@
-"""Lightning callbacks: the learning that needs no gradients, run around the training loop."""
+"""Lightning callbacks that place rules, solve their conclusions, change their number and stop training.
+
+The models of :mod:`fuzzytorch.models` bring those that they need. They also work with your own LightningModule, if its
+loaders give ``(x, y)`` batches and, for all but :class:`KeepBest`, it holds one ``TSK`` or ``IT2TSK`` layer that takes
+``x`` as it is.
+"""
 
 from fuzzytorch.callbacks._access import (
     errors_of as errors_of,

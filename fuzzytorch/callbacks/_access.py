@@ -40,7 +40,7 @@ def own_rows(chunks: Iterable[Rows], ranks: Ranks) -> Iterator[Rows]:
 
 
 def normal_equations(system: RuleSystem, chunks: Iterable[Rows], ranks: Ranks) -> Equations:
-    """The least-squares sums over every process's ``own`` chunks."""
+    """The least-squares sums over all processes, each of which passes the ``chunks`` of its own rows."""
     gram, moments = reduce(add_equations, (system._normal_equations(rows.x, rows.y) for rows in chunks))
     # If a target is missing in one process only, the others too must give each output a system.
     if ranks.count(gram) > ranks.size:

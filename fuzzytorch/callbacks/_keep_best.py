@@ -11,13 +11,16 @@ from fuzzytorch.callbacks._starting import is_starting
 
 
 class KeepBest(Callback):
-    """Stop when the validation error has not fallen for ``patience`` epochs, and restore the best weights.
+    """Stop training when the validation error no longer falls, and restore the best weights.
 
-    The weights that earlier callbacks leave before the first step compete too, so training never ends worse
-    than its warm start. Without validation rows the training error stands in. The error is the module's
-    logged ``val/loss``, which must be the mean squared error. Epochs in which the module's ``tuning`` is false
-    are passed over, as are those that the Trainer does not validate, and patience counts from ``min_epochs`` at the
-    earliest.
+    The weights from before the first step compete too, so training never ends worse than its warm start. The error is
+    the module's logged ``val/loss``, which must be the mean squared error. If none is logged it is measured, and
+    without validation rows the training error stands in. Epochs that the Trainer does not validate are passed over, as
+    are those in which the module has an attribute ``tuning`` that is false.
+
+    Args:
+        patience: Training stops after this many epochs without a lower error.
+        min_epochs: Patience counts from this epoch at the earliest.
 
     Attributes:
         best_epoch: How many epochs the kept weights were trained for.
@@ -40,9 +43,11 @@ class KeepBest(Callback):
             self._weights = {name: value.clone() for name, value in module.state_dict().items()}
 
     def findings(self) -> dict[str, Any]:
+        """Return what training chose, such as ``best_epoch`` and ``diverged``, as plain values by name."""
         return {"best_epoch": self.best_epoch, "diverged": self.diverged}
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Forget the best weights of an earlier fit, unless this one resumes from a checkpoint."""
         if is_starting(trainer):
             self.best_error, self.diverged, self._weights = math.inf, False, {}
 
@@ -59,14 +64,17 @@ class KeepBest(Callback):
         return ranks_of(trainer).mean(logged.to(module.device)).item()
 
     def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Before the first epoch of tuning, take the starting weights as the best so far."""
         self._validated_at = None
         if getattr(pl_module, "tuning", True) and not self._weights:
             self._keep_if_best(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
 
     def on_validation_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Note the step to which the logged ``val/loss`` belongs."""
         self._validated_at = trainer.global_step
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Keep the weights if they are the best so far, and stop the Trainer if patience has run out."""
         if not getattr(pl_module, "tuning", True):
             return
         self._awaits_validation = (
@@ -84,6 +92,7 @@ class KeepBest(Callback):
         return self.diverged or epoch - max(self.best_epoch, self.min_epochs) >= self.patience
 
     def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Load the best weights into the module."""
         if self._awaits_validation:
             self._awaits_validation = False
             self._keep_if_best(self._measure(trainer, pl_module), trainer.current_epoch, pl_module)
@@ -91,8 +100,10 @@ class KeepBest(Callback):
             pl_module.load_state_dict(self._weights)
 
     def state_dict(self) -> dict[str, Any]:
+        """Return the best weights and their error, for a checkpoint."""
         return {"best_error": self.best_error, "weights": self._weights, **self.findings()}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        """Go on from what :meth:`state_dict` returned."""
         self.best_error, self.best_epoch = state_dict["best_error"], state_dict["best_epoch"]
         self._weights, self.diverged = state_dict["weights"], state_dict["diverged"]

@@ -11,7 +11,7 @@ from fuzzytorch.callbacks._rows import Rows
 from fuzzytorch.callbacks._samples import training_samples, validation_samples
 from fuzzytorch.callbacks._starting import any_given, is_starting
 
-# Inputs are standardised, so a penalty is worth that many rows.
+# The penalties to try. Inputs are standardised, so a penalty of n weighs about as much as n rows.
 _CANDIDATES = {
     "shrinkage": (1e5, 1e4, 1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4, 0.0),
     "l2": (1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-4, 1e-6, 0.0),
@@ -20,17 +20,20 @@ _WITHOUT_VALIDATION = {"shrinkage": 10.0, "l2": 0.01}
 
 
 class LeastSquaresConsequents(Callback):
-    """Solve the consequents of the module's one ``TSK`` or ``IT2TSK`` layer before the first step.
+    """Solve the conclusions of the module's one ``TSK`` or ``IT2TSK`` layer by least squares, before the first step.
 
-    In one of our models, consequents that were loaded, set by hand or trained are the start instead.
+    List it after :class:`RulePlacement`. In a model of :mod:`fuzzytorch.models`, conclusions that were loaded, set by
+    hand or trained before are kept instead.
 
     Args:
-        l2, shrinkage: The penalties of ``fit_consequents``, relative to the squared error summed over one
-            batch. One that is None is chosen on the validation rows.
-        every_batch: Also solve after each batch. Meant for batches that hold all the training rows.
+        l2: The ridge penalty on the slopes, relative to the squared error summed over one batch. None chooses it on the
+            validation rows.
+        shrinkage: The penalty that pulls all rules toward one shared linear model, on the same scale. None chooses it
+            likewise.
+        every_batch: Whether to solve again after each batch. This is meant for batches that hold all training rows.
 
     Attributes:
-        penalties: Both values, to use in the module's loss.
+        penalties: The values of ``l2`` and ``shrinkage`` in use, to pass to ``consequent.penalty`` in the loss.
     """
 
     def __init__(self, l2: float | None = 0.0, shrinkage: float | None = 0.0, every_batch: bool = False) -> None:
@@ -40,6 +43,7 @@ class LeastSquaresConsequents(Callback):
         self._to_choose = [name for name, value in given.items() if value is None]
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Choose the penalties that were None and solve the conclusions, unless the fit resumes from a checkpoint."""
         if not is_starting(trainer):
             return
         system, batches, ranks = rule_system(pl_module), trainer.num_training_batches, ranks_of(trainer)
@@ -56,7 +60,8 @@ class LeastSquaresConsequents(Callback):
             found = squared_error(system, validation, ranks)
             return found if math.isfinite(found) else math.inf
 
-        # One penalty at a time, twice over when each depends on the other.
+        # One penalty is chosen at a time. With two there is a second pass, since the best value of each depends on the
+        # other.
         for name in self._to_choose * len(self._to_choose) if validation else []:
             for_all_rows = min((for_all_rows | {name: value} for value in _CANDIDATES[name]), key=error)
         if given is None:
@@ -69,11 +74,14 @@ class LeastSquaresConsequents(Callback):
     def on_train_batch_end(
         self, trainer: Trainer, pl_module: LightningModule, outputs: Any, batch: Any, batch_idx: int
     ) -> None:
+        """With ``every_batch``, solve the conclusions on this batch."""
         if self.every_batch:
             solve(rule_system(pl_module), [Rows.of(batch)], ranks_of(trainer), self.penalties)
 
     def state_dict(self) -> dict[str, Any]:
+        """Return the penalties, for a checkpoint."""
         return dict(self.penalties)
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        """Go on from what :meth:`state_dict` returned."""
         self.penalties = dict(state_dict)

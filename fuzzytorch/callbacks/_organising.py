@@ -16,19 +16,23 @@ from fuzzytorch.structure import Organiser
 
 
 class SelfOrganisation(KeepBest):
-    """Alternate between changing the rules and tuning them by the Trainer's epochs, as SOIT2FNN-MO does.
+    """Add and remove rules between rounds of gradient training, as SOIT2FNN-MO does.
 
-    The module's one ``TSK`` or ``IT2TSK`` starts from a single rule. Fuzzy c-means gives as many candidates as
-    it had rules. A round of tuning ends on its best weights, after ``patience`` epochs without progress or
-    ``tune_steps`` steps, and training stops when a round leads to no change. Errors are those on the validation
-    rows, if there are any. In one of our models, rules that were loaded, set by hand or trained are only tuned.
+    Fuzzy c-means gives as many candidate rules as the module's one ``TSK`` or ``IT2TSK`` layer was built with, and the
+    layer is cut down to one of them. Each change is tried with the conclusions solved by least squares, and judged on
+    the validation rows if there are any. A round of training ends on its best weights, and training stops when a round
+    leads to no change. In a model of :mod:`fuzzytorch.models`, rules that were loaded, set by hand or trained before
+    are only tuned.
 
     Args:
         threshold: A rule is added if it lowers the mean squared error by this share, and removed if it does not.
-        solver: The callback, listed before this one, whose penalties the trial fits use.
+        patience: A round ends after this many epochs without a lower error.
+        tune_steps: A round also ends with the epoch in which it reaches this many steps.
+        solver: The callback, listed before this one, whose penalties the trial fits use. By default they have almost
+            none.
 
     Attributes:
-        round_start: The epoch in which this round of tuning began.
+        round_start: The epoch in which this round of training began.
     """
 
     def __init__(
@@ -86,6 +90,7 @@ class SelfOrganisation(KeepBest):
         return True
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Find the candidates and choose the first rules, unless the fit resumes from a checkpoint."""
         super().on_train_start(trainer, pl_module)
         if is_starting(trainer):
             self.round_start, self._candidates, self._n_changes = 0, {}, 0
@@ -113,6 +118,7 @@ class SelfOrganisation(KeepBest):
         return True
 
     def state_dict(self) -> dict[str, Any]:
+        """Return the best weights, the candidates and the round's start, for a checkpoint."""
         return super().state_dict() | {"round_start": self.round_start, "candidates": self._candidates}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:

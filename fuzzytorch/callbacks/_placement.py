@@ -8,13 +8,14 @@ from fuzzytorch.callbacks._starting import any_given, is_starting
 
 
 class RulePlacement(Callback):
-    """Before the first step, place the rules on k-means clusters of the training inputs, or span a grid.
+    """Before the first step, place the rules on the training inputs, as the layer's ``init_from_data`` does.
 
-    The module's one ``TSK`` or ``IT2TSK`` layer must take the batches' inputs as they are. In one of our models,
-    conditions that were loaded, set by hand or trained stay where they are.
+    The module must hold one ``TSK`` or ``IT2TSK`` layer, which takes the batches' inputs as they are. In a model of
+    :mod:`fuzzytorch.models`, conditions that were loaded, set by hand or trained before stay where they are.
     """
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        """Place the rules, unless the fit resumes from a checkpoint."""
         if not is_starting(trainer):
             return
         system = rule_system(pl_module)

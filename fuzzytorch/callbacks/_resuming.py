@@ -49,7 +49,7 @@ class WholeCheckpoints(TorchCheckpointIO):
 class LastCheckpoint(Checkpoint):
     """Keep one checkpoint: from the end of a recent epoch, and finally from the end of training.
 
-    An epoch is saved only once ``patience`` times as long as the last save took has passed.
+    So that saving takes little of a run's time, the wait between two saves is ``patience`` times as long as a save.
     """
 
     patience = 20

@@ -12,9 +12,11 @@ from fuzzytorch.structure import elbow, within_cluster_errors
 
 
 class ElbowRules(Callback):
-    """Before the first step, give the module a net whose rules lie on k-means clusters, with least-squares
-    weights. Without ``n_rules``, their count is the elbow of the clustering error up to ``max_rules``.
-    Whatever was loaded, set by hand or trained is kept."""
+    """Before the first step, give the module a net with rules on k-means clusters and least-squares weights.
+
+    Without ``n_rules``, their count is the elbow of the clustering error up to ``max_rules``. Whatever was loaded, set
+    by hand or trained is kept.
+    """
 
     def __init__(self, n_rules: int | None, max_rules: int, l2: float) -> None:
         self.n_rules, self.max_rules, self.l2 = n_rules, check_count("model.max_rules", max_rules), l2

@@ -39,7 +39,7 @@ class Samples:
         self._held = None if self.on_demand else self._read(0, self._count)
 
     def _fetch(self, rows: slice) -> list[Any]:
-        """Those of the samples, as one batch or several."""
+        """The samples in these ``rows``, as one batch or several."""
         loader, dataset = self._loader, self._loader.dataset
         keys = range(self._count)[rows] if self._keys is None else self._keys[rows]
         # Without a batch size, a loader takes each of its keys for a whole batch.
@@ -92,7 +92,7 @@ class Samples:
         return parts[0] if len(parts) == 1 else torch.cat(parts)
 
     def all_rows(self) -> Rows:
-        """For the methods that need them at once."""
+        """All samples in one piece, for the methods that cannot work chunk by chunk."""
         rows = Rows.of(self._held or self._read(0, self._count))
         check_observed(int(rows.scored.sum()))
         return rows
@@ -108,7 +108,7 @@ def training_samples(trainer: Trainer, module: LightningModule) -> Samples:
 
 
 def validation_samples(trainer: Trainer, module: LightningModule) -> Samples | None:
-    """Those of the first validation loader."""
+    """The samples of the first validation loader, or None if there is none."""
     if not trainer.enable_validation:
         return None
     # Lightning asks for the loader only in the first epoch that validates, and the rules need it before that.

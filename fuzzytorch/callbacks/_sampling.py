@@ -20,7 +20,7 @@ from fuzzytorch._errors import InputError
 
 
 def _sampler(loader: DataLoader) -> Any:
-    """What chooses the samples. Dropping a last, short batch holds nothing out."""
+    """What chooses the samples. A loader's ``drop_last`` is ignored, since it is not meant to hold rows out."""
     batches = loader.batch_sampler
     if batches is None:
         return loader.sampler
@@ -28,7 +28,7 @@ def _sampler(loader: DataLoader) -> Any:
 
 
 def _one_pass(loader: DataLoader) -> list[Any]:
-    """The same at every call, and without moving the generator that training draws from."""
+    """The keys of one epoch, the same at every call. The generator that training draws from is not moved."""
     with torch.random.fork_rng(devices=[]):
         torch.default_generator.manual_seed(0)
         sampler = _sampler(loader)

@@ -1,7 +1,11 @@
-"""One LightningModule per system: its net, loss, optimiser and callbacks.
+"""A LightningModule for each fuzzy system, with its net, loss, optimiser and callbacks.
 
-They train on any loader of ``(inputs, targets)`` batches, best standardised. A NaN target is missing, as is one
-that is false in a third part, ``observed``.
+Give one to any Lightning ``Trainer``, with loaders of ``(x, y)`` batches. ``x`` is ``[rows, in_features]``, best
+standardised, and ``y`` is ``[rows, out_features]``, or ``[rows]`` for one output. A target is missing if it is NaN, or
+false in an optional third tensor, ``observed``. The trained ``nn.Module`` is the model's ``net``.
+
+``fit`` keeps whatever was loaded into the net, set by hand or trained before, and initialises only the rest. To start
+afresh, build a new model. The ``fine_tune`` epochs of some models work best with all training rows in one batch.
 """
 
 # model.module may name these classes and no others.

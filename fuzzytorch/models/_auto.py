@@ -1,4 +1,4 @@
-"""The automatic model's final fit. docs/auto.md describes how its settings are chosen."""
+"""A model whose conditions are given, and whose conclusions are solved. The search over lags ends with this fit."""
 
 from typing import Any
 
@@ -22,9 +22,21 @@ class _Solve(Search):
 
 
 class GivenRulesModel(SearchModel):
-    """Gaussian TSK rules at the given ``centers`` and ``widths``, with least-squares consequents.
+    """Solves the linear conclusions of Gaussian TSK rules whose conditions you give, by least squares in one epoch.
 
-    Without ``centers`` there is one rule that always holds. With ``constant`` it concludes that value.
+    A rule fires by the geometric mean of its memberships. The net is built in float64.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        tested_inputs: The indices of the inputs on which the rules have conditions, ascending; by default only the
+            first.
+        centers: The centers of the sets, ``[rules, tested inputs]``. Without them there is one rule that always holds,
+            which makes a linear model.
+        widths: The standard deviations of the sets, of the same shape.
+        l2: The ridge penalty on the slopes, relative to the squared error summed over all rows.
+        shrinkage: The penalty that pulls all rules toward one shared linear model.
+        constant: If given, every rule concludes this value, and nothing is solved.
     """
 
     def __init__(
@@ -54,11 +66,13 @@ class GivenRulesModel(SearchModel):
         torch.nn.init.constant_(net.system.consequent.bias, constant or 0.0)
 
     def setup(self, stage: str) -> None:
+        """Prepare as every model does, and change to float32 on Apple's MPS, which has no float64."""
         super().setup(stage)
         if self.trainer.strategy.root_device.type == "mps":
             self.float()
 
     def forward(self, *arguments: Any) -> Any:
+        """Return the forecasts ``[rows, out_features]`` for ``x [rows, in_features]``, in the net's type."""
         # The net is built in float64, to hold the given rules exactly, whatever the type of the batches.
         (x,) = arguments
         return self.net(x.to(rule_system(self).consequent.bias.dtype))

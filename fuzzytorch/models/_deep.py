@@ -11,10 +11,30 @@ from fuzzytorch.structure import ModuleRecipe
 
 
 class DeepFuzzyModel(SearchModel):
-    """HDFM, from Zhang, Sun and Peng's hybrid deep fuzzy model, and by its settings DCFS and DIRM-style models.
+    """Trains a :class:`~fuzzytorch.layers.FuzzyStack` layer by layer, as in Zhang, Sun and Peng's HDFM.
 
-    Takes the arguments of :class:`~fuzzytorch.layers.FuzzyStack`, and ``start``, ``steps``, ``batch_size``,
-    ``lr``, ``l2`` and ``shrinkage`` for each module's training. Rows must come in one batch.
+    In each epoch one layer is trained, with every module fitted to the final target. In each later round the weak
+    modules become type-2, and are trained again with all that depends on them. Other settings give DCFS and DIRM-style
+    models.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        rounds: The most rounds of conversion to type-2. Above 0 it needs interval ``sets``.
+        error_weight: How much a module's error counts against its cost in judging it, from 0 to 1.
+        threshold: A module is weak if it scores this many standard deviations below the mean.
+        cost: ``"operations"`` counts a module's arithmetic. ``"seconds"`` measures time, so runs do not repeat exactly.
+        fine_tune: The most epochs of L-BFGS on all parameters afterwards. They are kept only as far as they lower the
+            validation error.
+        **options: The arguments of :class:`~fuzzytorch.layers.FuzzyStack`, and the keywords below.
+
+    Keyword Args:
+        start: The first conclusions: ``"zero"`` (default), ``"random"``, ``"least_squares"`` or ``"wang_mendel"``.
+        steps: The number of AdaBound steps for each layer (110).
+        batch_size: The rows in one of those steps (256), whatever the size of the loader's batches.
+        lr: Their learning rate (0.01).
+        l2: The ridge penalty on the slopes (0.05), relative to a batch's summed squared error.
+        shrinkage: In the least-squares start, the penalty that pulls a module's rules toward one linear model (0).
     """
 
     _shards = True

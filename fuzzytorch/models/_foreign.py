@@ -66,7 +66,7 @@ class _SelfTrainedModel(Model):
 
 
 def as_model(built: Any, in_features: int, out_features: int, batch_size: int | None) -> Model:
-    """From a subclass of one of our models, any other LightningModule, or a plain module."""
+    """Wrap what ``model._target_`` built, which may be one of our models, a LightningModule or a plain module."""
     if isinstance(built, Model) and isinstance(getattr(built, "net", None), Net):
         return built
     if not isinstance(built, nn.Module):

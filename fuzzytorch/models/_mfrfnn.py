@@ -9,8 +9,33 @@ from fuzzytorch.nets import MFRFNNNet
 
 
 class MFRFNNModel(SearchModel):
-    """Nasiri and Ebadzadeh's multi-functional recurrent fuzzy neural network. Rows must come in one batch, in
-    time order. A network whose grid would exceed ``max_grid_rules`` gets clustered rules instead."""
+    """Trains Nasiri and Ebadzadeh's multi-functional recurrent fuzzy neural network.
+
+    The output rules hold a function for each state, and the state rules choose the next state. A search finds the state
+    rules' weights, and for each candidate the output weights are solved by least squares. Rows must come in time order.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        n_states: The number of states.
+        discrete: Whether the net is in one state at a time, instead of blending two.
+        sets: The shape of the grids' sets, which may be any that :class:`~fuzzytorch.layers.TSK` takes.
+        n_sets: The number of sets on each input in the grid of output rules.
+        n_state_sets: The same for the state rules.
+        margin: The share of the training range by which the grids are widened on each side.
+        max_grid_rules: A grid with more rules than this is replaced by rules on k-means clusters.
+        cluster_sets: The shape of the sets of such rules.
+        n_rules: The number of output rules, if they lie on clusters.
+        n_state_rules: The number of state rules, if they lie on clusters.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        method: The search: ``"pso"`` (a particle swarm), or with the ``search`` extra ``"cma"``, ``"abc"``, ``"bees"``,
+            ``"de"``, ``"firefly"``, ``"ga"``, ``"harmony"`` or the name of a class in ``niapy.algorithms.basic``.
+        budget: The number of candidates that are evaluated in all.
+        n_particles: The population of ``"pso"`` and ``"cma"``.
+        l2: The ridge penalty on the output weights.
+        fine_tune: The most epochs of L-BFGS on all parameters afterwards. They are kept only as far as they lower the
+            validation error. It needs ``discrete=False``.
+    """
 
     def __init__(
         self,

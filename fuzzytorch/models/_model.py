@@ -18,26 +18,24 @@ from fuzzytorch.nets import Net, RecurrentNet
 class Model(LightningModule):
     """A net and the way it is trained.
 
-    A batch is ``(x, y)``, ``(x, y, observed)`` or, for a recurrent net, ``(x, y, observed, restart)``. ``observed``
-    is boolean, ``[rows, steps]`` or ``[rows]``. A target that is not observed, or is NaN, counts nowhere.
+    A batch is ``(x, y)``, ``(x, y, observed)`` or, for a recurrent net, ``(x, y, observed, restart)``. ``observed`` is
+    boolean, ``[rows, steps]`` or ``[rows]``. A target that is not observed, or is NaN, counts nowhere.
 
     ``fit`` starts from whatever was loaded into the net, set by hand or trained before, and places only the rest.
-
-    Attributes:
-        batch_size: Rows per step; None for all of them, in time order. A recurrent net's are never shuffled.
-        max_epochs: The Trainer's limit, unless the user sets one.
     """
 
     net: Net
+    #: The rows in a batch when fuzzytorch makes the loaders. None means all of them, in time order.
     batch_size: int | None = None
+    #: A suitable limit for the Trainer, which fuzzytorch's own runs use unless the user sets one.
     max_epochs: int = 1
     # Whether several processes can train it together, each on its part of every batch.
     _shards: ClassVar[bool] = False
     # Whether it takes `latest_input` and `latest_value`, which say where the target's latest value is.
     _starts_from_latest: ClassVar[bool] = False
-    # Whether it is trained by steps that any optimiser could take.
+    # Whether `optimize_with` may replace its optimiser.
     _takes_optimizer: ClassVar[bool] = False
-    # A recurrent net's, from one batch to the next outside training.
+    # A recurrent net's state, which passes from one batch to the next outside training.
     _carried_state: Tensor | None = None
     # The net's tensors as the constructor left them, and the names of those that differed when this fit began.
     _as_built: dict[str, Tensor] | None = None
@@ -52,10 +50,20 @@ class Model(LightningModule):
         scheduler: Callable[..., LRScheduler] | None = None,
         interval: str = "epoch",
     ) -> Self:
-        """Train with ``optimizer(parameters)`` in place of the model's own, and with ``scheduler(optimizer)``.
+        """Train with another optimiser, or with a learning-rate scheduler.
 
-        The scheduler steps after each ``epoch`` or ``step``. ``ReduceLROnPlateau`` follows ``val/loss``, or without
-        validation rows ``train/loss``.
+        Only the models that are trained by gradient steps take these: TSK, IT2TSK, ANFIS, SOIT2FNN-MO and RIT2FIS. A
+        checkpoint does not hold them, so call this again after loading one.
+
+        Args:
+            optimizer: Builds an optimiser from the parameters, such as ``partial(torch.optim.AdamW, lr=1e-3)``. By
+                default the model's own is used.
+            scheduler: Builds a scheduler from the optimiser. ``ReduceLROnPlateau`` follows ``val/loss``, or without
+                validation rows ``train/loss``.
+            interval: Whether the scheduler steps after each ``"epoch"`` or each ``"step"``.
+
+        Returns:
+            The model itself.
         """
         if not self._takes_optimizer and (optimizer or scheduler):
             raise InputError(f"{self._name()} has a way of training of its own, and takes no optimizer or scheduler.")
@@ -64,7 +72,7 @@ class Model(LightningModule):
         return self
 
     def _optimization(self, parameters: Iterable[Tensor], usual: Callable[..., Optimizer]) -> Any:
-        """For ``configure_optimizers`` to return."""
+        """The result for ``configure_optimizers``, with the ``usual`` optimiser unless the user gave one."""
         optimizer = (self._make_optimizer or usual)([one for one in parameters if one.requires_grad])
         if self._make_scheduler is None:
             return optimizer
@@ -88,7 +96,7 @@ class Model(LightningModule):
             return UserCallbacks(None)
 
     def _mark_as_built(self) -> None:
-        """Ends a constructor, so that a fit can tell the net's arbitrary start from values that someone gave it."""
+        """Note the net's starting values, so that a fit can tell which were changed. Constructors call this last."""
         self._as_built = {name: value.clone() for name, value in self.net.state_dict().items()}
 
     def _changed_since_built(self) -> frozenset[str]:
@@ -101,11 +109,11 @@ class Model(LightningModule):
         )
 
     def resolved_settings(self) -> dict[str, Any]:
-        """The values that settings left null have taken."""
+        """Return the values in use for the settings that may be left as None, such as the learning rate."""
         return {}
 
     def findings(self) -> dict[str, Any]:
-        """What training chose, as plain values for metrics.json."""
+        """Return what training chose, such as the best epoch, as plain values by name. Call it after a fit."""
         return {}
 
     @property
@@ -114,23 +122,28 @@ class Model(LightningModule):
         return True
 
     def setup(self, stage: str) -> None:
+        """Before a fit, check the number of processes, and note which of the net's tensors have been given values."""
         if stage == "fit" and self.trainer.world_size > 1 and not self._shards:
             raise InputError(f"{type(self).__name__} cannot be shared among several processes. Use one device.")
         if stage == "fit":
-            # Before DDP gives every process the first one's values.
+            # This must be noted now, before DDP overwrites every process's net with the first one's.
             self._given = self._changed_since_built()
 
     def forward(self, *arguments: Any) -> Any:
+        """Call the net on ``x [rows, in_features]``, and return its forecasts ``[rows, out_features]``.
+
+        A recurrent net also takes ``state`` and ``restart``, and returns the pair of its forecasts and its state.
+        """
         return self.net(*arguments)
 
     def _log_loss(self, name: str, squares: Tensor) -> None:
-        """Weighted so that the epoch's figure is the mean over all observed targets, in every process."""
+        """Log the mean of ``squares``, weighted so that an epoch's figure is the mean over all observed targets."""
         ranks = ranks_of(self.trainer)
         if count := ranks.count(squares):
             self.log(name, ranks.mean(squares), on_step=False, on_epoch=True, batch_size=count, sync_dist=True)
 
     def _squared_error(self, batch: tuple[Tensor, ...]) -> Tensor:
-        """The sum over a training batch, of which each process has a part."""
+        """The squared error summed over a training batch, of which each process has a part."""
         squares, ranks = errors_of(self, Rows.of(batch))[0].square(), ranks_of(self.trainer)
         self._log_loss("train/loss", squares)
         local = squares.sum()
@@ -148,13 +161,15 @@ class Model(LightningModule):
         self._log_loss(name, errors.square())
 
     def validation_step(self, batch: tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> None:
+        """Log the mean squared error over the observed targets as ``val/loss``."""
         self._evaluate("val/loss", batch, self._state_before(batch_idx, self.trainer.val_dataloaders, dataloader_idx))
 
     def test_step(self, batch: tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> None:
+        """Log the mean squared error over the observed targets as ``test/loss``."""
         self._evaluate("test/loss", batch, self._state_before(batch_idx, self.trainer.test_dataloaders, dataloader_idx))
 
     def predict_step(self, batch: Tensor | tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> Tensor:
-        """The forecasts for a batch, which may be the inputs alone."""
+        """Return the forecasts ``[rows, out_features]`` for a batch, which may be the inputs alone."""
         x, *rest = [batch] if isinstance(batch, Tensor) else batch
         if not isinstance(x, Tensor):
             raise InputError(f"A batch must be x, or a tuple that starts with it; got a {type(batch).__name__}.")
@@ -165,10 +180,12 @@ class Model(LightningModule):
         return forecasts
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """Add the net's arguments to the checkpoint, since training may have changed its structure."""
         if isinstance(self.net, Net):
             checkpoint["net_arguments"] = self.net.arguments
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """Rebuild the net with the structure and the floating-point type that it has in the checkpoint."""
         # Training may have changed the net's structure, and a narrower type would round its weights.
         like = next(value for value in checkpoint["state_dict"].values() if value.is_floating_point())
         if checkpoint.get("net_arguments") is not None and isinstance(self.net, Net):

@@ -16,7 +16,18 @@ class _NFISiS(SearchModel):
 
 
 class NFISiSModel(_NFISiS):
-    """NMR, or with an ``adaptive_filter`` NTSK. Rows must come in one batch, in time order."""
+    """Makes the rules of NMR or NTSK from intervals of the target or of its change, in one epoch.
+
+    The rows are read in the order of their dataset, which for NTSK must be that of time.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        fine_tune: The most epochs of L-BFGS on all parameters afterwards. They are kept only as far as they lower the
+            validation error.
+        **settings: The arguments of :class:`~fuzzytorch.estimators.NTSK`, with ``n_rules`` in place of ``rules`` and
+            without ``random_state``. Without an ``adaptive_filter`` the model is :class:`~fuzzytorch.estimators.NMR`.
+    """
 
     def __init__(self, in_features: int, out_features: int, *, fine_tune: int = 0, **settings: Any) -> None:
         super().__init__(in_features, out_features, Partitioning(PartitionSettings(**settings)), fine_tune)
@@ -24,7 +35,23 @@ class NFISiSModel(_NFISiS):
 
 
 class GeneticNFISiSModel(_NFISiS):
-    """GEN-NMR or GEN-NTSK. ``target_offset`` is the target's mean over its scale, which MAPE needs."""
+    """An :class:`NFISiSModel` on the inputs that a genetic algorithm chooses (GEN-NMR or GEN-NTSK).
+
+    Each epoch is a generation. Subsets of the inputs are scored on the last quarter of the training rows.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        num_generations: The number of generations after the first.
+        num_parents_mating: How many of the best subsets of the inputs breed.
+        sol_per_pop: The number of subsets in a generation.
+        error_metric: The held-out score: ``"RMSE"``, ``"NRMSE"``, ``"NDEI"``, ``"MAE"``, ``"MAPE"``, or ``"CPPM"`` (the
+            share of moves whose direction is right).
+        target_offset: For standardised targets, their mean over their scale, so that MAPE sees their true level.
+        fine_tune: The most epochs of L-BFGS on all parameters afterwards. They are kept only as far as they lower the
+            validation error.
+        **settings: As for :class:`NFISiSModel`.
+    """
 
     def __init__(
         self,
@@ -46,7 +73,27 @@ class GeneticNFISiSModel(_NFISiS):
 
 
 class EnsembleNFISiSModel(_NFISiS):
-    """R-NMR; with ``adaptive_filter="wRLS"`` R-NTSK; and with ``forest`` too, RF-NTSK."""
+    """An ensemble of :class:`NFISiSModel` rule bases on random subsets of the inputs.
+
+    By default it is R-NMR. With ``adaptive_filter="wRLS"`` it is R-NTSK, and with ``forest`` too, RF-NTSK. Each epoch
+    adds a member, chosen on the last quarter of the training rows.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        n_estimators: The number of members.
+        n_trials: The number of random draws of which each member is the best.
+        combination: How the members' predictions are joined: ``"mean"``, ``"median"``, or ``"weighted_average"`` by the
+            inverse of their held-out errors.
+        error_metric: The held-out score: ``"RMSE"``, ``"NRMSE"``, ``"NDEI"``, ``"MAE"``, ``"MAPE"``, or ``"CPPM"`` (the
+            share of moves whose direction is right).
+        forest: Whether the ensemble is blended with a random forest.
+        target_offset: For standardised targets, their mean over their scale, so that MAPE sees their true level.
+        fine_tune: The most epochs of L-BFGS on all parameters afterwards. They are kept only as far as they lower the
+            validation error.
+        **settings: As for :class:`NFISiSModel`, except that ``n_rules``, ``fuzzy_operator`` and ``ponder`` are drawn at
+            random for each member.
+    """
 
     def __init__(
         self,

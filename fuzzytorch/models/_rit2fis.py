@@ -16,8 +16,10 @@ from fuzzytorch.optim import PlainDescent
 
 
 def _plain_descent(net: RIT2FISNet, lr: float) -> PlainDescent:
-    """The paper's equations 26 to 43. They step on the two ends of a mean's interval, which moves its center and its
-    spread at half the rate."""
+    """Descent as in the paper's equations 26 to 43.
+
+    Those step on the two ends of a mean's interval, which moves its center and its spread at half the rate.
+    """
     sets, memories = net.antecedent.sets, (net.rule_memory, net.output_memory)
     shares = [net.raw_beta, net.reducer.raw_lower_weight, *(memory.raw_rate for memory in memories)]
     groups: list[dict[str, Any]] = [
@@ -30,7 +32,7 @@ def _plain_descent(net: RIT2FISNet, lr: float) -> PlainDescent:
     return PlainDescent(groups, lr)
 
 
-# Each with its usual rate.
+# Each optimiser, with its default learning rate.
 _OPTIMIZERS: dict[str, tuple[Callable[[RIT2FISNet, float], torch.optim.Optimizer], float]] = {
     "lbfgs": (lambda net, lr: lbfgs(net.parameters(), lr), 1.0),
     "adam": (lambda net, lr: torch.optim.Adam(net.parameters(), lr), 0.03),
@@ -40,9 +42,25 @@ _OPTIMIZERS: dict[str, tuple[Callable[[RIT2FISNet, float], torch.optim.Optimizer
 
 
 class RIT2FISModel(Model):
-    """The recurrent interval type-2 fuzzy inference system, trained by backpropagation through time.
+    """Trains RIT2FIS, the recurrent interval type-2 fuzzy inference system, by backpropagation through time.
 
-    Batches must come in time order. The state passes from one to the next, and the gradient does not.
+    The rules start on k-means clusters, with least-squares weights. Batches must come in time order. The state passes
+    from one to the next, and the gradient does not.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        n_rules: The number of rules; by default the elbow of the k-means error.
+        max_rules: The largest number that the elbow considers.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
+        optimizer: ``"lbfgs"``, ``"adam"``, ``"sgd"``, or the paper's ``"plain_sgd"``.
+        lr: The learning rate; by default 1, 0.03, 0.0001 and 0.0001 for those optimisers.
+        truncation: The rows in a batch when fuzzytorch makes the loaders; by default all.
+        l2: The ridge penalty on the weights, relative to the squared error summed over all rows.
+        huber: If given, errors beyond this size count in proportion instead of squared.
+        threshold: At first, only errors of at least this size are learnt from (self-regulated learning).
+        threshold_epochs: The epochs over which the threshold falls to zero. None means all, without early stopping.
+        patience: After those epochs, training stops when this many pass without a lower validation error.
     """
 
     net: RIT2FISNet
@@ -89,17 +107,21 @@ class RIT2FISModel(Model):
         return self._stopper.findings()
 
     def configure_callbacks(self) -> list[Callback]:
+        """Return the callbacks that place the rules, lower the threshold and stop training."""
         users = self._user_callbacks()
         self._stopper = users.stopper(self._own_stopper)
         return users.in_order(users.instead_of(self._rules), users.instead_of(self._regulation), self._stopper)
 
     def configure_optimizers(self) -> Any:
+        """Return the named optimiser, or the one given to :meth:`optimize_with`."""
         return self._optimization(self.parameters(), lambda _: self._optimizer(self.net, self.lr))
 
     def on_train_epoch_start(self) -> None:
+        """Start the sequence from an empty state."""
         self._state = None
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
+        """Return the penalised loss of the errors that reach the threshold, and log ``train/loss`` for all errors."""
         errors = errors_of(self, Rows.of(batch), self._state)[0]
         self._log_loss("train/loss", errors.square())
         penalty = self.l2 * (self.net.weight.square().sum() + self.net.memory_weight.square().sum())
@@ -111,6 +133,7 @@ class RIT2FISModel(Model):
 
     @torch.no_grad()
     def on_train_batch_end(self, outputs: object, batch: tuple[Tensor, ...], batch_idx: int) -> None:
+        """Compute the state for the next batch, with the updated weights."""
         if batch_idx + 1 < self.trainer.num_training_batches:
             x, _, restart = Rows.of(batch)
             self._state = self.net(x, self._state, restart)[1]

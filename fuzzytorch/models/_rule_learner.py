@@ -11,28 +11,30 @@ from fuzzytorch.models._tiles import Tiles
 from fuzzytorch.nets import WindowRulesNet
 
 MAX_CONDITIONS = 4
-# As parts of the whole training: when surplus conditions are taken away, and from when the band is learnt.
+# As fractions of the whole training: the span in which surplus conditions are removed, and the point from which the
+# prediction band is learnt.
 _PRUNING = (0.1, 0.5)
 _BAND_FROM = 0.65
-# The learning rate rises over the first of these parts, and falls to zero over the last.
+# The learning rate rises over the first of these fractions of the training, and falls to zero over the second.
 _WARM_UP, _COOL_DOWN = 0.03, 0.6
 _COEFFICIENT_RATE = 0.01
 _CONDITION_RATE = 0.02
 _BAND_RATE = 0.02
-# Rules that are trained already learn at this part of those rates.
+# A net that is already trained learns at this fraction of those rates.
 _FINE_TUNING_FACTOR = 0.4
-# The penalty on the squared change of the coefficients is one of these over the number of origins. Rules that keep
-# their conditions are held firmly: origins overlap and series meet the same shocks, so they say less than their
-# number suggests. Rules that choose new conditions need new conclusions too.
+# The penalty on the squared change of the coefficients is one of these, divided by the number of origins. It is firm
+# for rules that keep their conditions: windows overlap and series meet the same shocks, so the origins hold less
+# information than their number suggests. It is loose for rules that choose new conditions, which need new conclusions
+# too.
 _LOOSE_PENALTY = 300.0
 _FIRM_PENALTY = 3000.0
-# In standard deviations of a descriptor: the width of a condition that is on trial, and the limits of any.
+# In standard deviations of a descriptor: the starting width of a candidate condition, and the limits of any set.
 _TRIAL_WIDTH = 4.0
 _WIDTHS = (0.15, 20.0)
 _FARTHEST_CENTER = 4.0
 # The user's own columns are new to any pretrained rules, so their coefficients may move this much further.
 _COLUMN_FREEDOM = 4.0
-# In scales: squared error grows only linearly beyond this.
+# Beyond this many of a window's scales, the squared error grows only linearly.
 _HUGE_ERROR = 25.0
 _SAMPLED_ROWS = 1024
 
@@ -119,7 +121,7 @@ class RuleLearner(nn.Module):
 
     @torch.no_grad()
     def prune(self, tiles: Tiles, progress: float) -> None:
-        """Leave each rule as many conditions as are due when this part of the training is done."""
+        """Remove each rule's weakest conditions, down to the number allowed at this ``progress`` from 0 to 1."""
         antecedent = self.net.antecedent
         due = min(max((progress - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0]), 0), 1)
         n_descriptors = antecedent.sets.in_features
@@ -130,7 +132,8 @@ class RuleLearner(nn.Module):
         before = antecedent(rows) + self.net.weighting.weights.log()
         shares = before.softmax(1) + 1e-9
         antecedent.prune(rows, allowed)
-        # A rule's weight takes over what its lost conditions did on its own rows, so that it keeps its share.
+        # Each rule's weight absorbs the mean effect of its removed conditions on the rows where it fires, so that it
+        # keeps its share of the firing.
         lost = before - antecedent(rows)
         self.net.weighting.raw_weights.copy_((lost * shares).sum(0) / shares.sum(0))
 
@@ -154,7 +157,7 @@ class RuleLearner(nn.Module):
         return (losses * tiles.weights).mean()
 
     def backward(self, tiles: Tiles, optimizer: torch.optim.Optimizer, progress: float) -> Tensor:
-        """Ready the ``optimizer`` for its step on these tiles, when this part of the training is done."""
+        """Set the learning rates for this ``progress`` from 0 to 1, compute the gradients, and return the loss."""
         factor = min((progress + 1e-3) / _WARM_UP, 1.0, (1 - progress) / _COOL_DOWN)
         for group in optimizer.param_groups:
             group["lr"] = factor * group["peak"]

@@ -33,14 +33,17 @@ class SearchModel(Model):
         return found | (self._stopper.findings() if self.fine_tune else {})
 
     def configure_callbacks(self) -> list[Callback]:
+        """Return the search, and the callback that keeps the best weights of fine-tuning."""
         users = self._user_callbacks()
         self._stopper = users.stopper(self._own_stopper)
         return users.in_order(users.instead_of(self.search), self._stopper)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
+        """Return the L-BFGS optimiser for fine-tuning."""
         return lbfgs([parameter for parameter in self.parameters() if parameter.requires_grad])
 
     def on_train_start(self) -> None:
+        """Warn if the net already has rules, and this fit will therefore change nothing."""
         if self.search.skipped and not self.fine_tune:
             warnings.warn(
                 f"This {type(self).__name__} already has rules, and with fine_tune=0 they stay as they are. Give "
@@ -49,6 +52,7 @@ class SearchModel(Model):
             )
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
+        """Return half the summed squared error while fine-tuning, and otherwise a loss of zero."""
         if self.tuning:
             # L-BFGS needs the same loss at each evaluation, so no rule is dropped.
             self.net.eval()
@@ -66,10 +70,12 @@ class SearchModel(Model):
         self._evaluate("train/loss", batch, self._carried_state if batch_idx else None)
 
     def validation_step(self, batch: tuple[Tensor, ...], batch_idx: int, dataloader_idx: int = 0) -> None:
+        """Log ``val/loss``, except while the search is running and there is no net to judge."""
         if self.search.done or self.trainer.state.fn != "fit":
             super().validation_step(batch, batch_idx, dataloader_idx)
 
     def on_train_epoch_end(self) -> None:
+        """Stop the Trainer once the search and the fine-tuning are over."""
         trainer = self.trainer
         if self.search.done and self.current_epoch >= self.search.state["ended_at"] + self.fine_tune:
             # A callback that monitors the validation error is to see it at least once for the final net.

@@ -7,10 +7,18 @@ from fuzzytorch.nets import SOIT2FNNNet
 
 
 class SOIT2FNNModel(RecipeModel):
-    """Yao et al.'s self-organising interval type-2 network. ``n_rules`` is the number of candidate rules.
+    """Trains SOIT2FNN-MO, Yao et al.'s self-organising interval type-2 network for several steps ahead.
 
-    The link layer starts from the input ``latest_input``, which must be the target's latest value on the
-    targets' scale; or, if that is None, from ``latest_value``.
+    It starts from one rule, and adds and removes rules between rounds of gradient training. By default the first input
+    must be the target's latest value, on the targets' scale; see ``latest_input``.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        recipe: The way of training, as for :class:`TSKModel`. The authors use ``"sgd"``.
+        **options: The arguments of :class:`~fuzzytorch.nets.SOIT2FNNNet`, and the training keywords of
+            :class:`TSKModel`. Here ``self_organise`` is true by default, and ``n_rules`` (5) is the number of candidate
+            rules.
     """
 
     _net = SOIT2FNNNet

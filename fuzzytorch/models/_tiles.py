@@ -13,7 +13,7 @@ from fuzzytorch.features import Features
 
 TILE_ROWS = 64
 TILES_PER_UPDATE = 16
-# In scales. A row with a larger term counts for less, so that no single window can throw the coefficients.
+# A row with a term of more than this many scales counts for less, so that no single window can dominate an update.
 _LARGE_TERM = 20.0
 # From this share of zeros on, a window is trained toward the mean alone, since its median would understate totals.
 _MANY_ZEROS = 0.2

@@ -25,9 +25,7 @@ _RECIPE_SETTINGS = ("lr", "batch_size", "patience", "l2", "shrinkage", "keep_pro
 
 
 class RecipeModel(Model):
-    """Takes the net's arguments, a ``recipe`` (``hybrid``, ``adam``, ``mbgd_rda`` or ``sgd``), and changes to it:
-    ``lr``, ``batch_size``, ``patience``, ``l2``, ``shrinkage``, ``keep_prob`` and ``least_squares``. With
-    ``self_organise``, also the ``threshold`` and ``tune_steps`` of :class:`~fuzzytorch.callbacks.SelfOrganisation`."""
+    """The base of the models that train one rule base by a recipe. :class:`TSKModel` describes the arguments."""
 
     _net: ClassVar[type[SingleSystemNet]]
     _defaults: ClassVar[dict[str, Any]] = {}
@@ -71,6 +69,10 @@ class RecipeModel(Model):
         return self._solver.penalties | self._stopper.findings()
 
     def configure_callbacks(self) -> list[Callback]:
+        """Return the callbacks that place the rules, solve their conclusions and stop training.
+
+        A callback of the same class that the Trainer was given takes the place of the model's.
+        """
         users = self._user_callbacks()
         self._solver, self._stopper = users.instead_of(self._own_solver), users.stopper(self._own_stopper)
         if isinstance(self._own_stopper, SelfOrganisation):
@@ -79,6 +81,7 @@ class RecipeModel(Model):
         return users.in_order(users.instead_of(RulePlacement()), *[self._solver] * solves, self._stopper)
 
     def configure_optimizers(self) -> Any:
+        """Return the recipe's optimiser, or the one given to :meth:`optimize_with`."""
         if self.recipe.name == "sgd" and self._make_scheduler and not self._make_optimizer:
             raise InputError("The sgd recipe has a falling rate of its own. With a scheduler, give an optimizer too.")
         solved = set(map(id, self.net.system._solved_parameters)) if self._solves_every_step else set()
@@ -87,6 +90,7 @@ class RecipeModel(Model):
         return self._optimization(moved or self.parameters(), self.recipe.optimizer)
 
     def on_train_batch_start(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
+        """Lower the learning rate of the ``sgd`` recipe."""
         if self.recipe.name == "sgd" and not self._make_optimizer:
             epochs = self.current_epoch - getattr(self._stopper, "round_start", 0)
             n_rows = ranks_of(self.trainer).count(batch[0])
@@ -94,6 +98,7 @@ class RecipeModel(Model):
                 group["lr"] = self.recipe.sgd_rate(epochs * self.trainer.num_training_batches + batch_idx, n_rows)
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
+        """Return half of the batch's summed squared error plus penalty, and log the mean as ``train/loss``."""
         system = self.net.system
         if self._solves_every_step:
             if self.trainer.num_training_batches != 1:
@@ -106,7 +111,31 @@ class RecipeModel(Model):
 
 
 class TSKModel(RecipeModel):
-    """Type-1 TSK rules on k-means clusters.
+    """Trains a type-1 :class:`~fuzzytorch.layers.TSK` system.
+
+    The rules start on k-means clusters of the training inputs. Training stops when the validation error no longer
+    falls, and ends on the best weights.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        recipe: The way of training. ``"hybrid"`` solves the conclusions by least squares at every step and moves the
+            conditions by L-BFGS, and needs all training rows in one batch. ``"adam"`` and ``"sgd"`` take mini-batches
+            from a least-squares start. ``"mbgd_rda"`` is AdaBound with DropRule, from conclusions of zero.
+        **options: The arguments of :class:`~fuzzytorch.layers.TSK`, of which ``n_rules`` or ``n_sets`` is required, and
+            the keywords below. Those that are left out take the recipe's values.
+
+    Keyword Args:
+        lr: The learning rate.
+        batch_size: The rows in a step when fuzzytorch makes the loaders. Your own loaders keep their size.
+        patience: Training stops after this many epochs without a lower validation error.
+        l2: The ridge penalty on the slopes, relative to a batch's summed squared error, or ``"auto"``.
+        shrinkage: The penalty that pulls all rules toward one shared linear model, or ``"auto"``.
+        keep_prob: The probability that a rule is kept for a row in training (DropRule).
+        least_squares: Whether the conclusions start from least squares, which also chooses an ``"auto"`` penalty.
+        self_organise: Whether to add and remove rules, up to ``n_rules``; by default false.
+        threshold: With ``self_organise``, as for :class:`~fuzzytorch.callbacks.SelfOrganisation`.
+        tune_steps: With ``self_organise``, as for :class:`~fuzzytorch.callbacks.SelfOrganisation`.
 
     Example:
         >>> TSKModel(in_features=4, out_features=1, n_rules=5, recipe="mbgd_rda").net.n_rules
@@ -117,13 +146,31 @@ class TSKModel(RecipeModel):
 
 
 class IT2TSKModel(RecipeModel):
-    """Interval type-2 TSK rules on k-means clusters."""
+    """Trains an interval type-2 :class:`~fuzzytorch.layers.IT2TSK` system, in the same way as :class:`TSKModel`.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        recipe: ``"hybrid"``, ``"adam"``, ``"mbgd_rda"`` or ``"sgd"``, as for :class:`TSKModel`.
+        **options: The arguments of :class:`~fuzzytorch.layers.IT2TSK`, of which ``n_rules`` or ``n_sets`` is required,
+            and the training keywords of :class:`TSKModel`.
+    """
 
     _net = IT2TSKNet
 
 
 class ANFISModel(RecipeModel):
-    """A grid of TSK rules over bell sets: Jang, "ANFIS: Adaptive-Network-Based Fuzzy Inference System"."""
+    """Trains Jang's Adaptive-Network-Based Fuzzy Inference System, a grid of TSK rules over bell sets.
+
+    There is a rule for every combination of the inputs' sets, so it suits few inputs.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        recipe: ``"hybrid"``, ``"adam"``, ``"mbgd_rda"`` or ``"sgd"``, as for :class:`TSKModel`.
+        **options: As for :class:`TSKModel`, with the defaults ``n_sets=2`` and ``sets="bell"``, and without ``n_rules``
+            or ``self_organise``.
+    """
 
     _net = TSKNet
     _defaults: ClassVar[dict[str, Any]] = {"n_sets": 2, "sets": "bell"}

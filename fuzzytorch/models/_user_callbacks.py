@@ -13,7 +13,7 @@ _MARK = "_brought_by_model"
 
 
 class UserCallbacks:
-    """Those of a Trainer's callbacks that no model brought. Lightning would replace them by the model's."""
+    """The callbacks that the user gave a Trainer, which Lightning would otherwise replace by the model's."""
 
     def __init__(self, trainer: Trainer | None) -> None:
         self._trainer: Any = trainer
@@ -33,16 +33,17 @@ class UserCallbacks:
         return default
 
     def stopper(self, default: KeepBest) -> KeepBest:
+        """The callback that keeps the best weights. It leaves stopping to a user's ``EarlyStopping``."""
         if (chosen := self.instead_of(default)) is not default:
             return chosen
-        # One that also organises the rules cannot be left out, so it takes on the user's patience.
+        # A SelfOrganisation cannot be replaced by a plain KeepBest, so it takes on that one's patience.
         if plain := self._take(KeepBest):
             default.patience, default.min_epochs = plain.patience, plain.min_epochs
         default._stops = plain is not None or not any(isinstance(one, EarlyStopping) for one in self._users)
         return default
 
     def in_order(self, *callbacks: Callback) -> list[Callback]:
-        """For ``configure_callbacks`` to return. They leave the Trainer's list, to join it again in this order."""
+        """The list for ``configure_callbacks``. Its members leave the Trainer, which appends them in this order."""
         if self._trainer:
             self._trainer.callbacks = [one for one in self._users if not any(one is other for other in self._taken)]
         return list(callbacks)

@@ -16,7 +16,7 @@ _LARGEST_BATCH = 1024
 _MOST_EXAMPLES = 65_536
 _MOST_INPUTS = 4_000_000
 _UPDATES = (100, 1200)
-# With fewer origins, conditions chosen anew would be worse than the pretrained ones.
+# With fewer origins than this, newly chosen conditions would be worse than the pretrained ones.
 _ORIGINS_FOR_COLUMNS = 1000
 
 

@@ -15,18 +15,21 @@ from fuzzytorch.nets import WindowRulesNet
 
 
 class WindowRulesModel(Model):
-    """Trains a :class:`~fuzzytorch.nets.WindowRulesNet` in place, from wherever it stands.
+    """Trains the default forecaster's :class:`~fuzzytorch.nets.WindowRulesNet` in place, from its present weights.
 
-    A batch is ``(x, y)`` or ``(x, y, observed)``, of raw windows and raw targets. Working out a window's features
-    costs more than learning from them, so each batch serves for several updates. Several processes each update on
-    their own batch, and then take the mean of their parameters. The logged losses are in each window's own scale.
-
-    :func:`plan_training` gives the arguments.
+    A batch is ``(x, y)`` or ``(x, y, observed)``, of raw windows and raw targets. Working out a window's features costs
+    more than learning from them, so each batch serves for several updates. Several processes each update on their own
+    batch, and then take the mean of their parameters. The logged losses are those of training, in each window's own
+    scale, and not squared errors.
 
     Args:
         net: The net, or the arguments of a new one.
-        n_batches: The length of the whole training, over which the learning rate rises and falls.
-        n_origins, choose_conditions: As for :class:`RuleLearner`.
+        n_origins: The number of different windows in the training data. The fewer, the nearer the net stays to its
+            start.
+        n_batches: The length of the whole training, over which the learning rate rises and then falls to zero.
+        updates_per_batch: The number of optimiser steps on each batch.
+        batch_size: The windows in a batch when fuzzytorch makes the loaders.
+        choose_conditions: Whether rules may change which descriptors they test. Those of an untrained net always may.
     """
 
     _shards = True
@@ -51,25 +54,30 @@ class WindowRulesModel(Model):
         self.n_batches, self.updates_per_batch, self.batch_size = n_batches, updates_per_batch, batch_size
 
     def setup(self, stage: str) -> None:
+        """Before the first step, take the net as it now is for the start of training."""
         super().setup(stage)
         if self.trainer.global_step == 0:
             # It learns a change from the net as it now is, which may have been loaded or edited since it was built.
             self.learner = self._new_learner(self.net)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
+        """Return Adam, with separate rates for the conclusions, the conditions and the prediction band."""
         return self.learner.make_optimizer()
 
     def on_train_start(self) -> None:
+        """Put the net in training mode, in which it drops rules."""
         self.net.train()
 
     def on_train_end(self) -> None:
+        """Put the net in evaluation mode."""
         self.net.eval()
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """Add the net's arguments to the hyperparameters, so that ``load_from_checkpoint`` can build it."""
         checkpoint["hyper_parameters"] = {**self.hparams, "net": self.net.arguments}
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        """The net keeps its shape in training, so it need not be built anew."""
+        """Take on the checkpoint's floating-point type. The net keeps its shape in training, so it is not rebuilt."""
         self.to(checkpoint["state_dict"]["net.consequent.weight"].dtype)
 
     def _parts(self, batch: tuple[Tensor, ...]) -> tuple[Tensor, Tensor, Tensor]:
@@ -92,6 +100,7 @@ class WindowRulesModel(Model):
 
     @torch.no_grad()
     def _measure_known(self, x: Tensor) -> None:
+        """Give the net the mean and standard deviation of each column that is known in advance."""
         values, seen = split_gaps(self.net.spec.split(x)[3].transpose(0, 1).flatten(1))
         mean = mean_of(values, seen)
         deviation = mean_of((values - mean).square(), seen).sqrt()
@@ -113,6 +122,7 @@ class WindowRulesModel(Model):
         return tiles
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
+        """Make ``updates_per_batch`` updates on parts of the batch, and log their mean loss as ``train/loss``."""
         done, learner = self.global_step, self.learner
         lightning_optimizer: Any = self.optimizers()
         optimizer = lightning_optimizer.optimizer

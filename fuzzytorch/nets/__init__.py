@@ -1,4 +1,8 @@
-"""One plain ``nn.Module`` per system, from standardised inputs to standardised forecasts."""
+"""A plain ``nn.Module`` for each fuzzy system, from inputs to forecasts, which can also give its rules as data.
+
+The classes of :mod:`fuzzytorch.models` train them. All but :class:`WindowRulesNet` expect scaled inputs, and forecast
+on that scale.
+"""
 
 # A model file may name these classes and no others.
 

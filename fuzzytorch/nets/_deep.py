@@ -17,8 +17,15 @@ _is_exporting = getattr(torch.compiler, "is_exporting", torch.compiler.is_compil
 
 
 class DeepFuzzyNet(Net):
-    """One :class:`~fuzzytorch.layers.FuzzyStack`, with its arguments. Its state dict holds the wiring and
-    which modules are type-2."""
+    """A net of one :class:`~fuzzytorch.layers.FuzzyStack`, its ``stack``, in which each module is a rule base.
+
+    Its state dict also holds the wiring, and which modules are type-2.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        **options: The stack's other arguments.
+    """
 
     def __init__(self, in_features: int, out_features: int, **options: Any) -> None:
         super().__init__(in_features=in_features, out_features=out_features, **options)
@@ -38,7 +45,7 @@ class DeepFuzzyNet(Net):
 
     @property
     def values_per_row(self) -> int:
-        """The widest layer's inputs: rules are evaluated on a few rows at a time."""
+        """The number of inputs of the widest layer, since the rules are evaluated on only a few rows at a time."""
         return max(bank.wiring.numel() for bank in self.stack._banks)
 
     @property
@@ -49,6 +56,7 @@ class DeepFuzzyNet(Net):
         )
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the forecasts ``[rows, out_features]`` for ``x [rows, in_features]``."""
         if _is_exporting():
             # A graph for any number of rows cannot hold a number of chunks.
             return self.stack(x)
@@ -59,6 +67,7 @@ class DeepFuzzyNet(Net):
         return torch.cat([self.stack(chunk) for chunk in chunks])
 
     def module_name(self, layer: int, module: int) -> str:
+        """Return a name such as "Module 2.3", which counts from 1, for a layer and a module that count from 0."""
         output, place = divmod(module, self.stack._banks[layer].n_modules // self.stack.out_features)
         return f"Module {layer + 1}.{place + 1}" + (f" of output {output + 1}" if self.stack.out_features > 1 else "")
 

@@ -26,8 +26,18 @@ def _centered(vectors: Tensor) -> Tensor:
 
 
 class EvolvingNet(Net):
-    """The state of an evolving ``system`` with these ``settings``. ``shapes`` are those of its arrays; without them
-    it has learnt one sample of zeros."""
+    """An evolving fuzzy system as a module, which holds all that the system needs to forecast and to go on learning.
+
+    :class:`~fuzzytorch.models.EvolvingModel` makes a fitted one.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        system: The system's name, as for that model.
+        settings: The system's settings.
+        shapes: The shapes of a fitted system's arrays, so that its state dict can be loaded. Without them the net has
+            learnt one sample of zeros.
+    """
 
     centers: Tensor
     coefficients: Tensor
@@ -114,6 +124,7 @@ class EvolvingNet(Net):
         return self._weights(x)[..., None] * (conclusions + self.coefficients[..., 0])
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the forecasts ``[rows, out_features]`` for ``x [rows, in_features]``."""
         return (self._bumps(x, self._winners(x)) if self._firing == "winner" else self._contributions(x)).sum(-2)
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:

@@ -10,17 +10,23 @@ from fuzzytorch.layers import Antecedent, StateMachine, TrapezoidalSets, Triangu
 from fuzzytorch.nets._recurrent import RecurrentNet
 from fuzzytorch.nets._rule_base import Conclusion, RuleBase, constant_rules
 
-# A side this many times longer than the range is flat.
+# The outer sets of a grid become shoulders: their outer sides are made this many times longer, and so flat.
 _SHOULDER = 1e9
 
 
 class MFRFNNNet(RecurrentNet):
     """Nasiri and Ebadzadeh's multi-functional recurrent fuzzy neural network.
 
-    The output network has a function for each state, and the state network decides the next state.
+    The output rules hold a function for each state, and the state rules decide the next state. Like ``nn.GRU``, it
+    takes rows in time order, and takes and returns its state.
 
     Args:
-        output_rules, state_rules: The arguments of the two networks' :class:`~fuzzytorch.layers.Antecedent`.
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        output_rules, state_rules: The keyword arguments of each rule base's :class:`~fuzzytorch.layers.Antecedent`,
+            such as ``{"n_sets": 3, "sets": "triangular"}``.
+        n_states: The number of states.
+        discrete: Whether the net is in one state at a time, instead of blending two.
     """
 
     def __init__(
@@ -42,11 +48,16 @@ class MFRFNNNet(RecurrentNet):
 
     @property
     def n_rules(self) -> int:
+        """The number of output rules."""
         return self.output_rules.n_rules
 
     @torch.no_grad()
     def place_rules(self, x: Tensor, margin: float) -> None:
-        """On clusters; or a grid over the range and ``margin`` of it more on each side, with shoulders."""
+        """Place both rule bases on the inputs ``x [rows, in_features]``.
+
+        Rules with sets of their own go to k-means clusters. A grid spans the range of ``x``, widened on each side by
+        the share ``margin``, and its outer triangles or trapezoids stay at 1 beyond that.
+        """
         low, high = x.aminmax(dim=0)
         beyond = check_number("model.margin", margin) * (high - low)
         for antecedent in (self.output_rules, self.state_rules):

@@ -21,6 +21,7 @@ class Net(nn.Module):
 
     @property
     def n_rules(self) -> int:
+        """The number of rules."""
         return sum(len(base.rules) for base in self.rule_bases())
 
     @property
@@ -30,18 +31,26 @@ class Net(nn.Module):
 
     @property
     def description(self) -> str:
-        """What the rules alone do not say about how the forecast is made."""
+        """A few sentences on whatever the rules alone do not say about how the forecast is made."""
         return ""
 
     def rule_bases(self) -> list[RuleBase]:
-        """The rules as data."""
+        """Return the rules as plain data, with an entry for each group of rules that is evaluated together."""
         raise NotImplementedError
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
-        """What each rule adds to the output of its base ``[1, rules, outputs]`` for one row ``x``, and by its
-        reason whatever else is added to the net's output ``[1, outputs]``."""
+        """Split the forecast for one row into what each rule adds, and the rest.
+
+        Args:
+            x: One row of inputs, ``[1, in_features]``.
+            state: A recurrent net's state before that row, or None.
+
+        Returns:
+            A list with a tensor ``[1, rules, outputs]`` for each rule base, of what each rule adds to that base's
+            output; and a dict of whatever else is added to the forecast, by name, each ``[1, outputs]``.
+        """
         raise NotImplementedError
 
     def rule_weights(self, x: Tensor) -> list[Tensor]:
-        """For each rule base, the weight of each rule on each row: ``[rows, rules]``."""
+        """Return, for each rule base, the rules' shares ``[rows, rules]`` of the firing on the inputs ``x``."""
         raise NotImplementedError

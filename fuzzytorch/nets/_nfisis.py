@@ -107,7 +107,19 @@ class _Forest(nn.Module):
 
 
 class NFISiSNet(Net):
-    """NMR or NTSK rule bases: one, or an ensemble. Build a fitted one with :meth:`of`."""
+    """One NMR or NTSK rule base, or an ensemble of them, which may be blended with a random forest.
+
+    :class:`~fuzzytorch.models.NFISiSModel` and its variants make a fitted one. The constructor only builds a net of the
+    right shape, into which a state dict can be loaded.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        members: For each rule base, its ``n_rules``, its ``firing``, the ``tested`` inputs, and the ``features`` that
+            its linear conclusions use, which are None for NMR.
+        combination: How the members' forecasts are joined: ``"mean"``, ``"median"`` or ``"weighted_average"``.
+        forest: The forest's ``n_trees``, ``n_nodes``, ``depth`` and ``weight`` in the forecast, if there is one.
+    """
 
     member_weights: Tensor
 
@@ -130,6 +142,7 @@ class NFISiSNet(Net):
 
     @classmethod
     def of(cls, ensemble: Ensemble, in_features: int) -> "NFISiSNet":
+        """Return a net that forecasts as the fitted ``ensemble`` does, from rows of ``in_features`` inputs."""
         like, trees, forest = ensemble.members[0].intercepts, dict(ensemble.forest or {}), None
         if trees:
             sizes = {"n_trees": len(trees["roots"]), "n_nodes": len(trees["splits"]), "depth": trees.pop("depth")}
@@ -144,6 +157,7 @@ class NFISiSNet(Net):
         return net
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the forecasts ``[rows, out_features]`` for ``x [rows, in_features]``."""
         fuzzy = combine(torch.stack([member(x) for member in self.members]), self.combination, self.member_weights)
         return fuzzy if self.forest is None else fuzzy.lerp(self.forest(x), self.forest.weight)
 

@@ -9,13 +9,21 @@ class RecurrentNet(Net):
     """Takes rows in time order, and takes and returns its state like ``nn.GRU``."""
 
     def forward(self, x: Tensor, state: Tensor | None = None, restart: Tensor | None = None) -> tuple[Tensor, Tensor]:
-        """Forecasts ``[time, steps]`` from ``x [time, in_features]``, and the state for the row after the last.
+        """Forecast from rows in time order.
 
-        Where ``restart [time]`` is true, the state goes back to its start before that row.
+        Args:
+            x: The inputs ``[time, in_features]``.
+            state: The state that the call for the preceding rows returned; by default the starting state.
+            restart: Booleans ``[time]``. The state goes back to its start before each row where one is true.
+
+        Returns:
+            The forecasts ``[time, out_features]``, and the state to pass with the rows that follow.
         """
         raise NotImplementedError
 
     def state_functions(self, x: Tensor, restart: Tensor) -> tuple[Tensor, Tensor] | None:
-        """For a net that switches between functions: their values ``[time, states, steps]``, and the weight of
-        each ``[time, states]``."""
+        """Return the value ``[time, states, steps]`` and the weight ``[time, states]`` of each state's function.
+
+        A net that does not switch between functions returns None.
+        """
         return None

@@ -10,10 +10,22 @@ from fuzzytorch.nets._rule_base import Conclusion, RuleBase, constant_rules
 
 
 class RIT2FISNet(RecurrentNet):
-    """The recurrent interval type-2 fuzzy inference system: memory neurons on the firing and on the output.
+    r"""The recurrent interval type-2 fuzzy inference system, with memory neurons on the firing and on the output.
 
-    ``y = weight . F + memory_weight . memory(F)``, and the forecast is ``y + beta * memory(y)``. The state holds
-    the ``n_rules`` memories of firing and then those of the outputs.
+    With the rules' normalised firing :math:`F`, and the fading trace :math:`m` of a
+    :class:`~fuzzytorch.layers.MemoryNeuron`:
+
+    .. math::
+        y = F \, W + m(F) \, W_m, \qquad \text{forecast} = y + \beta \, m(y)
+
+    These are the parameters ``weight``, ``memory_weight`` and ``beta``. Like ``nn.GRU``, the net takes rows in time
+    order, and takes and returns its state, which holds the traces of the firing and then those of the outputs.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        n_rules: The number of rules.
+        tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
     """
 
     beta = UnitInterval()
@@ -44,9 +56,14 @@ class RIT2FISNet(RecurrentNet):
 
     @torch.no_grad()
     def solve_weights(self, x: Tensor, y: Tensor, scored: Tensor, restart: Tensor, l2: float) -> None:
-        """The least-squares ``weight`` and ``memory_weight``, in which the forecast is linear.
+        """Set ``weight`` and ``memory_weight``, in which the forecast is linear, by least squares.
 
-        A NaN in ``y`` is a missing target.
+        Args:
+            x: The inputs ``[time, in_features]``.
+            y: The targets ``[time, out_features]``, with NaN for a missing one.
+            scored: Booleans ``[time]`` for the rows to fit. The others only feed the memory.
+            restart: Booleans ``[time]`` for the rows before which the memory is emptied.
+            l2: The ridge penalty.
         """
         firing = self._firing(x)
         signals = torch.cat([firing, self.rule_memory(firing, None, restart)[0]], -1)

@@ -151,7 +151,28 @@ class _System(IT2TSK):
 
 
 class SOIT2FNNNet(SingleSystemNet):
-    """Yao et al.'s self-organising interval type-2 fuzzy neural network for several steps ahead."""
+    """Yao et al.'s self-organising interval type-2 fuzzy neural network for several steps ahead (SOIT2FNN-MO).
+
+    It is an :class:`~fuzzytorch.layers.IT2TSK` with uncertain means and a :class:`~fuzzytorch.layers.QFactor` reducer,
+    and three further parts that can each be switched off.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        **options: The keywords below, and the ``tested_inputs`` and ``keep_prob`` of that layer.
+
+    Keyword Args:
+        n_rules: The number of rules, which is required.
+        co_antecedent: Whether to use a :class:`~fuzzytorch.layers.CoAntecedent` (true). It needs the transformation.
+        log_transformation: Whether to use a :class:`~fuzzytorch.layers.LogTransformation` (true).
+        link: Whether to use a :class:`~fuzzytorch.layers.LinkLayer` (true).
+        convex: Whether the reducer's weights sum to one, instead of about one half as published (false).
+        signed_spreads: Whether the conclusions' spreads take either sign, and are solved by least squares (false).
+        published_start: Whether the sets start as the authors' do, and not wider (false).
+        input_offsets: For that start on standardised inputs, each input's mean over its scale.
+        latest_input: The index of the input that holds the target's latest value, where the link starts (0).
+        latest_value: Where the link starts if ``latest_input`` is None (0.0).
+    """
 
     _layer = _System
     system: _System

@@ -25,6 +25,7 @@ class SingleSystemNet(Net):
         return self._arguments if self.system.antecedent.is_grid else self._arguments | {"n_rules": self.system.n_rules}
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the forecasts ``[rows, out_features]`` for ``x [rows, in_features]``."""
         return self.system(x)
 
     def rule_bases(self) -> list[RuleBase]:
@@ -38,12 +39,24 @@ class SingleSystemNet(Net):
 
 
 class TSKNet(SingleSystemNet):
-    """One :class:`~fuzzytorch.layers.TSK`, with its arguments. With a grid of rules it is ANFIS."""
+    """A net of one :class:`~fuzzytorch.layers.TSK` layer, its ``system``. With a grid of rules it is ANFIS.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        **options: The layer's other arguments, of which ``n_rules`` or ``n_sets`` is required.
+    """
 
     _layer = TSK
 
 
 class IT2TSKNet(SingleSystemNet):
-    """One :class:`~fuzzytorch.layers.IT2TSK`, with its arguments."""
+    """A net of one :class:`~fuzzytorch.layers.IT2TSK` layer, its ``system``.
+
+    Args:
+        in_features: The number of inputs.
+        out_features: The number of outputs, one for each step ahead.
+        **options: The layer's other arguments, of which ``n_rules`` or ``n_sets`` is required.
+    """
 
     _layer = IT2TSK

@@ -51,18 +51,24 @@ class Reasons:
 
 
 class WindowRulesNet(Net):
-    """TSK rules that test a few descriptors of a window, and conclude with a weighted sum of its named terms.
+    """The default forecaster, one TSK rule base that forecasts any step of any series from its raw window.
 
-    The window is scaled inside the net, so input and output are in the user's units. As built, it forecasts by a
-    smoothed level, a damped trend and the usual seasonal pattern, and its rules test nothing.
+    Each rule tests a few *descriptors*, which are statistics of the window. It concludes with a weighted sum of
+    *terms*, which are simple forecasts of the change from the latest value. ``descriptor_labels`` and ``term_labels``
+    name them. Read the rules with :meth:`conditions` and :meth:`coefficients`; :meth:`rule_bases` is not available,
+    since the rules are not on the inputs themselves.
+
+    The window is scaled inside the net, so input and output are in the user's units. Before training, the rules test
+    nothing, and the net forecasts by a smoothed level, a damped trend and the usual seasonal pattern.
 
     Args:
-        spec: ``WindowSpec.plain()``.
-        keep_prob: For DropRule, in training.
+        spec: The layout of the window as plain values, such as ``{"steps": (1, 2, 3), "seasons": (7,)}``.
+        n_rules: The number of rules.
+        keep_prob: In training mode, the probability that a rule is kept for a row (DropRule).
 
     Shape:
-        input ``[rows, spec.n_inputs]``, NaN where missing; returns ``[rows, steps]`` of the same type. Give
-        float64 even to a float32 net if the level of a series may dwarf its changes.
+        Input ``[rows, spec.n_inputs]``, NaN where missing; returns ``[rows, steps]`` of the same type. Give float64
+        even to a float32 net if the level of a series may dwarf its changes.
 
     Example:
         >>> net = WindowRulesNet(WindowSpec(steps=(1, 2)).plain()).eval()
@@ -70,7 +76,7 @@ class WindowRulesNet(Net):
         [[7.0, 7.0]]
     """
 
-    # In standard deviations: conditions read a descriptor beyond this as if it were there.
+    #: Descriptors are clipped to this many standard deviations before the conditions test them.
     reach = 4.0
     steps: Tensor
     known_units: Tensor
@@ -108,20 +114,23 @@ class WindowRulesNet(Net):
         return per_step * len(self.spec.steps) + 20 * self.spec.n_inputs
 
     def features(self, x: Tensor) -> Features:
+        """Return the descriptors, the terms, the latest value and the scale of the windows ``x [rows, inputs]``."""
         if x.dim() != 2 or x.shape[1] != self.spec.n_inputs:
             raise InputError(f"Expected windows of shape [rows, {self.spec.n_inputs}], got {list(x.shape)}.")
         with full_precision(x):
             return describe(x, self.spec, self.known_units, self.steps.dtype)
 
     def standardise(self, descriptors: Tensor) -> Tensor:
+        """Standardise ``descriptors [steps, descriptors, rows]``, and clip them at ``reach``."""
         mean, deviation = self.descriptor_units[..., None]
         return ((descriptors - mean) / deviation).clamp(-self.reach, self.reach)
 
     def shares(self, standardised: Tensor) -> Tensor:
-        """Each rule's share ``[steps, rules, rows]`` of the firing on ``[steps, descriptors, rows]``."""
+        """Return each rule's share ``[steps, rules, rows]`` of the firing, for the result of :meth:`standardise`."""
         log_firing = self.antecedent.by_column(standardised) + self.weighting.weights.log()[:, None]
         if self.training:
-            # One draw serves a row's place at every step, since drawing is a good part of a training step's time.
+            # A row drops the same rules at every step, since drawing random numbers is a good part of a training step's
+            # time.
             log_firing = log_firing + self.drop_rule(torch.zeros_like(log_firing[0].T)).T.contiguous()
         # The floor keeps shares clear of denormal numbers, on which arithmetic is many times slower.
         return hardtanh(log_firing - log_firing.detach().amax(1, keepdim=True), -30.0, 1.0).softmax(1)
@@ -131,11 +140,12 @@ class WindowRulesNet(Net):
         return features.reference + features.scale * change
 
     def forward(self, x: Tensor) -> Tensor:
+        """Return the forecasts ``[rows, steps]`` for the raw windows ``x [rows, inputs]``."""
         features = self.features(x)
         return self._forecast(features, self.shares(self.standardise(features.descriptors)))
 
     def with_spreads(self, x: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """The forecast, and its uncalibrated spreads below and above; each ``[rows, steps]``."""
+        """Return the forecasts for ``x``, and their uncalibrated spreads below and above, each ``[rows, steps]``."""
         features = self.features(x)
         standardised = self.standardise(features.descriptors)
         shares = self.shares(standardised)
@@ -143,18 +153,26 @@ class WindowRulesNet(Net):
         return self._forecast(features, shares), below, above
 
     def with_quantiles(self, x: Tensor, levels: Sequence[float]) -> tuple[Tensor, Tensor]:
-        """The forecast ``[rows, steps]`` and its quantiles ``[rows, steps, levels]``, which never cross."""
+        """Return the forecasts ``[rows, steps]`` for ``x``, and their quantiles ``[rows, steps, levels]``.
+
+        The ``levels`` lie between 0 and 1. The quantiles never cross.
+        """
         if not all(0 < level < 1 for level in levels):
             raise InputError(f"Quantiles must lie between 0 and 1, got {list(levels)}.")
         forecast, below, above = self.with_spreads(x)
         return forecast, forecast[..., None] + self.band.offsets(below, above, list(levels))
 
     def calibrate(self, errors: Tensor, below: Tensor, above: Tensor) -> None:
-        """Fit the quantiles to held-out targets minus forecasts (NaN if unknown), and those forecasts' spreads."""
+        """Fit the quantiles to the errors on held-out rows.
+
+        Args:
+            errors: The targets minus the forecasts, ``[rows, steps]``, with NaN where unknown.
+            below, above: Those forecasts' spreads, from :meth:`with_spreads`.
+        """
         self.band.calibrate(errors, below, above, self.steps)
 
     def coefficients(self) -> Tensor:
-        """``[steps, rules, terms]``, in the order of ``term_labels``."""
+        """Return each rule's weight on each term, ``[steps, rules, terms]``, in the order of ``term_labels``."""
         return coefficients_at(self.consequent.weight, self.steps)
 
     def _natural_units(self) -> Tensor:
@@ -168,7 +186,10 @@ class WindowRulesNet(Net):
 
     @torch.no_grad()
     def conditions(self) -> list[list[Condition]]:
-        """For each rule, what it tests. Its firing is the product of the memberships and ``weighting.weights``."""
+        """Return each rule's conditions, which have a ``descriptor``, and a ``center`` and ``width`` in its units.
+
+        A rule's firing is the product of these Gaussian memberships and its entry in ``weighting.weights``.
+        """
         offset, factor = self._natural_units()
         mean, deviation = offset + factor * self.descriptor_units[0], factor * self.descriptor_units[1]
         centers = (mean + deviation * self.antecedent.sets.centers).tolist()
@@ -185,6 +206,13 @@ class WindowRulesNet(Net):
 
     @torch.no_grad()
     def reasons(self, x: Tensor) -> Reasons:
+        """Split the forecasts for ``x [rows, inputs]`` by rule and by term, in the target's units.
+
+        Returns:
+            An object with the rules' ``shares`` and ``conclusions``, both ``[rows, steps, rules]``, whose products sum
+            to the forecast. The forecast is also its ``reference`` plus the sum of its
+            ``effects [rows, steps, terms]``.
+        """
         features = self.features(x)
         shares = self.shares(self.standardise(features.descriptors)).permute(2, 0, 1).to(x.dtype)
         terms = features.terms.permute(2, 0, 1) * features.scale[..., None]
