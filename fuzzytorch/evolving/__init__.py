@@ -1,6 +1,6 @@
-"""Evolving fuzzy systems, which learn their rules one sample at a time. Callbacks and estimators are the ways to them.
+"""Evolving fuzzy systems, which learn their rules one sample at a time.
 
-The equations are in docs/evolving.md.
+Users reach them through a model or an estimator. The equations are in docs/evolving.md.
 """
 
 from fuzzytorch.evolving._choice import evolving_system as evolving_system

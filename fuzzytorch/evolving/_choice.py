@@ -14,7 +14,7 @@ _SYSTEMS = {system.name: system for system in (ETS, SimplETS, ExTS, EPL, EPLPlus
 
 
 def evolving_system(name: str, settings: dict[str, Any]) -> EvolvingSystem:
-    """One that has learnt nothing yet."""
+    """A new system of this name, which has learnt nothing yet."""
     system = look_up("system", name, _SYSTEMS)
     for key in settings:
         check_choice(f"setting of {name}", key, (field.name for field in fields(system)))

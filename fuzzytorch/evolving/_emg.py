@@ -26,7 +26,7 @@ def _distances(deviations: np.ndarray, precisions: np.ndarray) -> np.ndarray:
 
 @dataclass(eq=False, kw_only=True)
 class EMG(LinearSystem):
-    """Rules keep ``precisions``, the inverses of their covariance matrices, so that none is ever inverted."""
+    """Rules keep ``precisions``, the inverses of their covariance matrices, so that learning inverts no matrix."""
 
     name, firing = "emg", "multivariable"
 
@@ -42,7 +42,7 @@ class EMG(LinearSystem):
             raise InputError("For emg, lambda1 must be above 0 and below 1, and alpha below 1.")
 
     def _advance(self, x: np.ndarray, y: np.ndarray, row: int) -> int:
-        """Rows that found no rule and lack no target go through a compiled loop, if numba is installed."""
+        """Rows that create no rule and lack no target go through a compiled loop, if numba is installed."""
         if self.rules and (loop := compiled(follow_rules)):
             arrays = (self.rules[key] for key in ("centers", "precisions", "coefficients", "covariances", "used"))
             bound, firings = _chi_squared_bound(self.lambda1, x.shape[1]), np.empty(self.n_rules)

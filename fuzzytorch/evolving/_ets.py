@@ -1,4 +1,4 @@
-"""eTS, Simpl_eTS and exTS: a sample founds a rule, or takes one over, by how it lies among all earlier samples."""
+"""eTS, Simpl_eTS and exTS: how central a sample is among all earlier ones decides if it creates or moves a rule."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -59,9 +59,10 @@ class _FocalPoints(LinearSystem):
         rules["counts"][rule] += 1
 
     def _potential(self, spread: float, distances: np.ndarray) -> float | None:
-        """Bring the rules' potentials up to date, and give the sample's.
+        """Update the rules' potentials, and return the sample's.
 
-        The second sample's equals the first rule's, and is None so that rounding decides nothing.
+        The second sample's potential always equals the first rule's. None is returned for it, so that a rounding error
+        cannot create a rule.
         """
         scores, k = self.rules["scores"], self.n_samples
         scores[:] = (k - 1) * scores / (k - 2 + scores + scores * distances)

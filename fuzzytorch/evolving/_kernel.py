@@ -39,6 +39,7 @@ class KernelModel:
 
     @classmethod
     def through(cls, x: np.ndarray, y: np.ndarray, ridge: float) -> "KernelModel":
+        """A model of one bump, which passes through the sample ``(x, y)`` but for the ridge."""
         y = np.where(np.isnan(y), mean_target(y), y)
         return cls(x[None].copy(), y[None] / (1 + ridge), np.full((1, 1), 1 / (1 + ridge)), np.ones((1, 1, 1)))
 
@@ -48,7 +49,7 @@ class KernelModel:
         return np.exp(distances / (-2 * width**2)), np.sqrt(distances.min())
 
     def errors(self, kernels: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Zero for a missing target."""
+        """The targets minus the model's outputs, with zero for a missing target."""
         return np.where(np.isnan(y), 0.0, y - kernels @ self.coefficients)
 
     def extend(self, x: np.ndarray, y: np.ndarray, kernels: np.ndarray, ridge: float, omega: float) -> bool:

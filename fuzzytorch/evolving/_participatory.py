@@ -1,4 +1,7 @@
-"""Participatory learning: a rule is born when all rules have long been at odds with the samples."""
+"""Participatory learning: a rule is created when the samples have fitted none of the rules for some time.
+
+A rule's compatibility with a sample falls with their distance. Its arousal is a moving average of its incompatibility.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -46,7 +46,7 @@ class EvolvingSystem:
     """
 
     name: ClassVar[str]
-    # gaussian, cauchy, multivariable or winner.
+    # How the rules fire, which the net must know: gaussian, cauchy, multivariable or winner.
     firing: ClassVar[str] = "gaussian"
 
     max_rules: int = 100
@@ -124,7 +124,7 @@ class EvolvingSystem:
         raise NotImplementedError
 
     def _add_rule(self, **values: Any) -> None:
-        """At the cap, the rule that has gone longest without winning a sample makes room."""
+        """Append a rule. At ``max_rules``, the rule that has gone longest without winning a sample is removed first."""
         if self.n_rules >= self.max_rules:
             self._prune(np.arange(self.n_rules) == self.rules["used"].argmin())
         for key, value in (values | {"used": self.n_samples}).items():

@@ -1,4 +1,4 @@
-"""Finding rules without gradients, in plain functions. Callbacks and estimators are the ways to them."""
+"""Finding rules without gradients, in plain functions. Users reach them through callbacks and estimators."""
 
 from fuzzytorch.structure._elbow import elbow as elbow, within_cluster_errors as within_cluster_errors
 from fuzzytorch.structure._ensemble import Ensemble as Ensemble, Subspaces as Subspaces

@@ -21,7 +21,7 @@ _N_FOLDS = 4
 
 @dataclass(frozen=True)
 class Score:
-    """Each fold's log of the squared error over that of persistence."""
+    """For each fold, the log of the ratio of a model's squared error to that of repeating the last value."""
 
     by_fold: tuple[float, ...]
 
@@ -30,7 +30,7 @@ class Score:
         return sum(self.by_fold) / len(self.by_fold)
 
     def beats(self, other: "Score", margin: float, standard_errors: float = 0.5) -> bool:
-        """Better by ``margin`` and by ``standard_errors`` of the difference, so that luck adds no complexity."""
+        """Whether this is better by both ``margin`` and ``standard_errors`` of the difference, and so not by luck."""
         gains = torch.tensor(other.by_fold) - torch.tensor(self.by_fold)
         standard_error = gains.std().item() / math.sqrt(len(gains)) if len(gains) > 1 else 0.0
         return gains.mean().item() > max(margin, standard_errors * standard_error)
@@ -71,9 +71,10 @@ class Folds:
         return enough and all(scored[rows].any() for rows in self.blocks)
 
     def evidence(self, errors: list[Tensor], n_steps: int) -> tuple[float, float]:
-        """The gain over persistence in the first ``n_steps``, less what luck alone gives, and its standard errors.
+        """How much better than persistence the first ``n_steps`` are forecast, and by how many standard errors.
 
-        Errors of overlapping forecasts move together, so gains are summed over runs longer than the overlap.
+        The gain is the log of the ratio of the squared errors, less an allowance for luck. Errors of overlapping
+        forecasts move together, so the standard error is taken over runs of samples that are longer than the overlap.
         """
         by_fold = []
         for fold_errors, rows in zip(errors, self.blocks, strict=True):
@@ -91,7 +92,7 @@ class Folds:
         return gain, (runs.mean() / runs.std()).nan_to_num(0.0).item() * math.sqrt(n_runs)
 
     def sums(self, weights: Tensor, inputs: list[int]) -> "Sums":
-        """For rules that fire by ``weights [samples, rules]`` and conclude linearly in those ``inputs``."""
+        """The normal equations for rules that fire by ``weights [samples, rules]`` and are linear in ``inputs``."""
         x = self.x[:, inputs]
         sums = (normal_equations(weights[rows, :, None], x[rows], self.y[rows]) for rows in self.arrivals)
         return Sums(self, weights, x, list(accumulate(sums, add_equations)))

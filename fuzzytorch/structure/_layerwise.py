@@ -41,7 +41,7 @@ def module_errors(bank: ModuleBank, data: Data) -> Tensor:
 
 @torch.no_grad()
 def solve_modules(bank: ModuleBank, data: Data, l2: float, shrinkage: float, ranks: Ranks = ALONE) -> None:
-    """Least-squares conclusions. Those of the two bounds count as so many rules."""
+    """Solve each module's conclusions by least squares. Each bound of a type-2 rule counts as a rule of its own."""
     sums = [
         normal_equations(bank.weights(x).flatten(0, 1).permute(2, 0, 1), bank.terms(x)[:, :-1].permute(2, 0, 1), y.T)
         for x, y in _chunks(bank, *(part[..., ranks.own] for part in data))
@@ -54,7 +54,10 @@ def solve_modules(bank: ModuleBank, data: Data, l2: float, shrinkage: float, ran
 
 @torch.no_grad()
 def wang_mendel(bank: ModuleBank, data: Data) -> None:
-    """Each row votes in the cell that it fires most, by that firing. An empty cell copies its nearest."""
+    """The Wang-Mendel method: a rule concludes the firing-weighted mean target of the rows on which it fires most.
+
+    A rule that has no such rows takes the mean conclusion of the nearest rules in the grid that have some.
+    """
     votes, totals = bank.coefficients.new_zeros(2, bank.n_modules, bank.n_rules)
     for x, y in _chunks(bank, *data):
         strength, cell = bank.weights(x).sum(0).max(0)
@@ -72,8 +75,11 @@ def wang_mendel(bank: ModuleBank, data: Data) -> None:
 
 @dataclass(frozen=True)
 class ModuleRecipe:
-    """Conclusions ``start`` from ``zero``, ``random`` (uniform on [0, 1]), ``least_squares`` or ``wang_mendel``.
-    Then come ``steps`` mini-batch steps of MBGD-RDA, with ``l2`` relative to a batch's summed squared error."""
+    """How the modules of one layer are trained.
+
+    Conclusions ``start`` from ``zero``, ``random`` (uniform on [0, 1]), ``least_squares`` or ``wang_mendel``. Then come
+    ``steps`` mini-batch steps of MBGD-RDA, with ``l2`` relative to a batch's summed squared error.
+    """
 
     start: str = "zero"
     steps: int = 110
@@ -108,7 +114,7 @@ class ModuleRecipe:
     def descend(
         self, bank: ModuleBank, data: Data, watch: Callable[[int], None] = lambda step: None, ranks: Ranks = ALONE
     ) -> None:
-        """The modules' losses are summed. They share no parameter, so each learns as it would alone."""
+        """Descend on the sum of the modules' losses. They share no parameter, so each learns as it would alone."""
         parameters = [bank.coefficients, *bank.sets.parameters()]
         # The parameters become views of one vector, which the optimiser then moves in one go.
         flat = parameters_to_vector(parameters).detach()
@@ -131,7 +137,10 @@ class ModuleRecipe:
     def fit(
         self, bank: ModuleBank, data: Data, held_out: Data | None, watch: Callable[[int], None], ranks: Ranks = ALONE
     ) -> None:
-        """A module that diverges goes back to its start, as does one that the steps made worse than a fitted start."""
+        """Initialise and train the modules, calling ``watch`` with the number of each step.
+
+        A module goes back to its start if it diverges, or if the start was fitted and the steps made it worse.
+        """
         self.initialise(bank, data, ranks)
         watch(0)
         if not self.steps:
@@ -161,7 +170,10 @@ def operation_counts(bank: ModuleBank) -> Tensor:
 
 
 def weak_modules(errors: Tensor, costs: Tensor, error_weight: float, threshold: float) -> Tensor:
-    """Those whose index (equation 4.8) lies more than ``threshold`` standard deviations below the mean."""
+    """Which modules have a performance index more than ``threshold`` standard deviations below the mean.
+
+    The index is equation 4.8 of the HDFM paper, and falls with a module's shares of the error and of the cost.
+    """
     shares = [part / part.sum().clamp_min(torch.finfo(part.dtype).tiny) for part in (errors, costs)]
     index = 1 / (error_weight * shares[0] + (1 - error_weight) * shares[1])
     return index < index.mean() * (1 - 1e-9) - threshold * index.std(correction=0)

@@ -57,7 +57,7 @@ class Organiser:
         self.used[:] = [first]
 
     def changes(self, system: RuleSystem, optimizers: list[Optimizer]) -> Iterator[None]:
-        """Grow while that helps, else remove while that does not hurt, pausing after each change."""
+        """Add rules while that helps, and otherwise remove those that are not missed. Yields after each change."""
         # The bound ends a cycle, which could arise because a rule comes back untuned.
         for _ in range(4 * len(self.centers)):
             current_error = self.error(system)

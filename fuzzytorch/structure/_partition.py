@@ -23,7 +23,7 @@ OPERATORS = {"prod": "product", "min": "minimum", "max": "maximum", "minmax": "m
 
 @dataclass(frozen=True)
 class PartitionSettings:
-    """NMR when ``adaptive_filter`` is None, and otherwise NTSK."""
+    """The settings of one NFISiS rule base, which is NMR if ``adaptive_filter`` is None, and otherwise NTSK."""
 
     n_rules: int = 5
     fuzzy_operator: str = "prod"
@@ -111,7 +111,7 @@ def _last_rows(sample_weight: Tensor | None, count: int) -> Tensor | None:
 
 
 def _weighted_quantiles(values: Tensor, levels: Tensor, sample_weight: Tensor) -> Tensor:
-    """Those that the values would have if each were repeated as often as its weight says."""
+    """The quantiles that the values would have if each were repeated as often as its weight says."""
     ordered, order = values.sort()
     totals = sample_weight[order].cumsum(0)
     places = levels * (totals[-1] - 1).clamp_min(0)
@@ -167,8 +167,10 @@ def _describe_observed(y: Tensor, labels: Tensor, n_groups: int) -> tuple[Tensor
 
 
 class Groups:
-    """The rows of each label that has any, described on every input and output. ``labels`` may leave out the
-    first row."""
+    """The mean and spread of every input and output over the rows of each label. Labels without rows are dropped.
+
+    ``labels`` may leave out the first row, which has no change from an earlier one.
+    """
 
     def __init__(
         self, x: Tensor, y: Tensor, labels: Tensor, edges: Tensor, sample_weight: Tensor | None = None

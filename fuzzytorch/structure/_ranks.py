@@ -16,7 +16,7 @@ class Ranks:
 
     @property
     def own(self) -> slice:
-        """This process's rows."""
+        """The slice that picks this process's part of the rows."""
         return slice(self.rank, None, self.size)
 
     def sum(self, part: Tensor) -> Tensor:
@@ -32,7 +32,7 @@ class Ranks:
         return len(part) if self.size == 1 else int(self.sum(torch.tensor(len(part), device=part.device)))
 
     def mean(self, values: Tensor) -> Tensor:
-        """Over the ``values`` of all processes, of which some may have none."""
+        """The mean over the ``values`` of all processes, of which some may have none."""
         if self.size == 1:
             return values.detach().mean()
         total, count = self.sum(torch.stack([values.sum(), values.new_tensor(values.numel())]))

@@ -75,8 +75,11 @@ def _chosen(mask: Tensor) -> list[int]:
 
 @dataclass(frozen=True)
 class Genetics:
-    """The best ``num_parents_mating`` subsets breed, by uniform crossover and one bit flip per child on
-    average. Parents stay in the population, so the best error never rises."""
+    """A genetic algorithm over subsets of the inputs.
+
+    The best ``num_parents_mating`` subsets breed, by uniform crossover and on average one bit flip per child. The best
+    subset stays in the population, so the best error never rises.
+    """
 
     num_generations: int = 10
     num_parents_mating: int = 5

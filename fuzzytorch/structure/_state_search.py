@@ -10,11 +10,11 @@ from fuzzytorch.functional import banded_errors, minimum_norm, state_scan, state
 
 @dataclass(frozen=True)
 class StateProblem:
-    """Firing does not depend on the weights, so it is computed once, by the caller.
+    """Scores candidates for the state weights. The firing does not depend on them, so the caller computes it once.
 
     Attributes:
-        output_firing, y: For the ``scored`` rows. A NaN in ``y`` is a missing target.
-        state_firing, scored, restart: For every row of the sequence.
+        output_firing, y: Given for the ``scored`` rows only. A NaN in ``y`` is a missing target.
+        state_firing, scored, restart: Given for every row of the sequence.
     """
 
     output_firing: Tensor
@@ -45,6 +45,6 @@ class StateProblem:
         return weights.unflatten(1, (-1, n_states)), self._rmse(errors)
 
     def costs(self, candidates: Tensor) -> Tensor:
-        """The RMSE of :meth:`solve` alone, which can be had sooner."""
+        """The RMSE that :meth:`solve` gives, found more quickly because the weights are not needed."""
         errors = banded_errors(self.output_firing, self.y, self._positions(candidates), candidates.shape[-1], self.l2)
         return self.solve(candidates)[1] if errors is None else self._rmse(errors)
