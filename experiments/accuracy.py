@@ -31,7 +31,9 @@ def summary(errors: list) -> str:
 
 
 if __name__ == "__main__":
-    print("| Overrides | Metric | Test error | Rules | Persistence | Ridge |\n|---|---|---|---|---|---|")
+    print(
+        "| Overrides | Metric | Test error | Rules | Persistence | Seasonal naive | Ridge |" + "\n" + "|---" * 7 + "|"
+    )
     for metric, seeds, overrides in ROWS:
         if runs := [run for seed in range(seeds) if (run := metrics_of(overrides, seed))]:
             cells = [f"`{overrides}`", metric, summary([run["test"][metric] for run in runs])]

@@ -1,4 +1,4 @@
-"""What updating gains on a series that changes its regime: the table of docs/streams.md.
+"""What updating gains on a series that changes its regime: the table of docs/results.md.
 
 It needs FUZZYTORCH_BENCHMARKS.
 """

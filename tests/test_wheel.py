@@ -1,7 +1,4 @@
-import json
 import os
-import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -12,26 +9,14 @@ ROOT = Path(__file__).parent.parent
 
 # One process runs all the commands, since each would spend most of its time importing.
 DRIVER = """
-import json, runpy, sys
+import runpy, sys
+from pathlib import Path
 import fuzzytorch.cli, fuzzytorch.configs
 
 assert "site" in fuzzytorch.configs.__file__
-for program, *arguments in json.loads(sys.argv[1]):
-    if program == "python":
-        runpy.run_path(*arguments, run_name="__main__")
-    else:
-        assert fuzzytorch.cli.main(arguments) == 0, arguments
+assert fuzzytorch.cli.main(["train", "+data.generator_options.n_rows=150", "trainer.max_epochs=1", "out=a"]) == 0
+runpy.run_path(sys.argv[1])["follow"](Path(sys.argv[2]))
 """
-
-
-def write_example_project(folder):
-    """The files that the page shows. Returns its commands."""
-    page = (ROOT / "docs" / "own-project.md").read_text()
-    for name, text in re.findall(r"^`(\S+)`:\n\n```\w+\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
-    blocks = re.findall(r"^```sh\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
-    return [shlex.split(line) for block in blocks for line in block.splitlines()]
 
 
 def test_the_wheel_holds_every_file_and_serves_the_example_project(tmp_path, load_csv):
@@ -48,11 +33,12 @@ def test_the_wheel_holds_every_file_and_serves_the_example_project(tmp_path, loa
         assert {name.replace("fuzzytorch/configs/", "configs/") for name in wheel.namelist()} >= wanted
         wheel.extractall(tmp_path / "site")
     project = tmp_path / "project"
-    commands = [["fuzzytorch", "train", "trainer.max_epochs=1", "out=a"], *write_example_project(project)]
+    project.mkdir()
     shutil.copy(load_csv, project)
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     # With -P the working folder is not on the path, as for the installed command.
-    subprocess.run([sys.executable, "-P", "-c", DRIVER, json.dumps(commands)], cwd=project, env=environment, check=True)
+    reader, page = ROOT / "tests" / "docs" / "manual.py", ROOT / "docs" / "own-project.md"
+    subprocess.run([sys.executable, "-P", "-c", DRIVER, reader, page], cwd=project, env=environment, check=True)
     assert (project / "a" / "forecast.csv").is_file()
     assert (project / "forecast.csv").read_text() == (project / "runs" / "encoded" / "forecast.csv").read_text()
     assert list((project / "tuned").glob("*.ckpt"))

@@ -1,1 +1,1 @@
-"""Makes the rule bases in fuzzytorch/pretrained again. docs/pretrained.md describes them."""
+"""Makes the rule bases in fuzzytorch/pretrained again. docs/auto.md describes them."""

@@ -32,7 +32,8 @@ _MOST_VARYING = 2
 
 @dataclass(frozen=True)
 class PlainRule:
-    """
+    """One rule as the lines of its sentence.
+
     Attributes:
         words: By its place among the inputs, the word for each tested one.
         outcome: What it concludes on average.
@@ -69,6 +70,18 @@ def _sum(names: list[str], amounts: np.ndarray, decimals: int) -> tuple[str, str
     order = 1 + (-np.abs(whole[1:])).argsort(kind="stable")
     signed = (f"{names[k]} {'+' * int(whole[k] > 0)}{fixed(whole[k], decimals)}" for k in order if whole[k])
     return fixed(whole.sum(), decimals), ", ".join([f"{names[0]} {fixed(whole[0], decimals)}", *signed])
+
+
+def _without_implied(phrases: dict[int, Phrase]) -> dict[int, Phrase]:
+    """Leave out a condition that says nothing beside another of the same rule.
+
+    Example:
+        >>> texts = ["sale is 0", "sale is 0, or as it has been lately", "fair is 0, or as it has been lately"]
+        >>> list(_without_implied({place: Phrase(text, "", 1.0, "") for place, text in enumerate(texts)}))
+        [0, 2]
+    """
+    implied = {one.text + OR_AS_LATELY for one in phrases.values()}
+    return {place: one for place, one in phrases.items() if one.text not in implied}
 
 
 def _title_words(phrases: list[Phrase]) -> list[str]:
@@ -134,9 +147,7 @@ def plain_rules(named: NamedRules, subjects: dict[int, Subject], profile: Profil
             or phrase(subjects[j], one, ranked[j], panel.clock)
             for j, one in sets.items()
         }
-        # Beside "promotion is 0", the wider "promotion is 0, or as it has been lately" says nothing more.
-        implied = {one.text + OR_AS_LATELY for one in found.values() if one}
-        return {j: one for j, one in found.items() if one and one.text not in implied}
+        return _without_implied({j: one for j, one in found.items() if one})
 
     tested = [rule.conditions if len(named.rules) > 1 else {} for rule in named.rules]
     by_input = list(map(phrases_of, tested, named.shares))

@@ -16,7 +16,8 @@ Kind = Literal["amount", "change", "switch", "score", "hour", "weekday", "date",
 
 @dataclass(frozen=True)
 class Subject:
-    """
+    """What a condition is about, and how to speak of it.
+
     Attributes:
         name: What stands before "is" in a condition.
         kind: An ``amount`` is in the user's units. So is a ``change``. A ``score`` has none, and is told by its rank.

@@ -13,7 +13,7 @@ from fuzzytorch.reproduce._rows import Check, ErrorRow, Paper, StatisticRow
 from fuzzytorch.reproduce._runs import Recipe
 from fuzzytorch.settings._presets import complete
 
-RESULTS = Path(__file__).parent.parent.parent / "experiments" / "results"
+RESULTS = Path(__file__).parent.parent.parent / "docs" / "reproduced"
 SMALL = "data.generator_options.n_rows=300 data.lags=3 data.horizon=[6] trainer.max_epochs=1"
 
 
@@ -125,7 +125,7 @@ def test_the_docs_give_the_count_of_the_kept_table(name):
     verdicts = table["verdict"][table["counted"]]
     counts = [len(verdicts), *((verdicts == one).sum() for one in ("reproduced", "better", "worse"))]
     cells = " | ".join(map(str, [*counts, (table["cause_known"] & table["counted"]).sum()]))
-    assert f"results/{name}.md) | {cells} |" in (RESULTS.parent.parent / "docs" / "results.md").read_text()
+    assert f"reproduced/{name}.md) | {cells} |" in (RESULTS.parent / "papers.md").read_text()
     assert count(table) in (RESULTS / f"{name}.md").read_text()
 
 

@@ -1,4 +1,4 @@
-"""Draw docs/forecast.png, and print the result and the rules that the README quotes. An argument names a run folder."""
+"""Draw the picture of docs/reading.md, and print the rules that it quotes from. An argument names a run folder."""
 
 import sys
 from pathlib import Path
@@ -15,6 +15,6 @@ if __name__ == "__main__":
     forecaster = Forecaster(horizon=24)
     forecaster.fit(table, "Demand", known=["Temperature", "Holiday"], out=next(iter(sys.argv[1:]), None))
     forecaster.plot().savefig(
-        Path(__file__).parent.parent / "docs" / "forecast.png", dpi=110, metadata={"Software": None}
+        Path(__file__).parent.parent / "docs" / "images" / "victoria.png", dpi=110, metadata={"Software": None}
     )
     print(forecaster.summary(), forecaster.rules(), sep="\n\n")
