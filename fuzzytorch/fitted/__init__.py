@@ -11,6 +11,7 @@ from fuzzytorch.fitted._profiling import example_origins as example_origins, pro
 from fuzzytorch.fitted._window_predictor import (
     WindowPredictor as WindowPredictor,
     batches as batches,
+    forecasts_and_spreads as forecasts_and_spreads,
     raw_window as raw_window,
 )
 

@@ -56,6 +56,13 @@ def batches(net: WindowRulesNet, windows: Windows, origins: np.ndarray) -> Itera
         yield torch.from_numpy(windows.inputs(origins[chunk]))
 
 
+def forecasts_and_spreads(net: WindowRulesNet, windows: Windows, origins: np.ndarray) -> tuple[Tensor, Tensor, Tensor]:
+    """The forecasts from these origins, and their spreads below and above, each ``[origins, steps]``."""
+    pieces = [net.with_spreads(x) for x in batches(net, windows, origins)]
+    forecasts, below, above = (torch.cat(part) for part in zip(*pieces, strict=True))
+    return forecasts, below, above
+
+
 @dataclass(frozen=True, eq=False)
 class WindowPredictor(Predictor):
     """The net scales each window and holds its own band.

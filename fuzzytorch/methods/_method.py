@@ -2,8 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from fuzzytorch.evaluation import suited_window
+from fuzzytorch.features import WindowSpec
 from fuzzytorch.fitted import Predictor
 from fuzzytorch.samples import Problem
 from fuzzytorch.settings import RunSettings
@@ -20,6 +23,7 @@ class Trained:
         findings: What training chose, as plain values for metrics.json.
         ridge_inputs: Changes to the data settings that give ridge the model's inputs. The first that works is used.
         notes: What the user should know of the data, beyond the panel's own notes.
+        spec: The raw window that the method chose, if it chose one.
     """
 
     settings: RunSettings
@@ -28,6 +32,12 @@ class Trained:
     findings: dict[str, Any]
     ridge_inputs: list[dict[str, Any]] = field(default_factory=lambda: [{}])
     notes: list[str] = field(default_factory=list)
+    spec: WindowSpec | None = None
+
+    @cached_property
+    def seasons(self) -> tuple[int, ...]:
+        """The seasons of the rows before the test. They are searched for only if the method has not done so."""
+        return (self.spec or suited_window(self.problem.panel, self.problem.before_test)).seasons
 
 
 class Method(ABC):

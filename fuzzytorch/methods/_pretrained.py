@@ -3,14 +3,7 @@
 from fuzzytorch._logs import log
 from fuzzytorch.fitted import Predictor
 from fuzzytorch.methods._method import Method, Trained
-from fuzzytorch.methods._window_rules import (
-    HeldOut,
-    predictor_of,
-    ridge_inputs,
-    wild_notes,
-    window_findings,
-    window_for,
-)
+from fuzzytorch.methods._window_rules import HeldOut, predictor_of, trained_on_windows, window_for
 from fuzzytorch.pretrained import base_for, load_pretrained
 from fuzzytorch.samples import RawProblem, log_samples
 from fuzzytorch.storage import RunFolder
@@ -28,10 +21,8 @@ class Pretrained(Method):
         spec, problem = window_for(self.problem, self.problem.before_test)
         self.net, merged = load_pretrained(spec), problem.trained_through("validation")
         log_samples(merged)
-        predictor = predictor_of(self.net, merged, HeldOut.in_part(self.net, problem, "validation"))
-        findings = window_findings(spec, f"pretrained ({base_for(spec)})")
-        notes = wild_notes(problem.panel, spec.seasons)
-        return Trained(self.settings, merged, predictor, findings, ridge_inputs(spec, problem.panel), notes)
+        held_out = HeldOut.in_part(self.net, problem, "validation")
+        return trained_on_windows(self.settings, self.net, merged, held_out, f"pretrained ({base_for(spec)})")
 
     def refit(self, trained: Trained) -> Predictor:
         assert isinstance(trained.problem, RawProblem)

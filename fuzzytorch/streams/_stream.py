@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from fuzzytorch.evaluation import volatility
-from fuzzytorch.fitted import LagPredictor, Levels, Memory, WindowPredictor, batches, levels_of
+from fuzzytorch.fitted import LagPredictor, Levels, Memory, WindowPredictor, forecasts_and_spreads, levels_of
 from fuzzytorch.samples import LEAST_HISTORY, Windows, some_of
 from fuzzytorch.settings import RunSettings
 from fuzzytorch.streams._learners import learner_for
@@ -66,8 +66,7 @@ class Stream:
             errors = actual - torch.from_numpy(predictor.forecasts(windows, origins, Levels())["forecast"])
             stretch, recent = torch.from_numpy(windows.stretch(origins)), torch.from_numpy(volatility(windows, origins))
             return {"sizes": errors.abs().nanmean(1), "errors": errors / stretch, "volatility": recent}
-        pieces = [predictor.net.with_spreads(x) for x in batches(predictor.net, windows, origins)]
-        forecast, below, above = (torch.cat(part) for part in zip(*pieces, strict=True))
+        forecast, below, above = forecasts_and_spreads(predictor.net, windows, origins)
         errors = actual - forecast
         return {"sizes": errors.abs().nanmean(1), "errors": errors, "below": below, "above": above}
 
