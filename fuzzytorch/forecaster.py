@@ -129,9 +129,9 @@ class Forecaster:
             settings, problem = prepare(settings.changed(out=asked.out, overwrite=False, resume=False), panel)
             log_reading(problem.panel)
 
-            from fuzzytorch.fitting import fit
+            from fuzzytorch.fitting import run
 
-            self._result, self._test = fit(settings, problem, folder)
+            self._result, self._test = run(settings, problem, folder)
         return self
 
     def backtest(

@@ -39,7 +39,7 @@ def losses_by_time(forecasts: Forecasts, mase_units: np.ndarray) -> pd.DataFrame
     """For each sample, the ``time`` of its origin, and the mean over its steps of the loss behind each error."""
     panel, errors = forecasts.problem.panel, np.abs(forecasts.values - forecasts.actual)
     errors[errors <= _ROUNDING * np.abs(forecasts.actual)] = 0.0
-    units = np.where(mase_units > 0, mase_units, np.nan)[panel.members[forecasts.origins]]
+    units = mase_units[panel.members[forecasts.origins]]
     losses = {"rmse": np.nanmean(errors**2, 1), "mase": np.nanmean(errors, 1) / units}
     return pd.DataFrame({"time": panel.stamps[forecasts.origins]} | losses)
 

@@ -41,9 +41,9 @@ class Forecasts:
         sums, counts = (np.bincount(panel.members[self.origins], one, panel.n_series) for one in by_origin)
         return sums / np.where(counts > 0, counts, np.nan)
 
-    def errors(self, seasonal_changes: np.ndarray) -> dict[str, Any]:
-        """MASE divides each series' error by its ``seasonal_changes``. A series that has had none is left out."""
-        scaled = self.errors_by_series / np.where(seasonal_changes > 0, seasonal_changes, np.nan)
+    def errors(self, mase_units: np.ndarray) -> dict[str, Any]:
+        """The error figures of metrics.json. MASE leaves out a series whose unit is NaN."""
+        scaled = self.errors_by_series / mase_units
         mase = None if np.isnan(scaled).all() else float(np.nanmean(scaled))
         unit = self.problem.error_unit
         return forecast_metrics(self.actual / unit, self.values / unit) | {"mase": mase}

@@ -4,22 +4,20 @@ import json
 
 import numpy as np
 
-from fuzzytorch.evaluation import suited_window
 from fuzzytorch.fitted import Fitted, save_model
 from fuzzytorch.fitting._forecasts import Forecasts
-from fuzzytorch.fitting._scoring import mase_units
+from fuzzytorch.fitting._scoring import run_mase_units
 from fuzzytorch.methods import Trained
 from fuzzytorch.report import report_html, write_review
 from fuzzytorch.storage import MODEL_FILE, RunFolder, csv_text, write_atomically
 
 
-def _errors_by_series(test: Forecasts) -> np.ndarray:
-    """``[series, 2]``: MAE and MASE."""
-    problem = test.problem
-    if problem.panel.n_series == 1 or not len(test.origins):
-        return np.full((problem.panel.n_series, 2), np.nan)
-    units = mase_units(problem, min(suited_window(problem.panel, problem.before_test).seasons, default=None))
-    return np.column_stack([test.errors_by_series, test.errors_by_series / np.where(units > 0, units, np.nan)])
+def _errors_by_series(trained: Trained, test: Forecasts) -> np.ndarray:
+    """Each series' MAE and MASE, ``[series, 2]``. They are NaN for a lone series, which has the run's own figures."""
+    n_series = test.problem.panel.n_series
+    if n_series == 1 or not len(test.origins):
+        return np.full((n_series, 2), np.nan)
+    return np.column_stack([test.errors_by_series, test.errors_by_series / run_mase_units(trained)])
 
 
 def write_results(folder: RunFolder, fitted: Fitted, trained: Trained, test: Forecasts) -> None:
@@ -33,7 +31,7 @@ def write_results(folder: RunFolder, fitted: Fitted, trained: Trained, test: For
         "forecast.csv": csv_text(forecast),
         "rules.md": fitted.rules.to_markdown(),
         "report.html": report_html(
-            fitted, trained.problem.panel, ready, forecast, predictions, _errors_by_series(test)
+            fitted, trained.problem.panel, ready, forecast, predictions, _errors_by_series(trained, test)
         ),
     }
     for name, text in texts.items():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.evaluation import persistence, ridge, seasonal_changes, seasonal_naive, steadiest_season, suited_window
+from fuzzytorch.evaluation import persistence, ridge, seasonal_changes, seasonal_naive, steadiest_season
 from fuzzytorch.fitted import Levels, levels_of, within_bounds
 from fuzzytorch.fitting._forecasts import Forecasts
 from fuzzytorch.methods import Trained
@@ -13,9 +13,20 @@ from fuzzytorch.samples import Part, Problem
 
 
 def mase_units(problem: Problem, season: int | None) -> np.ndarray:
-    """Each series' mean absolute change across a season before the test rows; or from row to row, if none has one."""
+    """What MASE divides each series' error by: its mean absolute change across a season, before the test rows.
+
+    If no series is longer than the season, changes from row to row stand in. It is NaN for a series without change.
+    """
     units = seasonal_changes(problem.panel, problem.before_test, season or 1)
-    return seasonal_changes(problem.panel, problem.before_test, 1) if np.isnan(units).all() else units
+    if np.isnan(units).all():
+        units = seasonal_changes(problem.panel, problem.before_test, 1)
+    return np.where(units > 0, units, np.nan)
+
+
+def run_mase_units(trained: Trained) -> np.ndarray:
+    """The :func:`mase_units` of a single run. They go by its shortest season, if it has test rows."""
+    has_test = len(trained.problem.origins["test"]) > 0
+    return mase_units(trained.problem, min(trained.seasons, default=None) if has_test else None)
 
 
 def _forecasts(trained: Trained, part: Part, levels: Levels) -> Forecasts:
@@ -27,7 +38,10 @@ def _forecasts(trained: Trained, part: Part, levels: Levels) -> Forecasts:
 
 
 def _ridge(trained: Trained, asked: Problem, fallback: np.ndarray) -> np.ndarray | None:
-    """With the first of the model's sets of inputs that the rows allow. Where it lacks an input, the ``fallback``."""
+    """Ridge's test forecasts, from the first of the model's sets of inputs that serves most of the test origins.
+
+    The ``fallback`` forecasts stand in at the other origins. It is None if no set serves.
+    """
     origins = trained.problem.origins["test"]
     for inputs in trained.ridge_inputs:
         try:
@@ -36,31 +50,35 @@ def _ridge(trained: Trained, asked: Problem, fallback: np.ndarray) -> np.ndarray
             found = ridge(problem, refit=trained.settings.model.trains_on_validation)
         except InputError:
             continue
-        _, own, theirs = np.intersect1d(origins, problem.origins["test"], assume_unique=True, return_indices=True)
-        if 2 * len(own) > len(origins):
+        _, shared, in_ridge = np.intersect1d(origins, problem.origins["test"], assume_unique=True, return_indices=True)
+        if 2 * len(shared) > len(origins):
             fallback = fallback.copy()
-            fallback[own] = found[theirs]
+            fallback[shared] = found[in_ridge]
             return fallback
     return None
 
 
-def _baselines(trained: Trained, asked: Problem, seasons: tuple[int, ...]) -> dict[str, Forecasts]:
+def baseline_errors(trained: Trained, asked: Problem, test: Forecasts) -> dict[str, dict[str, Any]]:
+    """The ``baselines`` of metrics.json. ``asked`` is the problem before the model chose its inputs."""
+    if not len(test.origins):
+        return {}
     problem = trained.problem
-    found = {"persistence": persistence(problem)}
-    if season := steadiest_season(problem.panel, problem.before_test, seasons):
-        found["seasonal_naive"] = seasonal_naive(problem, season)
-    if (linear := _ridge(trained, asked, [*found.values()][-1])) is not None:
+    naive = persistence(problem)
+    found = {"persistence": naive}
+    if season := steadiest_season(problem.panel, problem.before_test, trained.seasons):
+        naive = found["seasonal_naive"] = seasonal_naive(problem, season)
+    if (linear := _ridge(trained, asked, fallback=naive)) is not None:
         found["ridge"] = linear
-    return {name: Forecasts(problem, problem.origins["test"], {"forecast": values}) for name, values in found.items()}
+    units = run_mase_units(trained)
+    baselines = {name: Forecasts(problem, test.origins, {"forecast": values}) for name, values in found.items()}
+    return {name: one.errors(units) | {"share_beaten": one.share_beaten_by(test)} for name, one in baselines.items()}
 
 
-def scored(trained: Trained, asked: Problem, fit_seconds: float) -> tuple[dict[str, Any], Forecasts]:
-    """What metrics.json holds, and the test forecasts. ``asked`` is the problem before the model chose its inputs."""
+def scored(trained: Trained, fit_seconds: float) -> tuple[dict[str, Any], Forecasts]:
+    """What metrics.json holds, with ``baselines`` left empty, and the test forecasts."""
     problem, settings = trained.problem, trained.settings
     test, validation = _forecasts(trained, "test", levels_of(settings)), _forecasts(trained, "validation", Levels())
-    seasons = suited_window(problem.panel, problem.before_test).seasons if len(test.origins) else ()
-    units = mase_units(problem, min(seasons, default=None))
-    baselines = _baselines(trained, asked, seasons) if len(test.origins) else {}
+    units = run_mase_units(trained)
     metrics = {
         "model": settings.model.name,
         "n_rules": trained.predictor.net.n_rules,
@@ -73,9 +91,7 @@ def scored(trained: Trained, asked: Problem, fit_seconds: float) -> tuple[dict[s
         "interval_level": settings.coverage if "lower" in test.columns or not len(test.origins) else None,
         "validation": validation.errors(units) if len(validation.origins) else None,
         "test": test.errors(units) | test.band_figures() if len(test.origins) else None,
-        "baselines": {
-            name: one.errors(units) | {"share_beaten": one.share_beaten_by(test)} for name, one in baselines.items()
-        },
+        "baselines": {},
         "notes": [*problem.panel.notes, *trained.notes],
     }
     return metrics, test
