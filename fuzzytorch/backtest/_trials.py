@@ -22,7 +22,7 @@ from fuzzytorch.evaluation import (
     seasonal_naive,
     statistical,
 )
-from fuzzytorch.fitted import Fitted
+from fuzzytorch.fitted import Fitted, checked_finite
 from fuzzytorch.fitting import Forecasts, fit
 from fuzzytorch.methods import method_for
 from fuzzytorch.streams import forecasts_in_turn
@@ -75,9 +75,7 @@ def baseline_trial(plan: Plan, name: str, fold: Fold, seed: int) -> Trial:
     start = time.perf_counter()
     forecasts = baselines[name]()
     seconds = time.perf_counter() - start
-    if not np.isfinite(forecasts).all():
-        raise InputError("The forecast is not finite. Look for an extreme value in the data.")
-    return Trial(Forecasts(problem, problem.origins["test"], {"forecast": forecasts}), seconds)
+    return Trial(Forecasts(problem, problem.origins["test"], {"forecast": checked_finite(forecasts)}), seconds)
 
 
 def model_trial(plan: Plan, name: str, fold: Fold, seed: int, lost: Callable[[str, Exception], None]) -> Trial:

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from fuzzytorch.features._sheet import Sheet, log_ratio
+from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import TINY, autocorrelation, changes, fading, mean_change, mean_of, weighted_means
 
 # Each with its memory in rows and its prior coefficient.
@@ -21,8 +21,7 @@ def add_level(sheet: Sheet, values: Tensor, seen: Tensor) -> None:
     levels = weighted_means(values, seen, weights)
     for column, (name, (_, prior)) in enumerate(_LEVELS.items()):
         sheet.term("level", f"return to the mean of the {name}", levels[:, column, None], prior)
-    three = values[:, -3:] * seen[:, -3:]
-    middle = three.sum(-1, keepdim=True) - three.amax(-1, keepdim=True) - three.amin(-1, keepdim=True)
+    middle = median_of_last_three(values[:, -3:] * seen[:, -3:])[:, None]
     sheet.term("level", "return to the middle of the last three rows", middle)
     change, both = changes(values, seen, 1)
     sheet.term("level", "last change", change[:, -1:])

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from fuzzytorch.features._sheet import Sheet, log_ratio
+from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import autocorrelation, by_phase, changes, fading, mean_of, moving_mean, weighted_means
 
 # In cycles: the memory of the usual pattern, and of the recent one.
@@ -98,8 +98,7 @@ def add_cycles(sheet: Sheet, index: int, values: Tensor, seen: Tensor, expected:
     departures = (cycles - expected[..., None]) * present
     sheet.term(part, "same place in the last cycle", departures[..., -1])
     # The middle one of three ignores a cycle that was unlike the others, such as a holiday.
-    three = departures[..., -3:]
-    sheet.term(part, "middle of the last three cycles", three.sum(-1) - three.amax(-1) - three.amin(-1))
+    sheet.term(part, "middle of the last three cycles", median_of_last_three(departures))
     sheet.descriptor(part, "last cycle at the target", departures[..., -1], 4)
 
 

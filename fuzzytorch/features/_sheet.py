@@ -52,3 +52,9 @@ class Sheet:
 def log_ratio(above: Tensor, below: Tensor) -> Tensor:
     """The logarithm of the ratio of two sizes in units of the window's scale; 0 if both vanish."""
     return ((above + 0.01) / (below + 0.01)).log()
+
+
+def median_of_last_three(values: Tensor) -> Tensor:
+    """The median of the last three entries along the last axis, which is dropped."""
+    three = values[..., -3:]
+    return three.sum(-1) - three.amax(-1) - three.amin(-1)

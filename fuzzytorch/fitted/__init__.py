@@ -6,7 +6,12 @@ from fuzzytorch.fitted._fitted import Fitted as Fitted, levels_of as levels_of
 from fuzzytorch.fitted._lag_predictor import LagPredictor as LagPredictor
 from fuzzytorch.fitted._memory import Memory as Memory
 from fuzzytorch.fitted._model_file import load_model as load_model, save_model as save_model
-from fuzzytorch.fitted._predictor import Columns as Columns, Levels as Levels, Predictor as Predictor
+from fuzzytorch.fitted._predictor import (
+    Columns as Columns,
+    Levels as Levels,
+    Predictor as Predictor,
+    checked_finite as checked_finite,
+)
 from fuzzytorch.fitted._profiling import example_origins as example_origins, profile_of as profile_of
 from fuzzytorch.fitted._window_predictor import (
     WindowPredictor as WindowPredictor,

@@ -24,7 +24,7 @@ from fuzzytorch.explain import (
 )
 from fuzzytorch.fitted._endings import Endings
 from fuzzytorch.fitted._packing import pack_arrays, unpack_arrays
-from fuzzytorch.fitted._predictor import Columns, Levels, Predictor, checked
+from fuzzytorch.fitted._predictor import Columns, Levels, Predictor, checked_finite
 from fuzzytorch.nets import Net, RecurrentNet, TSKNet
 from fuzzytorch.samples import Part, Problem, Scaling, SeriesScales, Window, Windows
 from fuzzytorch.series import Panel
@@ -98,7 +98,7 @@ class LagPredictor(Predictor):
         return torch.from_numpy(self.scaling.inputs(windows.inputs(origins)))
 
     def _in_units(self, outputs: Tensor, windows: Windows, origins: np.ndarray) -> np.ndarray:
-        return checked(windows.in_units(self.scaling.restore(outputs.numpy()), origins))
+        return checked_finite(windows.in_units(self.scaling.restore(outputs.numpy()), origins))
 
     def _with_bands(self, forecast: np.ndarray, stretch: np.ndarray, recent: np.ndarray, levels: Levels) -> Columns:
         columns = {"forecast": forecast}

@@ -109,7 +109,7 @@ class Predictor(ABC):
         return None
 
 
-def checked(forecasts: np.ndarray) -> np.ndarray:
+def checked_finite(forecasts: np.ndarray) -> np.ndarray:
     if not np.isfinite(forecasts).all():
         raise InputError("The forecast is not finite. Look for an extreme value in the data.")
     return forecasts

@@ -4,20 +4,19 @@ import numpy as np
 
 from fuzzytorch.explain import Breakdown, Profile, column_part
 from fuzzytorch.fitted._predictor import Predictor
-from fuzzytorch.samples import Windows, some_of
+from fuzzytorch.samples import LEAST_HISTORY, Windows, some_of
 from fuzzytorch.series import Panel, seasons
 
 # Origins times steps, and origins alone.
 _MOST_EXAMPLES, _MOST_ORIGINS = 2**14, 2048
 _ORIGINS_FOR_RESPONSES = 192
 _MOST_RAISED = 3
-_LEAST_HISTORY = 8
 
 
 def example_origins(windows: Windows, among: np.ndarray) -> np.ndarray:
     """Some of the ticks of a mask. Those with little history are taken only where there are hardly any others."""
     panel, usable = windows.panel, windows.has_inputs & among
-    for least in (np.minimum(panel.lengths // 4, windows.window.reach)[panel.members], _LEAST_HISTORY):
+    for least in (np.minimum(panel.lengths // 4, windows.window.reach)[panel.members], LEAST_HISTORY):
         if (usable & (panel.places >= least)).sum() >= 4:
             usable = usable & (panel.places >= least)
     most = min(max(_MOST_EXAMPLES // len(windows.window.horizon), 32), _MOST_ORIGINS)

@@ -24,7 +24,7 @@ from fuzzytorch.explain import (
 from fuzzytorch.features import WindowSpec
 from fuzzytorch.fitted._endings import Endings
 from fuzzytorch.fitted._packing import pack
-from fuzzytorch.fitted._predictor import Columns, Levels, Predictor, checked
+from fuzzytorch.fitted._predictor import Columns, Levels, Predictor, checked_finite
 from fuzzytorch.nets import Reasons, WindowRulesNet
 from fuzzytorch.samples import Part, Problem, RawWindow, RawWindows, Windows, some_of
 from fuzzytorch.series import Panel
@@ -107,7 +107,7 @@ class WindowPredictor(Predictor):
         wanted = band | dict(zip(levels.quantile_columns, levels.quantiles, strict=True))
         pieces = [self.net.with_quantiles(x, list(wanted.values())) for x in batches(self.net, windows, origins)]
         forecast, quantiles = (torch.cat(part).numpy() for part in zip(*pieces, strict=True))
-        columns = {"forecast": checked(forecast)} | {name: quantiles[..., k] for k, name in enumerate(wanted)}
+        columns = {"forecast": checked_finite(forecast)} | {name: quantiles[..., k] for k, name in enumerate(wanted)}
         if band:
             # The mean of rare counts can lie above nearly all of them.
             columns |= {

@@ -10,14 +10,14 @@ from fuzzytorch.fitted import batches
 from fuzzytorch.methods._rearranging import rearranged
 from fuzzytorch.methods._window_rules import HeldOut
 from fuzzytorch.nets import WindowRulesNet
-from fuzzytorch.samples import RawProblem, some_of
+from fuzzytorch.samples import LEAST_HISTORY, RawProblem, some_of
 
 # Forecasts may move by this part of their mean error, and that error may grow by this factor. Movement is a root mean
 # square, which spares a rule that matters much to a few series.
 _MOST_MOVEMENT, _MOST_ERROR = 0.06, 1.001
 # Origins times steps, of the validation rows and of the others.
 _EXAMPLES = 8192
-_LEAST_VALIDATION_ORIGINS, _LEAST_HISTORY = 20, 8
+_LEAST_VALIDATION_ORIGINS = 20
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def with_fewer_rules(net: WindowRulesNet, problem: RawProblem, validation: np.nd
         return net
     net, most = net.cpu().eval(), max(_EXAMPLES // len(net.spec.steps), 128)
     panel, usable = problem.panel, problem.windows.has_inputs & (problem.labels == 0)
-    training = some_of(np.flatnonzero(usable & (panel.places >= _LEAST_HISTORY)), most // 2)
+    training = some_of(np.flatnonzero(usable & (panel.places >= LEAST_HISTORY)), most // 2)
     rows_to_the_end = problem.training_ends[panel.members] - np.arange(len(usable))
     latest = some_of(np.flatnonzero(usable & (rows_to_the_end <= -(-most // panel.n_series))), most)
     held_out = HeldOut.of(net, problem, some_of(validation, most))
