@@ -131,6 +131,15 @@ def _candidates(grid: Any, models: Mapping[str, Config]) -> dict[str, list[dict[
     }
 
 
+def _baseline_names(baselines: Any) -> list[str]:
+    """The built-in baselines that were asked for. They have no settings, so any that are given are refused."""
+    names = [check_choice("baseline", one, BASELINES) for one in as_list(baselines)]
+    for name, given in baselines.items() if isinstance(baselines, Mapping) else ():
+        if given:
+            raise InputError(f"{name} takes no settings, got {given!r}.")
+    return names
+
+
 def _seeds(seeds: Any, first: int) -> Sequence[int]:
     if not isinstance(seeds, list):
         return range(first, first + min(check_count("seeds", seeds), sys.maxsize))
@@ -182,7 +191,7 @@ def make_plan(
     by_model = settings_by_model(models, settings.model.plain())
     candidates = _candidates({} if grid is None else grid, by_model)
     entries = {name: Entry(settings.changed(model=one), candidates[name]) for name, one in by_model.items()}
-    asked = [check_choice("baseline", one, BASELINES) for one in as_list(baselines)] + as_list(models)
+    asked = _baseline_names(baselines) + as_list(models)
     names = [one for one in BASELINES if one in asked or (baselines is None and one in _USUAL_BASELINES)]
     if taken := rivals.keys() & {*BASELINES, *entries}:
         raise InputError(f"A regressor cannot be called {taken.pop()}, which is the name of a model or baseline.")

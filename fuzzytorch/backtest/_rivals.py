@@ -45,6 +45,10 @@ def without_rivals(entries: Any, rivals: dict[str, Any]) -> Any:
         if not is_rival(entry) and not (named and is_rival(key)):
             rest[key] = entry
             continue
+        if not is_rival(entry) and entry:
+            raise InputError(
+                f"{key} takes no settings here, got {entry!r}. Build the regressor with them, and give it."
+            )
         regressor = _regressor(entry if is_rival(entry) else key)
         name = str(key) if named and is_rival(entry) else type(regressor).__name__
         if name in rivals:

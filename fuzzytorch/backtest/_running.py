@@ -105,7 +105,8 @@ def _closing_notes(plan: Plan, search: pd.DataFrame) -> list[str]:
         if alike and rows["settings"].nunique() > 1:
             notes.append(f"The grid's settings made no difference to {name}.")
     if plan.refit and {"ridge", "boosted_trees", "lstm", *REGRESSORS, *plan.rivals} & set(plan.baselines):
-        notes.append("auto also trains on the validation rows, so the fitted baselines do too.")
+        name = next(name for name, entry in plan.models.items() if entry.settings.model.trains_on_validation)
+        notes.append(f"{name} also learns from the validation rows, so the fitted baselines do too.")
     if any(entry.updates for entry in plan.models.values()):
         notes.append("A model with +update has learnt all rows up to each origin. The others stay as they were fitted.")
     if plan.whole.error_unit != 1:
