@@ -1,4 +1,4 @@
-"""The one path from a table to a forecast."""
+"""``Forecaster``, the front for Python. It leads from a table to a forecast, and the commands use it too."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -34,20 +34,31 @@ _Table = pd.DataFrame | pd.Series | np.ndarray | ForeignTable | _Path
 
 
 class Forecaster:
-    """Fit a model on a table, set it beside the baselines, and forecast past the table's end.
+    """Fit a fuzzy model on a table, score it beside simple baselines, and forecast past the table's end.
+
+    Call :meth:`fit` with the table and then :meth:`predict`. :meth:`summary` says how accurate the model was on rows
+    that it had not seen, :meth:`rules` and :meth:`explain` say how it forecasts, and :meth:`save` and :meth:`load` keep
+    it. A mistake in the settings or the data raises ``InputError``, with a message that says what to change.
 
     Args:
-        model: A name from ``fuzzytorch list``.
-        lags: ``6`` for the last six values, or ``[0, 6, 12]`` for those distances back. By default the
-            model decides.
-        horizon: ``6`` for steps 1 to 6, or ``[85]`` for only that step.
-        split: Training, validation and test, in time order, as fractions or row counts.
-        model_options, data_options, trainer_options, limits: Keys of those sections of the configuration.
-        coverage: The share of values that the prediction intervals should hold; None for no intervals.
-        quantiles: Such as ``[0.1, 0.5, 0.9]``. Each adds a column to the forecasts, named like ``q0.1``.
-        refit: After scoring, fit again on all rows, and forecast with that model. By default only ``auto`` and
-            ``pretrained`` do.
-        progress: Show a progress bar.
+        model: The model's name, one of those that ``fuzzytorch list model`` prints. ``auto`` chooses its own inputs and
+            rules, and ``pretrained`` forecasts without any training.
+        lags: The past values that the model reads: ``6`` for the last six, or ``[0, 6, 12]`` for those so many rows
+            before the latest. By default the model decides.
+        horizon: The steps to forecast: ``6`` for steps 1 to 6, or ``[85]`` for that step alone. By default it is the
+            next step.
+        seed: The seed of everything that a fit draws at random.
+        split: The sizes of the training, validation and test parts, in time order, as fractions or as row counts. The
+            default is ``[0.6, 0.2, 0.2]``.
+        model_options: Keys of the configuration's ``model`` section, such as ``{"n_rules": 4}``.
+        data_options: Keys of its ``data`` section, such as ``{"bounds": [0, 100]}``.
+        trainer_options: Keys of its ``trainer`` section, such as ``{"max_epochs": 50}``.
+        limits: Keys of its ``limits`` section. A run that would exceed one of them is refused before it starts.
+        coverage: The share of values that the prediction intervals should hold, or None for no intervals.
+        quantiles: Levels such as ``[0.1, 0.5, 0.9]``. Each adds a column to the forecasts, named like ``q0.1``.
+        refit: Whether to fit again on all rows after scoring, and to forecast with that model. By default only ``auto``
+            and ``pretrained`` do.
+        progress: Whether to show a progress bar.
 
     Example:
         >>> from fuzzytorch.data import mackey_glass
@@ -90,7 +101,12 @@ class Forecaster:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Self:
-        """A forecaster from settings laid out like a run's config.yaml. Keys left out take their defaults."""
+        """Make an unfitted forecaster from nested settings.
+
+        Args:
+            config: Settings laid out like a run's config.yaml, such as ``{"model": {"name": "tsk"}, "data": {"horizon":
+                6}}``. Keys that are left out take their defaults.
+        """
         forecaster = cls()
         forecaster._settings = RunSettings.given(config)
         return forecaster
@@ -108,18 +124,28 @@ class Forecaster:
         overwrite: bool = False,
         resume: bool = False,
     ) -> Self:
-        """Fit on the training rows, choose settings on the validation rows, and score on the test rows.
+        """Learn from the training rows, choose settings on the validation rows, and score on the test rows.
+
+        With ``refit``, the model then learns once more from all rows. The scores remain those of the first fit.
 
         Args:
-            table: A pandas, Polars or Arrow table, or a path. Left out, the data settings name the source.
-            target: The column to forecast; not needed if only one is numeric. Several, or ``"all"``, are series of
-                one model.
-            time: The column of time stamps; found if left out. False reads the rows in their order.
-            features: Other columns to use, up to the forecast's origin.
-            known: Columns known in advance. Rows after the last target give their future values.
-            id: The column or columns that tell several series apart. They share one model.
-            out: A folder to write the whole run to. One that holds a run needs ``overwrite`` to replace
-                it, or ``resume`` to go on from its last checkpoint.
+            table: A pandas, Polars or Arrow table, a pandas Series, a NumPy array, or the path of a file. If it is left
+                out, the ``data`` settings name the source.
+            target: The column to forecast. It may be left out if only one is numeric. A list of columns, or ``"all"``,
+                makes each a series of one shared model.
+            time: The column of time stamps, which is searched for if it is left out. False reads the rows in their
+                order.
+            features: Other columns whose past values help. They are read up to the last known row.
+            known: Columns that are known in advance, such as a price. Give their future values in rows after the last
+                target, with the target empty.
+            id: The column or columns that tell several series apart. The series share one model.
+            out: A folder for the whole run: the model, its forecasts, its metrics and a report. By default nothing is
+                written.
+            overwrite: Whether to replace a run that ``out`` already holds.
+            resume: Whether to go on from the last checkpoint of an interrupted run in ``out``.
+
+        Returns:
+            This forecaster, fitted.
         """
         asked = self._settings.changed(out=plain_values(out), overwrite=overwrite, resume=resume)
         owner = not asked.trainer.launched_rank
@@ -152,44 +178,71 @@ class Forecaster:
         grid: Mapping[str, Sequence[Any]] | None = None,
         update: bool = False,
     ) -> "Backtest":
-        """Fit models and baselines anew on each of several folds, and score all on the same samples.
+        """Fit models and baselines anew on each of several successive folds, and score all on the same samples.
 
-        The forecaster need not be fitted, and is left as it was. The table and its columns are given as to :meth:`fit`.
+        The forecaster gives the lags, the horizon and the split. It need not be fitted, and is left as it was.
 
         Args:
-            models: Names, or names with their settings; by default this forecaster's. ``lstm`` adds that baseline.
-            baselines: By default ``persistence``, ``seasonal_naive``, ``ridge`` and ``boosted_trees``. Also ``svr``,
-                ``knn``, ``tree``, ``forest``, ``mlp`` and any scikit-learn regressor; a mapping gives those names.
+            table, target, time, features, known, id: The table and its columns, as for :meth:`fit`.
+            models: A list of names, or a mapping from names to settings, such as ``{"tsk": {"n_rules": 4}}``. By
+                default it is this forecaster's model. A baseline's name, such as ``lstm``, adds that baseline.
+            baselines: By default ``persistence``, ``seasonal_naive``, ``ridge`` and ``boosted_trees``. The others are
+                ``lstm``, ``auto_ets``, ``auto_theta``, ``svr``, ``knn``, ``tree``, ``forest``, ``mlp`` and any
+                scikit-learn regressor. Use a mapping to name your regressors.
             folds: How many pieces the split's test part is cut into.
             window: ``expanding`` trains on all earlier rows, and ``sliding`` on a fixed number of them.
-            seeds: How many, from this forecaster's on; or a list of them.
-            season: The rows in a season; by default, from the time stamps.
-            grid: Values to choose among on each fold's validation rows, for the models that have those settings.
-            update: Also score each model that can be updated by forecasting, and then learning, one row at a time.
+            seeds: How many seeds to fit with, counting up from this forecaster's; or a list of seeds.
+            season: The number of rows in a season. By default it follows from the time stamps.
+            grid: Values to choose among on each fold's validation rows, such as ``{"n_rules": [2, 4, 8]}``. A setting
+                applies to the models that have it.
+            update: Whether to score each model that can be updated a second time, learning each row after it has
+                forecast it.
+
+        Returns:
+            The errors, significance tests and forecasts. Print it for a short table and a verdict.
         """
         from fuzzytorch.backtest import make_plan, without_rivals
 
         settings, panel = self._read(table, target=target, time=time, features=features, known=known, id=id)
         rivals: dict[str, Any] = {}
         models, baselines = without_rivals(models, rivals), without_rivals(baselines, rivals)
-        who = {"models": models, "baselines": baselines, "grid": grid, "seeds": seeds, "season": season}
-        plan = make_plan(settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(who))
+        choices = {"models": models, "baselines": baselines, "grid": grid, "seeds": seeds, "season": season}
+        plan = make_plan(
+            settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(choices)
+        )
         log_reading(plan.whole.panel)
         return plan.run(settings.progress)
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """The steps after the end of the fitted or a newer table: ``time``, ``step``, ``forecast`` and its band.
+        """Forecast the steps after the end of each series.
 
-        A newer table is read like the fitted one, unless ``data_options`` changes how.
+        The model learns nothing from a newer table; :meth:`update` does that. A series that cannot be forecast, such as
+        one that is shorter than the lags, is left out with a warning.
+
+        Args:
+            table: A newer table to forecast from. By default it is the one that the model was fitted on, or last
+                updated with.
+            data_options: Changes to how that table is read, such as ``{"separator": ";"}``. By default it is read as
+                the fitted one was.
+
+        Returns:
+            A row for each series and step, with ``time``, ``step`` and ``forecast``. ``lower`` and ``upper`` bound the
+            prediction interval, each quantile has a column such as ``q0.1``, and several series have an ``id``.
         """
         return self._fitted.continuation(self._endings(table, data_options))
 
     def update(self, table: _Table, *, data_options: Mapping[str, Any] | None = None) -> Self:
         """Learn from newer rows without starting again, and forecast from their end from now on.
 
-        The table may hold only the newer rows, or the earlier ones too: none is learnt twice. The band is fitted to the
-        latest errors, and a warning says if those have grown. If the update fails, the model stays as it was.
-        It is for ``auto``, ``ntsk`` and the evolving systems.
+        It is for ``auto``, ``ntsk`` and the evolving systems. The intervals are fitted to the latest errors, and a
+        warning says if those have grown. If the update fails, the model stays as it was.
+
+        Args:
+            table: The newer rows, with or without the earlier ones. No row is learnt twice.
+            data_options: As for :meth:`predict`.
+
+        Returns:
+            This forecaster, updated.
         """
         from fuzzytorch.streams import updated
 
@@ -199,15 +252,24 @@ class Forecaster:
     def explain(
         self, table: _Table | None = None, *, by: str = "rule", data_options: Mapping[str, Any] | None = None
     ) -> pd.DataFrame:
-        """What each rule, or each part, adds to :meth:`predict`'s forecast.
+        """Split the forecast of :meth:`predict` into what each rule, or each part, adds to it.
 
-        ``by="part"`` gives ``time``, ``step``, ``part`` and ``contribution``. The parts are the latest value, and what
-        the level, the trend, each season and each other column add to it. For each step they sum to the forecast.
+        Args:
+            table, data_options: As for :meth:`predict`.
+            by: ``rule`` or ``part``. The parts are the latest value, and what the level, the trend, each season and
+                each other column add to it. Only ``auto``, ``pretrained``, ``tsk`` and ``anfis`` split by part.
 
-        By rule, it warns if the input lies outside every rule. Columns are ``step``; ``base``, the member or module;
-        the ``rule`` and its ``weight`` there; its ``contribution`` in the target's units; and the ``reason``. Rows
-        without a rule are the starting point and parts such as memory. For each step, the contributions that are
-        ``part_of`` the ``forecast`` sum to it, and those that are part of an inner module sum to that module's output.
+        Returns:
+            A table whose ``contribution`` column is in the target's units. Several series have an ``id`` column too.
+
+            By part, the other columns are ``time``, ``step`` and ``part``. Each step's contributions sum to its
+            forecast.
+
+            By rule, they are ``step``; ``base``, the ensemble's member or the deep model's module that holds the rule;
+            the ``rule`` and its ``weight`` there; the ``reason`` in words; and ``part_of``. Rows without a rule are the
+            starting point, and such parts as a recurrent model's memory. For each step, the contributions that are
+            ``part_of`` the ``forecast`` sum to it, and those of an inner module sum to that module's output. A model on
+            lags warns if the input lies outside every rule.
         """
         split = self._fitted.parts if check_choice("by", by, ("rule", "part")) == "part" else self._fitted.explanation
         return split(self._endings(table, data_options))
@@ -215,9 +277,14 @@ class Forecaster:
     def plot(
         self, table: _Table | None = None, *, id: Any = None, data_options: Mapping[str, Any] | None = None
     ) -> "Figure":
-        """Draw :meth:`predict`'s forecast after the last values, and beside it the parts that it is made of.
+        """Draw the forecast of :meth:`predict` after the last values, and beside it the parts that it is made of.
 
-        The figure belongs to pyplot, so ``pyplot.show()`` displays it. ``id`` picks a series; by default, the first.
+        Args:
+            table, data_options: As for :meth:`predict`.
+            id: The series to draw. By default it is the first.
+
+        Returns:
+            A matplotlib figure. It belongs to pyplot, so ``pyplot.show()`` displays it.
         """
         from matplotlib import pyplot
 
@@ -236,11 +303,20 @@ class Forecaster:
     def rule_inputs(
         self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None
     ) -> pd.DataFrame:
-        """What the rules read for each row of :meth:`predict`'s forecast, in the order that a .fis file takes them."""
+        """Return the values that the rules read to make the forecast of :meth:`predict`.
+
+        Args:
+            table, data_options: As for :meth:`predict`.
+
+        Returns:
+            A row for each series and step, with ``time``, ``step`` and a column for each input. The inputs are in the
+            order in which an exported .fis file takes them.
+        """
         return self._fitted.rule_inputs(self._endings(table, data_options))
 
     @memory_checked()
     def _read(self, table: _Table | None, **columns: Any) -> tuple[RunSettings, Panel]:
+        """The series of a table to fit on, and the settings with the ``columns`` filled in."""
         target = columns["target"]
         if pd.api.types.is_list_like(target) and not all(isinstance(name, str) for name in target):
             raise InputError(
@@ -251,10 +327,12 @@ class Forecaster:
         return self._settings.changed(data=data), panel
 
     def _endings(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> "Endings":
+        """The last rows of the series that can be forecast, from a newer table or else from the model's own."""
         fitted = self._fitted
         return fitted.ready(None if table is None else fitted.endings_of(self._newer(table, data_options)))
 
     def _newer(self, table: _Table, data_options: Mapping[str, Any] | None) -> Panel:
+        """The series of a newer table, with the columns and the spacing of the fitted one."""
         fitted = self._fitted
         data = fitted.settings.data
         reading = overlay("data", {key: getattr(data, key) for key in READING_SETTINGS}, plain_values(data_options))
@@ -266,33 +344,54 @@ class Forecaster:
         return panel
 
     def rules(self) -> "Rules":
-        """The rules in words, with the table's column names and units."""
+        """Return the rules in words, with the table's column names and units. Print them, or iterate over them."""
         return self._fitted.rules
 
     def summary(self) -> str:
-        """The test errors beside those of the baselines, and whether the model beat them."""
+        """Return, as text, the test errors beside those of the baselines, and whether the model beat them."""
         from fuzzytorch.evaluation import comparison
 
         return comparison(self.metrics_)
 
     def save(self, path: _Path) -> None:
-        """Write the model file; into a folder, as ``model.pt``."""
+        """Write the fitted model to a file, which :meth:`load` reads.
+
+        The file holds the last rows of each series too, so that the loaded model can forecast without a table.
+
+        Args:
+            path: The file to write. If it is a folder, or ends in a slash, ``model.pt`` is written there.
+        """
         from fuzzytorch.fitted import save_model
 
         folder = os.fspath(path).endswith(("/", os.sep))
         save_model(self._fitted, Path(path).expanduser() / (MODEL_FILE if folder else ""))
 
     def export(self, path: _Path, format: str | None = None) -> None:
-        """Write the model as ``onnx`` or ``fis``; by default, as the path's ending says."""
+        """Write the model for other software. The file gives the point forecast, without its interval.
+
+        Args:
+            path: The file to write.
+            format: ``onnx``, which needs the ``onnx`` extra, or ``fis``, the format of MATLAB's Fuzzy Logic Toolbox. By
+                default the ending of ``path`` decides.
+
+        Raises:
+            InputError: If the format cannot hold this model. The message says why.
+        """
         from fuzzytorch.export import export_model
 
         export_model(self._fitted, Path(path).expanduser(), format)
 
     @classmethod
     def load(cls, path: _Path, *, trust: Sequence[str | type] = ()) -> Self:
-        """Read a model file or a run folder. No code in it is run.
+        """Read a fitted forecaster from a model file. No code in the file is run.
 
-        A run that was made with classes of your own loads only if ``trust`` holds them, or their full names.
+        Args:
+            path: A file from :meth:`save`, or the folder of a run.
+            trust: Your own classes that the run was made with, or their full names. Such a run loads only if they are
+                all listed here.
+
+        Returns:
+            A forecaster that can do all that the saved one could, except give its ``predictions_``.
         """
         from fuzzytorch.fitted import load_model
 
@@ -303,20 +402,31 @@ class Forecaster:
 
     @property
     def metrics_(self) -> dict[str, Any]:
-        """What metrics.json holds."""
+        """The figures of the fit, as in a run's metrics.json.
+
+        ``test`` and ``validation`` hold the errors, such as ``rmse``, ``mae`` and ``mase``, or are None if the part has
+        no samples. ``baselines`` holds the test errors of each baseline, and ``training`` what the fit chose.
+        """
         return self._fitted.metrics
 
     @property
     def predictions_(self) -> pd.DataFrame:
-        """The forecasts of the test rows, as in predictions.csv."""
-        if self._fitted and self._test is None:
+        """The forecasts of the test rows, as in a run's predictions.csv.
+
+        There is a row for each origin and step whose target is known. It has the columns of :meth:`predict`, the
+        ``actual`` value, and the target's ``row`` in the table. A loaded forecaster has none.
+        """
+        if self._test is None:
+            _ = self._fitted  # An unfitted forecaster has a message of its own.
             raise InputError("A model file holds no test forecasts; they are in its run's predictions.csv.")
-        assert self._test is not None
         return self._test.table
 
     @property
     def net_(self) -> "nn.Module":
-        """The fitted net. A ``WindowRulesNet`` takes raw windows; the others standardised inputs."""
+        """The fitted PyTorch module, on the CPU and in float64.
+
+        A ``WindowRulesNet`` takes raw windows in the table's units. Every other net takes standardised inputs.
+        """
         return self._fitted.predictor.net
 
     @property

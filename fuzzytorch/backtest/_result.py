@@ -22,14 +22,18 @@ class Backtest:
     """The result of ``Forecaster.backtest``. Printed, it is a short table and a verdict.
 
     Attributes:
-        summary: Indexed by model, best first: mean errors, their spread over folds and seeds, rules and time.
+        summary: A row for each model and baseline, indexed by name and best first. It has the mean errors, their spread
+            over folds and seeds, the number of rules and the time of a fit.
         scores: The errors of each model, fold and seed.
-        tests: The Diebold-Mariano and Welch tests, indexed by ``model`` and ``other``. A negative statistic
-            favours ``model``.
+        tests: The Diebold-Mariano and Welch tests, indexed by ``model`` and ``other``. A negative statistic favours
+            ``model``.
         forecasts: Every forecast that was scored.
         folds: When each fold's parts start, and when its test ends.
-        search, curve: The validation error of the grid's settings, for each fold and seed and as means.
+        search: The validation error of each of the grid's settings, for each fold and seed.
+        curve: Those validation errors as means over the folds and seeds.
         failures: The fits that failed, and why.
+        heading: A line that says what was forecast, and on how many folds and samples.
+        notes: Warnings from the fits, and other remarks that are printed below the table.
         source: The data's file, which :meth:`save` never replaces.
     """
 
@@ -47,13 +51,17 @@ class Backtest:
 
     @property
     def verdict(self) -> str:
-        """For each model, whether it beat the best baseline by more than chance."""
+        """A sentence for each model that says whether it beat the best baseline by more than chance."""
         from fuzzytorch.backtest._words import verdict
 
         return verdict(self.summary, self.tests)
 
     def plot_curve(self) -> "Figure":
-        """Validation error against rule count."""
+        """Return a matplotlib figure of validation error against rule count, with a line for each model.
+
+        Raises:
+            InputError: If the backtest had no ``grid``.
+        """
         if self.curve.empty:
             raise InputError("There is no curve without a grid, such as grid={'n_rules': [2, 4, 8]}.")
         from fuzzytorch.backtest._picture import curve_figure
@@ -61,7 +69,12 @@ class Backtest:
         return curve_figure(self.curve)
 
     def save(self, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write each table that has rows as a CSV file, and the curve as a picture."""
+        """Write each table that has rows as a CSV file, such as summary.csv, and a grid's curve as curve.png.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+            overwrite: Whether to replace files of those names that the folder already holds.
+        """
         check_folder(path := Path(folder).expanduser(), overwrite, self.source)
         contents: dict[str, str | bytes] = {
             f"{name}.csv": csv_text(table.reset_index(drop=table.index.names[0] is None))

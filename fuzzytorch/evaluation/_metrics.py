@@ -15,12 +15,22 @@ def _finite(value: torch.Tensor) -> float | None:
 
 
 def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
-    """Errors of forecasts ``[samples]`` or ``[samples, steps]`` in time order, pooled over the steps.
+    """Measure the errors of forecasts, pooled over the steps ahead.
 
-    ``nrmse`` and ``ndei`` divide ``rmse`` by the range and the standard deviation of ``actual``. ``mape``,
-    ``smape`` (the mean of ``2 |e| / (|actual| + |forecast|)``) and ``cppm`` (how often successive forecasts
-    move the way successive actual values do) are fractions. An undefined figure is None. A NaN in
-    ``actual`` is a missing value, and is left out.
+    Args:
+        actual: The true values in time order, ``[samples]`` or ``[samples, steps]``. A NaN is a missing value, and is
+            left out.
+        forecast: The forecasts, in the same shape.
+
+    Returns:
+        The figures by name, with None for one that is undefined.
+
+        - ``rmse``, ``mse``, ``mae`` and ``r2`` are as usual, and ``rmse_by_step`` lists the RMSE of each step.
+        - ``nrmse`` and ``ndei`` divide the RMSE by the range and by the standard deviation of ``actual``.
+        - ``mape`` is the mean of ``|error| / |actual|``, as a fraction.
+        - ``smape`` is the mean of ``2 |error| / (|actual| + |forecast|)``.
+        - ``pooled_smape`` is the sum of ``|error|`` over the sum of ``|actual| + |forecast|``.
+        - ``cppm`` is the fraction of successive forecasts that move the way successive actual values do.
 
     Example:
         >>> errors = forecast_metrics([0.0, 2.0], [1.0, 3.0])

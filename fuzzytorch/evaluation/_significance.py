@@ -13,7 +13,12 @@ _ROUNDING = 1e-12
 
 
 class Significance(NamedTuple):
-    """The statistic is negative when the first has the lower error. The p-value is two-sided; NaN if undefined."""
+    """The result of a test of whether two models' errors differ. Both figures are NaN if the test is undefined.
+
+    Attributes:
+        statistic: The test statistic. It is negative when the first model has the lower error.
+        p_value: The two-sided p-value.
+    """
 
     statistic: float
     p_value: float
@@ -43,8 +48,12 @@ def diebold_mariano(losses: ArrayLike, other_losses: ArrayLike, horizon: int = 1
     test is undefined.
 
     Args:
-        losses, other_losses: Such as squared errors, one for each forecast origin, in time order.
-        horizon: The farthest step ahead.
+        losses: One model's losses, such as squared errors, one for each forecast origin and in time order.
+        other_losses: The other model's losses from the same origins.
+        horizon: The farthest step ahead, ``h``.
+
+    Returns:
+        The statistic, which is negative if ``losses`` are the lower, and its two-sided p-value.
 
     Example:
         >>> round(diebold_mariano([1.0, 2.0, 3.0], [2.0, 4.0, 6.0]).statistic, 3)
@@ -74,9 +83,16 @@ def diebold_mariano(losses: ArrayLike, other_losses: ArrayLike, horizon: int = 1
 
 
 def welch(errors: ArrayLike, other_errors: ArrayLike) -> Significance:
-    """Welch's test of equal means, for errors that come one from each seed.
+    """Welch's test of whether two models have the same mean error over their seeds.
 
-    It is undefined with fewer than two of either, or when neither varies.
+    It is undefined with fewer than two errors of either model, or when neither's errors vary.
+
+    Args:
+        errors: One model's error with each seed.
+        other_errors: The other model's. There may be more or fewer of them.
+
+    Returns:
+        The statistic, which is negative if ``errors`` are the lower, and its two-sided p-value.
 
     Example:
         >>> round(welch([1.0, 2.0, 3.0], [4.0, 4.0, 4.0]).statistic, 3)
@@ -87,6 +103,6 @@ def welch(errors: ArrayLike, other_errors: ArrayLike) -> Significance:
     groups = [_values(errors), _values(other_errors)]
     if min(map(len, groups)) < 2 or all(np.ptp(one) <= _ROUNDING * np.abs(one).max() for one in groups):
         return _UNDEFINED
-    # From the moments, because scipy warns of a group that does not vary, which a baseline's does not.
+    # scipy's test on the samples themselves warns of a group that does not vary, and a baseline's errors do not.
     moments = [value for one in groups for value in (one.mean(), one.std(ddof=1), len(one))]
     return Significance(*map(float, stats.ttest_ind_from_stats(*moments, equal_var=False)))

@@ -182,12 +182,17 @@ def _methods(system: _Section) -> dict[str, str]:
 
 
 def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
-    """A type-1 Mamdani or Sugeno system of MATLAB or Octave, as a module from ``[..., inputs]`` to ``[..., outputs]``.
+    """Read a type-1 Mamdani or Sugeno system from a .fis file of MATLAB or Octave.
 
-    It works in the file's units, and can be trained, printed as text and written back by :func:`write_fis`.
+    Args:
+        path: The file to read.
+
+    Returns:
+        A module from ``[..., inputs]`` to ``[..., outputs]``, in the file's units. It can be trained, printed as text,
+        and written back by :func:`write_fis`.
 
     Raises:
-        InputError: Naming the line and whatever on it is wrong or cannot be represented.
+        InputError: If the file is malformed, or holds something that cannot be represented. The message names the line.
     """
     file = _File(Path(path))
     system = file.section("System")

@@ -61,9 +61,16 @@ def _rule(system: Description, rule: WrittenRule, number: int) -> str:
 
 
 def write_fis(system: FuzzySystem, path: str | os.PathLike[str]) -> None:
-    """Write a system, with its numbers as they are now, so that :func:`read_fis` gives the same one.
+    """Write a system to a .fis file, with its parameters as they are now. :func:`read_fis` gives the same one back.
 
-    The format has no mark for what is fixed.
+    The format cannot mark a parameter as fixed, so that is lost. To write a forecaster, use ``Forecaster.export``.
+
+    Args:
+        system: A system that was written as text, or read by :func:`read_fis`.
+        path: The file to write. An existing one is replaced.
+
+    Raises:
+        InputError: If the format cannot hold the system, as with a rule that has both AND and OR.
     """
     if not isinstance(system, FuzzySystem):
         raise InputError(f"Expected a FuzzySystem, got {type(system).__name__}. A Forecaster has its own export.")

@@ -49,14 +49,27 @@ def choose_window(
     along: tuple[tuple[int, ...], int] | None = None,
     dates: bool = False,
 ) -> WindowSpec:
-    """The window for series whose targets are ``values[offsets[i] : offsets[i + 1]]``, with NaN for a gap.
+    """Choose the window for a table: its seasons, whether it holds earlier years, and its calendar values.
+
+    The seasons are those that are usual at this spacing, unless the values clearly repeat at another period.
 
     Args:
-        spacing: Seconds from one row to the next (about, for months and years), or None without time stamps.
-        seasons, year: In rows, in place of those that the spacing and the values show.
-        along: The usual seasons and year in rows where the spacing misleads, as for a shop that is closed on Sundays.
-        dates: Whether the calendar value ``date`` can be given. Without it, a leap day puts last year's events a
-            day out.
+        steps: The steps to forecast, ascending.
+        spacing: Seconds from one row to the next (roughly, for months and years), or None without time stamps.
+        values: The targets of all series, end to end, with NaN for a gap.
+        offsets: Where the series begin and end. Series ``i`` is ``values[offsets[i] : offsets[i + 1]]``.
+        n_features: How many other columns are known up to the origin.
+        n_known: How many are known in advance.
+        seasons: Season lengths in rows, to use instead of choosing them.
+        year: The rows in a year, to use instead of deriving them. With 0, the window holds no earlier years.
+        history: How many recent rows the window holds. With 0, the seasons decide.
+        along: The usual seasons and the year, in rows, for a calendar that skips some days or hours. A shop that is
+            closed on Sundays has ``((6,), 313)``.
+        dates: Whether the caller can supply the calendar value ``date``. Without it, a leap day puts last year's events
+            a day out.
+
+    Returns:
+        The layout of the window.
 
     Example:
         >>> spec = choose_window([1, 2], 86_400, torch.ones(800), torch.tensor([0, 800]))

@@ -19,14 +19,19 @@ _FAR = 1e4
 
 @dataclass(frozen=True)
 class Features:
-    """A forecast is ``reference + scale * conclusion``, where the conclusion is linear in the terms.
+    """What :func:`describe` finds in a batch of windows.
+
+    A rule forecasts ``reference + scale * conclusion``, where its conclusion is a weighted sum of the terms.
 
     Attributes:
-        descriptors, terms: ``[steps, labels, batch]``, free of the target's units.
-        reference: The latest believable value ``[batch, 1]``; 0 for an empty window.
-        scale: The window's typical change across its shortest season ``[batch, 1]``.
-        moves: Whether the window ``[batch, 1]`` has any change. Without one, the scale is a guess.
-        zeros: The share of zeros in the window ``[batch, 1]``.
+        descriptors: What conditions test, ``[steps, descriptors, batch]``. They are free of the target's units.
+        terms: What conclusions sum, ``[steps, terms, batch]``, in units of ``scale``.
+        reference: The latest value that is neither missing nor wild, ``[batch, 1]``. It is 0 for an empty window.
+        scale: The window's typical change across its shortest season, ``[batch, 1]``.
+        moves: Whether the window has any change, ``[batch, 1]``. Without one, the scale is a guess.
+        zeros: The share of zeros in the window, ``[batch, 1]``.
+        descriptor_labels: The name of each descriptor.
+        term_labels: The name of each term.
     """
 
     descriptors: Tensor
@@ -52,11 +57,17 @@ def _typical_change(values: Tensor, seen: Tensor, season: int) -> Tensor:
 
 
 def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtype) -> Features:
-    """The features of raw windows ``x [batch, spec.n_inputs]``.
+    """Compute the descriptors and terms of a batch of raw windows.
 
     Args:
-        known_units: The mean and standard deviation of each known column, ``[2, columns]``.
-        dtype: Of descriptors and terms. The level is taken out before rounding to it.
+        x: The windows in the user's units, ``[batch, spec.n_inputs]``, with NaN for whatever is missing.
+        spec: Their layout.
+        known_units: The mean and the standard deviation of each known column, ``[2, spec.n_known]``.
+        dtype: That of the descriptors and terms. The level is taken out before rounding to it, so float32 serves for a
+            series with large values and small changes.
+
+    Returns:
+        The descriptors and terms, with their names and the scale that they are measured in.
     """
     year, recent, features, known, calendar = spec.split(x)
     raw, seen = split_gaps(recent[:, 0])

@@ -10,11 +10,12 @@ from fuzzytorch.features._spec import WindowSpec
 
 @dataclass(frozen=True)
 class Label:
-    """What a descriptor or a term is.
+    """The name of a descriptor or a term. Two labels are equal if their ``part`` and ``name`` are.
 
     Attributes:
-        part: ``level``, ``trend``, ``season 0``, ``year``, ``known 0``, ``feature 0``, ``calendar`` or ``step``.
-            The numbers count the spec's seasons and columns.
+        part: The part of the series that it belongs to: ``level``, ``trend``, ``season 0``, ``year``, ``known 0``,
+            ``feature 0``, ``calendar`` or ``step``. The numbers count the window's seasons and columns.
+        name: What it measures, such as ``recent trend``.
         prior: For a term, its coefficient before any training.
         fixed: Whether training leaves that coefficient as it is.
     """

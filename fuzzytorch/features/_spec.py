@@ -17,20 +17,21 @@ _SHORT_SPAN = 31
 
 @dataclass(frozen=True)
 class WindowSpec:
-    """The layout of a window. An offset counts rows after the origin, which is the last row whose target is known.
+    """The layout of a window: which values around a forecast's origin it holds, and in what order.
 
-    A window holds, in this order, the target at ``target_offsets``, each past-only column at ``feature_offsets``,
-    each known column at ``known_offsets``, and each calendar value at ``steps``. Anything missing is NaN.
+    The origin is the last row whose target is known. An offset counts rows after it, so the past has negative offsets.
+    A window holds, in this order, the target at ``target_offsets``, each past-only column at ``feature_offsets``, each
+    known column at ``known_offsets``, and each calendar value at ``steps``. Anything missing is NaN.
 
     Attributes:
         steps: The steps to forecast, ascending.
         seasons: Season lengths in rows, ascending.
         year: Rows in a year, if the window is to hold the same time in the two years before; otherwise 0.
-        n_features: Columns that are known up to the origin.
-        n_known: Columns that are known in advance.
-        calendar: Names of values at the targets' times: ``hour`` (0 to 24, with minutes as a fraction),
-            ``weekday`` (0 for Monday to 6), ``day of year`` (1 to 366), or ``date`` (whole days since 1970-01-01).
-            No rule tests the date. It lets the same date in an earlier year be found across a leap day.
+        n_features: How many past-only columns there are. Those are known up to the origin.
+        n_known: How many columns are known in advance.
+        calendar: Names of values at the targets' times: ``hour`` (0 to 24, with minutes as a fraction), ``weekday`` (0
+            for Monday to 6), ``day of year`` (1 to 366), or ``date`` (whole days since 1970-01-01). No rule tests the
+            date. It lets the same date in an earlier year be found across a leap day.
         history: The length of the block of recent rows; 0 to derive it from the seasons.
         spacing: Seconds from one row to the next; 0 without time stamps.
 
@@ -60,10 +61,12 @@ class WindowSpec:
 
     @property
     def shortest_season(self) -> int:
+        """The shortest season in rows, or 1 without a season."""
         return min(self.seasons, default=1)
 
     @property
     def longest_season(self) -> int:
+        """The longest season in rows, or 1 without a season."""
         return max(self.seasons, default=1)
 
     @property
@@ -96,23 +99,30 @@ class WindowSpec:
 
     @property
     def target_offsets(self) -> list[int]:
-        """Not always ascending, and an offset may come twice."""
+        """The offsets at which the target is read: first around the same date in earlier years, then the recent rows.
+
+        They do not always ascend, and an offset may come twice.
+        """
         return [*(row - lag for lag in self.year_lags for row in self.year_rows), *range(1 - self.n_recent, 1)]
 
     @property
     def feature_offsets(self) -> list[int]:
+        """The offsets at which each past-only column is read."""
         return list(range(1 - _FEATURE_ROWS, 1))
 
     @property
     def known_offsets(self) -> list[int]:
+        """The offsets at which each known column is read: the recent rows, and every row up to the last step."""
         return list(range(1 - self.n_recent, self.steps[-1] + 1))
 
     @property
     def n_inputs(self) -> int:
+        """The number of values in a window."""
         return sum(columns * rows for columns, rows in self._blocks)
 
     @property
     def _blocks(self) -> list[tuple[int, int]]:
+        """The columns and rows of each block that :meth:`split` returns."""
         return [
             (len(self.year_lags), len(self.year_rows)),
             (1, self.n_recent),
@@ -122,11 +132,15 @@ class WindowSpec:
         ]
 
     def plain(self) -> dict[str, Any]:
-        """The fields as numbers and lists, from which ``WindowSpec(**plain)`` is this one again."""
+        """Return the fields as numbers and lists, from which ``WindowSpec(**plain)`` builds this layout again."""
         return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
 
     def split(self, x: Tensor) -> list[Tensor]:
-        """The year-before, recent, past-only, known and calendar blocks, each ``[batch, columns, rows]``."""
+        """Cut windows ``x [batch, n_inputs]`` into their five blocks, each ``[batch, columns, rows]``.
+
+        The blocks are the earlier years (a column for each year), the recent rows, the past-only columns, the known
+        columns and the calendar. A block that the window lacks has no columns.
+        """
         blocks, start = [], 0
         for columns, rows in self._blocks:
             blocks.append(x[:, start : start + columns * rows].reshape(x.shape[0], columns, rows))

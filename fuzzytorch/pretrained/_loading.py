@@ -20,7 +20,14 @@ _BASES: dict[str, tuple[float, list[tuple[int, ...]]]] = {
 
 
 def base_for(spec: WindowSpec) -> str:
-    """The name of the base for this window. The hourly one serves every window with two seasons or more.
+    """Return the name of the pretrained rule base that suits a window.
+
+    Args:
+        spec: The window. Its ``spacing`` and ``seasons`` decide.
+
+    Returns:
+        ``yearly``, ``quarterly``, ``monthly``, ``weekly`` or ``daily`` for rows of that spacing with its usual season.
+        Any other window gets ``hourly`` if it has two seasons or more, and otherwise ``general``.
 
     Example:
         >>> base_for(WindowSpec((1,), seasons=(7,), spacing=86_400)), base_for(WindowSpec((1,), seasons=(7,)))
@@ -33,13 +40,19 @@ def base_for(spec: WindowSpec) -> str:
 
 
 def load_pretrained(spec: WindowSpec, n_rules: int = 32, folder: Path = FOLDER) -> WindowRulesNet:
-    """A net for these windows, with pretrained rules and a calibrated band, ready to forecast or to train further.
+    """Build a net with pretrained rules and a calibrated band, ready to forecast or to be trained further.
 
-    A known column acts through its effect within each window. Past-only columns and the calendar do nothing until
-    the net is trained.
+    A column that is known in advance acts through a regression within each window. Past-only columns and the calendar
+    do nothing until the net is trained.
 
     Args:
-        n_rules: Fewer than 32 keeps the most used rules, which should then be trained further.
+        spec: The window that the net will read. :func:`base_for` picks the rule base for it.
+        n_rules: How many of the base's 32 rules to keep. The most used are kept, and fewer than all should then be
+            trained further.
+        folder: Where the bases' JSON files are. By default they are those that ship with the package.
+
+    Returns:
+        The net, in evaluation mode.
     """
     packed = json.loads((folder / f"{base_for(spec)}.json").read_text(encoding="utf-8"))
     return unpack(packed, spec, check_count("n_rules", n_rules))
