@@ -14,7 +14,7 @@ from fuzzytorch.settings import RunSettings
 
 @dataclass(frozen=True)
 class Fold:
-    """Counts of distinct time stamps: those left out ``first``, then those of each part."""
+    """The sizes of a fold's parts, in distinct time stamps. A sliding fold leaves out the ``first`` so many."""
 
     number: int
     first: int

@@ -31,7 +31,7 @@ BASELINES = ("persistence", "seasonal_naive", "ridge", "boosted_trees", "lstm", 
 _USUAL_BASELINES = BASELINES[:4]
 # The baselines have a window of their own, so that they do not depend on which models stand beside them.
 _BASELINE_MODEL = ModelSettings(name="baselines", module="", data_defaults=DataDefaults(form="levels"))
-# These say which model it is, and which samples it has.
+# These settings say which model it is and which samples it has, so a grid cannot vary them.
 _NOT_SEARCHED = ("name", "module", "data_defaults", "chooses_inputs")
 # Even the quickest fit takes as long as this many steps of training.
 _STEPS_PER_FIT = 100
@@ -60,10 +60,11 @@ class Entry:
 
 @dataclass(frozen=True)
 class Plan:
-    """Who is fitted on which rows. ``whole`` is the baselines' problem before it is cut into folds.
+    """Which models and baselines are fitted on which rows.
 
     Attributes:
-        rivals: Those of the ``baselines`` that are the user's own regressors.
+        whole: The baselines' problem, before it is cut into folds.
+        rivals: The user's own scikit-learn regressors, by their names among the ``baselines``.
     """
 
     panel: Panel
@@ -90,7 +91,10 @@ class Plan:
 
 
 def settings_by_model(models: Any, own: Config) -> dict[str, Config]:
-    """The settings of each of the ``models`` that is not a baseline. The one that is our ``own`` keeps its own."""
+    """The settings of each of the ``models`` that is not a baseline.
+
+    The forecaster's own model starts from its settings, ``own``, and any other from its defaults.
+    """
     changes = models if isinstance(models, Mapping) else {str(name): {} for name in as_list(models)}
     found = {}
     for name, given in changes.items():
@@ -116,6 +120,7 @@ def check_shared(section: str, key: str, models: Mapping[str, Config]) -> None:
 
 
 def _candidates(grid: Any, models: Mapping[str, Config]) -> dict[str, list[dict[str, Any]]]:
+    """For each model, every combination of those of the grid's settings that it has."""
     if not isinstance(grid, Mapping):
         raise InputError(f"grid must give values for each setting, as in grid.n_rules=[2,4,8]; got {grid!r}.")
     values = {}

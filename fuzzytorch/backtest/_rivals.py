@@ -9,7 +9,7 @@ from fuzzytorch.settings import as_list
 
 
 def is_rival(entry: Any) -> bool:
-    """An estimator, or the import path of its class."""
+    """Whether the entry is a rival: the user's own estimator, or the import path of its class."""
     return hasattr(entry, "fit") or (isinstance(entry, str) and "." in entry)
 
 
@@ -34,7 +34,7 @@ def _regressor(entry: Any) -> Any:
 
 
 def without_rivals(entries: Any, rivals: dict[str, Any]) -> Any:
-    """The ``entries`` less their regressors, which join the ``rivals`` under their key or their class's name."""
+    """Return the ``entries`` without their regressors, which are added to ``rivals`` by their key or class name."""
     if entries is None:
         return None
     named = isinstance(entries, Mapping)

@@ -24,6 +24,7 @@ _FAILURE_COLUMNS = ["model", "fold", "seed", "settings", "error"]
 
 
 def _seeds_of(plan: Plan, name: str) -> list[int | None]:
+    """The seeds to fit with. A baseline that draws nothing at random is fitted once, with None."""
     is_random = name in ("lstm", "tree", "forest", "mlp") or (name in plan.rivals and seed_keys(plan.rivals[name]))
     return [*plan.seeds] if name in plan.models or is_random else [None]
 
@@ -40,7 +41,9 @@ class _Record:
         self.losses: list[pd.DataFrame] = []
 
     def attempt(self, name: str, fold: Fold, seed: int | None) -> Trial | None:
-        def lost(settings: str, error: Exception) -> None:
+        """Fit one model or baseline. Its warnings become notes, and a failure is recorded and gives None."""
+
+        def record_failure(settings: str, error: Exception) -> None:
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             self.failures.append(dict(zip(_FAILURE_COLUMNS, (name, fold.number, seed, settings, reason), strict=True)))
 
@@ -48,17 +51,17 @@ class _Record:
         with warnings.catch_warnings(record=True) as caught:
             try:
                 if name in self.plan.models:
-                    trial = model_trial(self.plan, name, fold, seed or 0, lost)
+                    trial = model_trial(self.plan, name, fold, seed or 0, record_failure)
                 else:
                     trial = baseline_trial(self.plan, name, fold, seed or 0)
             except Exception as error:
-                # Whatever the cause, the others may have taken hours.
-                lost("", error)
+                # The other fits may have taken hours, so no failure of this one may end the backtest.
+                record_failure("", error)
         self.notes += [f"{name}: {one.message}" for one in caught if issubclass(one.category, UserWarning)]
         return trial
 
     def score(self, fold: Fold, trials: dict[tuple[str, int | None], Trial]) -> None:
-        """Score the samples that all have. After a gap, a longer window has fewer than a shorter one."""
+        """Score the fold on the samples that every trial has forecast. After a gap, a longer window has fewer."""
         origins = (trial.forecasts.origins for trial in trials.values())
         rows, counts = np.unique(np.concatenate([np.empty(0, int), *origins]), return_counts=True)
         shared = rows[counts == len(trials)]
@@ -70,24 +73,23 @@ class _Record:
         for (name, seed), trial in trials.items() if len(shared) else ():
             forecasts = trial.forecasts.at(shared)
             units = mase_units(forecasts.problem, self.plan.season)
-            table, errors, held = forecasts.table, forecasts.errors(units), forecasts.band_figures()["coverage"]
-            who: dict[str, Any] = {"model": name, "fold": fold.number, "seed": seed}
+            table, errors = forecasts.table, forecasts.errors(units)
+            figures = {key: errors[key] for key in ("rmse", "mae", "ndei", "smape", "mase")}
+            figures["coverage"] = forecasts.band_figures()["coverage"]
+            labels: dict[str, Any] = {"model": name, "fold": fold.number, "seed": seed}
             self.scores.append(
-                who
-                | {
-                    key: np.nan if errors[key] is None else errors[key]
-                    for key in ("rmse", "mae", "ndei", "smape", "mase")
-                }
-                | {
-                    "coverage": np.nan if held is None else held,
+                {
+                    **labels,
+                    **{key: np.nan if value is None else value for key, value in figures.items()},
                     "n_rules": trial.n_rules,
                     "fit_seconds": trial.fit_seconds,
+                    "n_samples": len(shared),
+                    "settings": trial.settings,
                 }
-                | {"n_samples": len(shared), "settings": trial.settings}
             )
             self.losses.append(losses_by_time(forecasts, units).assign(model=name))
-            self.search += [who | row for row in trial.search]
-            self.forecasts.append(table.assign(**who)[[*who, *table]].astype({"seed": "Int64"}))
+            self.search += [labels | row for row in trial.search]
+            self.forecasts.append(table.assign(**labels)[[*labels, *table]].astype({"seed": "Int64"}))
 
 
 def _heading(plan: Plan, scores: pd.DataFrame) -> str:

@@ -17,9 +17,10 @@ _ROUNDING = 1e-9
 def summary_table(
     scores: pd.DataFrame, fits: Mapping[str, int], baselines: Sequence[str], leading: str
 ) -> pd.DataFrame:
-    """Best first, by the ``leading`` error.
+    """Each model's mean scores, best first by the ``leading`` error.
 
-    Those that lack some of their ``fits`` come last, because their means are over other rows.
+    ``fits`` says how many scores each should have. A model with fewer comes last, because its means are over other
+    rows.
     """
     by_model = scores.groupby("model")
     table = (
@@ -36,7 +37,7 @@ def summary_table(
 
 
 def losses_by_time(forecasts: Forecasts, mase_units: np.ndarray) -> pd.DataFrame:
-    """For each sample, the ``time`` of its origin, and the mean over its steps of the loss behind each error."""
+    """Each sample's ``time``, and its losses for the tests: squared under ``rmse``, scaled absolute under ``mase``."""
     panel, errors = forecasts.problem.panel, np.abs(forecasts.values - forecasts.actual)
     errors[errors <= _ROUNDING * np.abs(forecasts.actual)] = 0.0
     units = mase_units[panel.members[forecasts.origins]]
@@ -74,7 +75,7 @@ def significance_table(
 
 
 def curve_table(search: pd.DataFrame) -> pd.DataFrame:
-    """Each of the grid's settings over all folds and seeds."""
+    """The validation error of each of the grid's settings, as a mean over all folds and seeds."""
     table = search.groupby(["model", "settings"], sort=False).agg(
         n_rules=("n_rules", "mean"),
         validation_rmse=("validation_rmse", "mean"),

@@ -78,8 +78,11 @@ def baseline_trial(plan: Plan, name: str, fold: Fold, seed: int) -> Trial:
     return Trial(Forecasts(problem, problem.origins["test"], {"forecast": checked_finite(forecasts)}), seconds)
 
 
-def model_trial(plan: Plan, name: str, fold: Fold, seed: int, lost: Callable[[str, Exception], None]) -> Trial:
-    """The candidate with the lowest validation error. One that fails is reported as ``lost``, and the rest go on."""
+def model_trial(plan: Plan, name: str, fold: Fold, seed: int, on_failure: Callable[[str, Exception], None]) -> Trial:
+    """Fit the model with the grid's candidate that has the lowest validation error.
+
+    A candidate that fails is passed to ``on_failure``, and the others go on.
+    """
     entry = plan.models[name]
 
     def fitted(candidate: dict[str, Any], on: Fold) -> tuple[Fitted, Forecasts]:
@@ -102,7 +105,7 @@ def model_trial(plan: Plan, name: str, fold: Fold, seed: int, lost: Callable[[st
         try:
             model, forecasts = fitted(candidate, fold.inner if inner else fold)
         except Exception as error:
-            lost(_words(candidate), error)
+            on_failure(_words(candidate), error)
             continue
         metrics = model.metrics
         rmse, seconds = metrics["test" if inner else "validation"]["rmse"], seconds + metrics["fit_seconds"]

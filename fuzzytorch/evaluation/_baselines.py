@@ -11,7 +11,7 @@ from fuzzytorch.functional import Equations, add_equations, normal_equations, so
 from fuzzytorch.samples import Part, Problem, some_of
 
 _RIDGE_PENALTIES = (1e4, 1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-6)
-# A linear model gains nothing from more samples than fill this many cells, provided that there are this many.
+# Ridge gains little from more data, so it reads the samples that fill this many cells, but at least this many samples.
 _RIDGE_CELLS, _RIDGE_SAMPLES = 2**22, 20_000
 
 

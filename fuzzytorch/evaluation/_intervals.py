@@ -45,8 +45,10 @@ class Intervals:
     """``forecast ± radius * (recent volatility + floor)``; or ``± radius`` when ``typical`` is None.
 
     Attributes:
+        level: The share of values that the intervals should hold.
+        radii: The radius of each step.
         typical: The usual volatility. It stands in where there is none to measure, and a tenth of it is the floor.
-        offsets: For each quantile that was asked for, what takes the radius' place. They need not be symmetric.
+        offsets: For each quantile and step, the signed distance from the forecast, in the same units as the radii.
     """
 
     level: float
@@ -63,9 +65,11 @@ class Intervals:
         horizon: tuple[int, ...],
         quantiles: Sequence[float] = (),
     ) -> "Intervals":
-        """From the targets minus the forecasts ``[samples, steps]`` of rows that were not learnt from, and the
-        volatility at their origins. Following the volatility keeps coverage when a series calms or grows wild, so it
-        is preferred unless it makes the intervals clearly wider."""
+        """Fit the intervals to held-out ``errors [samples, steps]`` and the ``recent`` volatility at their origins.
+
+        An error is the target minus the forecast. Following the volatility keeps the coverage when a series calms down
+        or grows wild, so it is preferred unless it makes the intervals clearly wider.
+        """
 
         def measured_in(typical: float | None) -> "Intervals":
             scores = errors / cls(level, [], typical)._units(recent)
@@ -81,7 +85,7 @@ class Intervals:
         return scaled if sizes[0] < sizes[1] + math.log(1.15) else plain
 
     def stretched(self, factor: float) -> "Intervals":
-        """For values that are ``factor`` times as large."""
+        """The same intervals for values that are ``factor`` times as large."""
         if self.typical is not None:
             return replace(self, typical=factor * self.typical)
         return replace(
@@ -94,9 +98,9 @@ class Intervals:
         return np.nan_to_num(recent[:, None], nan=self.typical) + self.typical / 10
 
     def half_widths(self, recent: np.ndarray) -> np.ndarray:
-        """``[samples, steps]``."""
+        """Half the width ``[samples, steps]`` at each ``recent`` volatility."""
         return self._units(recent) * self.radii
 
     def quantile_offsets(self, recent: np.ndarray) -> np.ndarray:
-        """``[quantiles, samples, steps]``."""
+        """Each quantile's distance from the forecast, ``[quantiles, samples, steps]``."""
         return self._units(recent) * np.array(self.offsets)[:, None]

@@ -21,7 +21,7 @@ def _grid(regressor: Any, **values: tuple[Any, ...]) -> list[Any]:
 
 
 def _candidates(name: str, n_samples: int) -> list[Any]:
-    """The first is for rows without a validation part."""
+    """The named regressor with each setting to choose among. The first is used if there are no validation rows."""
     from sklearn.ensemble import RandomForestRegressor
     from sklearn.neighbors import KNeighborsRegressor
     from sklearn.neural_network import MLPRegressor
@@ -38,7 +38,7 @@ def _candidates(name: str, n_samples: int) -> list[Any]:
 
 
 def seed_keys(regressor: Any) -> list[str]:
-    """Its ``random_state`` settings, and those of its parts, that were left open."""
+    """The keys of the ``random_state`` settings that are None, in the regressor and in its parts."""
     settings = regressor.get_params()
     return [key for key, value in settings.items() if key.rpartition("__")[2] == "random_state" and value is None]
 
@@ -54,16 +54,21 @@ def _fitted(regressor: Any, x: np.ndarray, y: np.ndarray, seed: int, most: int |
     return regressor
 
 
-def regression(problem: Problem, rival: Any, refit: bool, seed: int) -> np.ndarray:
-    """A copy of the ``rival`` for each step. One that is given by name takes the settings that do best on the
-    validation rows, which ``refit`` then trains on too."""
+def regression(problem: Problem, regressor: Any, refit: bool, seed: int) -> np.ndarray:
+    """Forecast the test samples with a copy of a scikit-learn regressor for each step.
+
+    A regressor that is given by name takes the settings that do best on the validation rows. With ``refit`` it then
+    trains on those rows too.
+    """
     problem = plain_lags(problem)
     final = problem.trained_through("validation") if refit else problem
     (x, y), (held_x, held_y) = problem.samples("training"), problem.samples("validation")
     (final_x, final_y), test_x = final.samples("training"), final.samples("test")[0]
-    most, forecasts = _MOST_SVR_SAMPLES if rival == "svr" else None, []
+    most, forecasts = _MOST_SVR_SAMPLES if regressor == "svr" else None, []
     for step in range(y.shape[1]):
-        candidates = _candidates(rival, int((~np.isnan(y[:, step])).sum())) if isinstance(rival, str) else [rival]
+        candidates = (
+            _candidates(regressor, int((~np.isnan(y[:, step])).sum())) if isinstance(regressor, str) else [regressor]
+        )
         best, fit = candidates[0], None
         if len(candidates) > 1 and not np.isnan(held_y[:, step]).all():
             fits = [_fitted(one, x, y[:, step], seed, most) for one in candidates]

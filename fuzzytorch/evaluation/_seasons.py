@@ -39,7 +39,7 @@ def seasonal_changes(panel: Panel, known: np.ndarray, season: int) -> np.ndarray
 
 
 def steadiest_season(panel: Panel, known: np.ndarray, candidates: tuple[int, ...]) -> int | None:
-    """The one across which the ``known`` ticks change least, of those that have passed at least once."""
+    """The season across which the ``known`` ticks change least, among the candidates that have passed once."""
     changes = {season: seasonal_changes(panel, known, season) for season in candidates}
     changes = {season: by_series for season, by_series in changes.items() if not np.isnan(by_series).all()}
     if not changes:

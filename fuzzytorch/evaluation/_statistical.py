@@ -8,7 +8,7 @@ from fuzzytorch._errors import optional
 from fuzzytorch.samples import Problem
 
 STATISTICAL = {"auto_ets": "AutoETS", "auto_theta": "AutoTheta"}
-# Both forget quickly, and their cost grows with the rows.
+# Both models forget quickly and cost more with every row, so they are fitted on, and run over, the latest rows alone.
 _FITTED_ROWS, _READ_ROWS = 5000, 1000
 _LEAST_ROWS = 8
 

@@ -7,8 +7,8 @@ from fuzzytorch._text import counted, figure
 
 # A smaller difference in error than this is called a tie.
 TIE = 0.001
-# Test samples per step ahead, whose errors overlap, below which the verdict carries a caution.
-_FEW = 30
+# With fewer test samples than this for each step ahead, the verdict carries a caution.
+_FEW_SAMPLES_PER_STEP = 30
 _UNSCORED = "There are too few rows to set some aside, so this forecast could not be scored."
 
 
@@ -22,6 +22,7 @@ def _listed(names: list[str], word: str) -> str:
 
 
 def verdict(metrics: Mapping[str, Any]) -> str:
+    """A sentence that says which baselines the model beat on the test rows."""
     if metrics["test"] is None:
         return _UNSCORED
     key, name = leading_error(metrics), metrics["model"]
@@ -42,7 +43,7 @@ def verdict(metrics: Mapping[str, Any]) -> str:
     claims = [f"beat {_listed(won, 'and')}"] if won else []
     claims += [f"did not beat {_listed(lost, 'or')}"] if lost else []
     text = f"On the test rows, {name} {', but '.join(claims)}."
-    if (n_samples := metrics["n_samples"]["test"]) < _FEW * len(metrics["test"]["rmse_by_step"]):
+    if (n_samples := metrics["n_samples"]["test"]) < _FEW_SAMPLES_PER_STEP * len(metrics["test"]["rmse_by_step"]):
         text += f" With only {counted(n_samples, 'test sample')}, chance plays a large part."
     return text
 
@@ -62,6 +63,7 @@ def error_table(metrics: Mapping[str, Any]) -> list[list[str]]:
 
 
 def comparison(metrics: Mapping[str, Any]) -> str:
+    """The text of ``Forecaster.summary``: the table of errors, the verdict, and the intervals' coverage."""
     if metrics["test"] is None:
         return _UNSCORED
     rows = error_table(metrics)

@@ -84,7 +84,10 @@ def _system(name: str, n_inputs: int, n_outputs: int, n_rules: int, firing: str)
 
 
 def fis_text(fitted: Fitted) -> str:
-    """The inputs are those that the rules test: the format cannot take a change itself. The outputs are forecasts."""
+    """The text of the .fis file. Its outputs are forecasts of the target itself.
+
+    Its inputs are those that the rules read, changes included, because the format cannot subtract one from another.
+    """
     named, predictor = _only_base(fitted), fitted.predictor
     spans = np.array([(one.quantiles[0], one.quantiles[-1]) for one in named.inputs])
     if isinstance(predictor, LagPredictor):

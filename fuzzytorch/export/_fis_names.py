@@ -31,8 +31,11 @@ def _column(name: str, longest: int = _LONGEST_COLUMN) -> str:
 
 
 def fis_names(columns: list[str], window: Window) -> tuple[list[str], list[str]]:
-    """The inputs and the outputs: ``load_t``, ``load_t_minus_2`` or its change ``load_rise_since_t_minus_2``, and
-    ``load_t_plus_1``."""
+    """The names of the inputs and the outputs of a model on lags.
+
+    Inputs read like ``load_t``, ``load_t_minus_2`` or ``load_rise_since_t_minus_2``, and outputs like
+    ``load_t_plus_1``.
+    """
     safe = distinct_names([_column(name) for name in columns])
     inputs = [
         name if j == base else name.replace("[", "_rise_since[")
@@ -44,6 +47,6 @@ def fis_names(columns: list[str], window: Window) -> tuple[list[str], list[str]]
 
 
 def described_names(target: str, inputs: list[str], horizon: tuple[int, ...]) -> tuple[list[str], list[str]]:
-    """For inputs that are named in words."""
+    """The names of the inputs and the outputs of a model on raw windows, whose inputs are named in words."""
     outputs = [f"{_column(target)}_t_plus_{step}" for step in horizon]
     return distinct_names([_column(name, 2 * _LONGEST_COLUMN) for name in inputs]), outputs

@@ -42,7 +42,7 @@ def _numbers(text: str) -> list[float]:
 
 @dataclass
 class _Section:
-    """Its lines with their numbers: by key, or for the rules in order."""
+    """A section's lines with their line numbers. Entries are kept by key, and rules in their order."""
 
     source: str
     title: str

@@ -32,7 +32,10 @@ def _variable(heading: str, quantity: Quantity) -> list[str]:
 
 
 def _code(clause: Clause, carried: tuple[str, ...], number: int) -> tuple[str, tuple[str, ...]]:
-    """The word's number, given the hedges that the reader carries over to it, and those it carries on."""
+    """A clause's code in a rule's line, and the hedges that a reader carries on to the next output.
+
+    ``carried`` are the hedges that it has carried over from the outputs before.
+    """
     negated = clause.hedges[:1] == ("not",)
     hedges = clause.hedges[negated:]
     own = hedges[: len(hedges) - len(carried)]

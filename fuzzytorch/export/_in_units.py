@@ -34,14 +34,14 @@ class Exported(nn.Module):
 
 
 class RawInUnits(Exported):
-    """For a net that takes the raw window itself."""
+    """A net on raw windows, which works in the user's units already."""
 
     def forward(self, window: Tensor) -> tuple[Tensor, ...]:
         return (self.held(self.net(window)),)
 
 
 class InUnits(Exported):
-    """With the changes and the scaling before the net, and their inverses after it.
+    """A net on lags, with the changes and the scaling before it, and their inverses after it.
 
     Shape:
         window ``[batch, inputs]``; returns the forecast ``[batch, steps]``. A recurrent net takes and returns a

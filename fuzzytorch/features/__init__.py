@@ -7,7 +7,7 @@ kinds from a batch of windows.
 
 from fuzzytorch.features._choosing import choose_window
 from fuzzytorch.features._features import Features, describe
-from fuzzytorch.features._seasons import DAY as DAY, YEAR as YEAR
+from fuzzytorch.features._season_lengths import DAY as DAY, YEAR as YEAR
 from fuzzytorch.features._sheet import Label
 from fuzzytorch.features._spec import WindowSpec
 

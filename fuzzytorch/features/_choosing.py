@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from fuzzytorch.features._seasons import DAY, find_season, seasons_of_spacing, strength_of_repeat
+from fuzzytorch.features._season_lengths import DAY, find_season, seasons_of_spacing, strength_of_repeat
 from fuzzytorch.features._spec import WindowSpec
 
+# Seasons are searched for in the latest rows of the longest series.
 _SAMPLED_SERIES = 64
 _SAMPLED_ROWS = 6000
 # A second season longer than this makes the window slow, so it is left out until the table holds a whole cycle.
-_CHEAP_SEASON = 168
+_LONGEST_CHEAP_SEASON = 168
 
 
 def _latest_rows(values: Tensor, offsets: Tensor) -> Tensor:
@@ -64,7 +65,7 @@ def choose_window(
         year: The rows in a year, to use instead of deriving them. With 0, the window holds no earlier years.
         history: How many recent rows the window holds. With 0, the seasons decide.
         along: The usual seasons and the year, in rows, for a calendar that skips some days or hours. A shop that is
-            closed on Sundays has ``((6,), 313)``.
+            closed on Sundays has the seasons ``(6,)``.
         dates: Whether the caller can supply the calendar value ``date``. Without it, a leap day puts last year's events
             a day out.
 
@@ -78,7 +79,7 @@ def choose_window(
     """
     usual, usual_year = seasons_of_spacing(spacing, along) if spacing else ((), 0)
     longest = int(offsets.diff().max())
-    if len(usual) > 1 and usual[1] > max(longest, _CHEAP_SEASON):
+    if len(usual) > 1 and usual[1] > max(longest, _LONGEST_CHEAP_SEASON):
         usual = usual[:1]
     if seasons is None:
         seasons = _seasons(_latest_rows(values, offsets), usual)

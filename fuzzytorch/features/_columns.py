@@ -6,11 +6,11 @@ from torch import Tensor
 from fuzzytorch.features._sheet import Sheet
 from fuzzytorch.functional import TINY, by_phase, changes, fading, mean_change, mean_of, split_gaps, weighted_means
 
-# In standard deviations of a column.
+# A column's values are held within this many standard deviations of its mean.
 _LIMIT = 6.0
 _SOLVER_STEPS = 8
-# An effect is halved when its squared t statistic is this.
-_DOUBT = 6.0
+# Uncertain effects are shrunk toward zero. One is halved when its squared t statistic is this.
+_HALVING_T_SQUARED = 6.0
 
 
 def _solve(gram: Tensor, moments: Tensor) -> Tensor:
@@ -25,9 +25,10 @@ def _solve(gram: Tensor, moments: Tensor) -> Tensor:
 
 
 def _with_bends(known: Tensor, length: int, dtype: torch.dtype) -> tuple[Tensor, Tensor]:
-    """The columns standardised by their first ``length`` rows, then a U-shaped function of each; and ``seen``.
+    """The columns standardised by their first ``length`` rows, followed by a U-shaped function of each.
 
-    The U lets a response bend, as demand does to temperature. It vanishes for a column of two values.
+    The U lets a response bend, as demand does to temperature. It vanishes for a column of two values. The second result
+    is the mask of the values that are present.
     """
     known, present = split_gaps(known)
     known = (known - mean_of(known[..., :length], present[..., :length])) * present
@@ -55,10 +56,10 @@ def known_effects(sheet: Sheet, known: Tensor, values: Tensor, seen: Tensor) -> 
     inputs = inputs / norms
     ridge = 0.01 * torch.eye(known.shape[1], device=known.device, dtype=known.dtype)
     slopes = _solve(inputs @ inputs.transpose(1, 2) + ridge, inputs @ target)
-    spare = (both.sum(-1) - known.shape[1])[:, None, None]
-    noise = (target - inputs.transpose(1, 2) @ slopes).square().sum(1, keepdim=True) / spare.clamp_min(1)
-    belief = slopes.square() / (slopes.square() + _DOUBT * noise + TINY) * (spare > 2)
-    return (belief * slopes / norms * known).unflatten(1, (2, -1)).sum(1)
+    degrees_of_freedom = (both.sum(-1) - known.shape[1])[:, None, None]
+    noise = (target - inputs.transpose(1, 2) @ slopes).square().sum(1, keepdim=True) / degrees_of_freedom.clamp_min(1)
+    shrinkage = slopes.square() / (slopes.square() + _HALVING_T_SQUARED * noise + TINY) * (degrees_of_freedom > 2)
+    return (shrinkage * slopes / norms * known).unflatten(1, (2, -1)).sum(1)
 
 
 def add_known(sheet: Sheet, known: Tensor, effects: Tensor, latest: Tensor, size: Tensor) -> None:

@@ -13,7 +13,8 @@ from fuzzytorch.features._spec import WindowSpec
 from fuzzytorch.features._year import add_course, add_events, earlier_years
 from fuzzytorch.functional import latest_position, mean_change, mean_of, split_gaps, wild_in_window
 
-# In scales: a zero this far away makes a pattern the same size at every level.
+# Seasonal patterns grow with the level's height above zero. For a series with negative values, zero is taken to lie
+# this many scales below, so that its patterns have the same size at every level.
 _FAR = 1e4
 
 
@@ -45,6 +46,7 @@ class Features:
 
 
 def _typical_change(values: Tensor, seen: Tensor, season: int) -> Tensor:
+    """The mean absolute change across a season, ``[batch, 1]``, which is the window's scale."""
     from_row_to_row = mean_change(values, seen, 1)
     deviation = mean_of((values - mean_of(values, seen)).abs(), seen)
     from_row_to_row = torch.where(from_row_to_row > 0, from_row_to_row, deviation)
@@ -87,6 +89,7 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
     moves = scale > 0
     scale = torch.where(moves, scale, reference.abs() * 1e-6 + 1e-20)
     values, seen = (values / scale).to(dtype), seen.to(dtype)
+    # Where zero lies on the scale of the values.
     floor = torch.where(positive, -reference / scale, -_FAR).clamp_min(-_FAR).to(dtype)
 
     sheet = Sheet(spec, values)
@@ -104,6 +107,7 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
         effect = effects.sum(1)
         values = values - effect[:, : spec.n_recent] + effect.gather(-1, latest)
 
+    # Each season is measured on what the shorter ones have left, and the level and trend on what all have left.
     adjusted, patterns = values, []
     for index in range(len(spec.seasons)):
         patterns.append(add_pattern(sheet, index, adjusted, seen, latest, floor))

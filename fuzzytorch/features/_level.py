@@ -6,11 +6,12 @@ from torch import Tensor
 from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import TINY, autocorrelation, changes, fading, mean_change, mean_of, weighted_means
 
-# Each with its memory in rows and its prior coefficient.
+# The smoothed levels and the fitted lines. Each has a memory in rows, and a coefficient before any training.
 _LEVELS = {"last few rows": (1.5, 0.3), "recent rows": (4.0, 0.1), "longer past": (12.0, 0.0), "window": (1e4, 0.0)}
 _TRENDS = {"latest": (2.5, 0.0), "recent": (8.0, 0.1), "long": (40.0, 0.2)}
+# The latest trend fades by this factor with each step ahead.
 _DAMPING = 0.85
-# Growth by a factor is carried on up to this logarithm.
+# The logarithm of the largest factor by which compound growth is carried on.
 _MOST_GROWTH = 1.5
 
 
@@ -45,7 +46,7 @@ def add_level(sheet: Sheet, values: Tensor, seen: Tensor) -> None:
 
 
 def add_trend(sheet: Sheet, values: Tensor, seen: Tensor, height: Tensor, seasonal: Tensor) -> None:
-    """Add lines fitted to ``values``.
+    """Add straight lines that are fitted to ``values`` by least squares, with weights that fade into the past.
 
     Args:
         height: The level above zero of a positive series, and otherwise 0.

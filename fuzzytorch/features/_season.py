@@ -9,7 +9,7 @@ from torch.nn.functional import pad
 from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import autocorrelation, by_phase, changes, fading, mean_of, moving_mean, weighted_means
 
-# In cycles: the memory of the usual pattern, and of the recent one.
+# Over how many cycles the usual pattern and the recent pattern are averaged.
 _MEMORIES = (8.0, 2.0)
 
 
@@ -45,12 +45,12 @@ def add_pattern(sheet: Sheet, index: int, values: Tensor, seen: Tensor, latest: 
 
     counts = present.sum(-1)
     phases = counts.clamp_max(1)
-    spare = (counts - phases).sum(-1, keepdim=True)
+    degrees_of_freedom = (counts - phases).sum(-1, keepdim=True)
     residuals = (departures - usual[..., None]) * present
-    noise = residuals.square().sum((-1, -2))[:, None] / spare.clamp_min(1)
+    noise = residuals.square().sum((-1, -2))[:, None] / degrees_of_freedom.clamp_min(1)
     variance = mean_of(usual.square(), phases)
     strength = (1 - noise / mean_of(counts, phases).clamp_min(1) / (variance + 1e-6)).clamp_min(0)
-    strength = strength * (2 * spare / season).clamp_max(1)
+    strength = strength * (2 * degrees_of_freedom / season).clamp_max(1)
     coming = strength * usual
     past = coming[:, (rows - 1) % season] * size
 

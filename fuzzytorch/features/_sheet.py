@@ -1,4 +1,9 @@
-"""Where descriptors and terms are collected, each with its name."""
+"""Where descriptors and terms are collected, each with its name.
+
+The functions that fill a sheet share some conventions. ``values [batch, rows]`` are measured from the window's latest
+value, in units of its typical change, which are called scales. ``seen`` is 1 where a value is present and 0 where it is
+not. The names are keys of the pretrained files and of saved models, so they must not change.
+"""
 
 from dataclasses import dataclass, field
 
@@ -27,7 +32,12 @@ class Label:
 
 
 class Sheet:
-    """Named values for a batch of windows, each ``[batch, 1]`` or ``[batch, steps]``."""
+    """The descriptors and terms of a batch of windows, each ``[batch, 1]`` or ``[batch, steps]``.
+
+    Attributes:
+        steps: The steps to forecast as integers, for indexing.
+        ahead: The same as floats, ``[1, steps]``, for arithmetic.
+    """
 
     def __init__(self, spec: WindowSpec, like: Tensor) -> None:
         self.spec = spec
@@ -46,7 +56,7 @@ class Sheet:
         self.terms[Label(part, name, prior, fixed)] = value
 
     def stacked(self, values: dict[Label, Tensor], dtype: torch.dtype) -> Tensor:
-        """``[steps, values, batch]``."""
+        """Join the sheet's descriptors or its terms into one tensor ``[steps, values, batch]``."""
         return torch.stack([value.T.to(dtype).expand(self._shape) for value in values.values()], 1)
 
 

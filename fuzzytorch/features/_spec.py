@@ -78,7 +78,7 @@ class WindowSpec:
 
     @property
     def year_span(self) -> int:
-        """The rows over which the time a year before is smoothed: a week, for daily or finer rows."""
+        """The rows over which the time a year before is smoothed. For daily or finer rows it is a week."""
         return max(self.longest_season, 3)
 
     @property
@@ -99,7 +99,7 @@ class WindowSpec:
 
     @property
     def target_offsets(self) -> list[int]:
-        """The offsets at which the target is read: first around the same date in earlier years, then the recent rows.
+        """The offsets at which the target is read, first around the same date in earlier years and then in recent rows.
 
         They do not always ascend, and an offset may come twice.
         """
@@ -112,7 +112,7 @@ class WindowSpec:
 
     @property
     def known_offsets(self) -> list[int]:
-        """The offsets at which each known column is read: the recent rows, and every row up to the last step."""
+        """The offsets at which each known column is read, from the first recent row up to the last step."""
         return list(range(1 - self.n_recent, self.steps[-1] + 1))
 
     @property

@@ -10,7 +10,7 @@ from fuzzytorch.features._sheet import Sheet
 from fuzzytorch.features._spec import WindowSpec
 from fuzzytorch.functional import agreed, bulk, mean_of, moving_mean, split_gaps
 
-# In scales: a departure beyond the first is an event, and an event beyond the second is a great one.
+# A departure from the level counts as an event beyond the first number of scales, and as a great one beyond the second.
 _ORDINARY, _GREAT = 1.5, 6.0
 # 1972-02-29, in days since 1970. Every fourth year is taken for a leap year, which holds from 1901 to 2099.
 _A_LEAP_DAY, _DAYS_IN_FOUR_YEARS = 789, 1461
@@ -34,6 +34,7 @@ class EarlierYears:
 
 
 def _beyond(departure: Tensor, limit: float) -> Tensor:
+    """The part of a departure that exceeds the limit on either side."""
     return departure - departure.clamp(-limit, limit)
 
 
@@ -45,6 +46,7 @@ def _smoothed(values: Tensor, seen: Tensor, span: int) -> Tensor:
 
 
 def earlier_years(spec: WindowSpec, values: Tensor, seen: Tensor, patterns: list[Pattern]) -> EarlierYears:
+    """Split the earlier years' ``values`` into their level, the seasons' ``patterns`` and what is left."""
     rows = spec.year_rows
     offsets = torch.arange(rows[0], rows[-1] + 1, device=values.device)
     smooth = _smoothed(values, seen, spec.year_span)
@@ -89,7 +91,7 @@ def add_course(sheet: Sheet, years: EarlierYears, recent: Tensor, seen: Tensor, 
 
 
 def _leap_days(spec: WindowSpec, dates: Tensor) -> Tensor:
-    """The leap days ``[batch, years, steps]`` between each of ``dates [batch, steps]`` and its like in each year."""
+    """The leap days ``[batch, years, steps]`` between ``dates [batch, steps]`` and the same dates in earlier years."""
 
     def up_to(day: Tensor) -> Tensor:
         return ((day - _A_LEAP_DAY) / _DAYS_IN_FOUR_YEARS).floor()

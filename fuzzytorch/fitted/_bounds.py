@@ -7,7 +7,7 @@ from fuzzytorch.settings import RunSettings
 
 
 def bounds_of(settings: RunSettings, was_negative: np.ndarray) -> tuple[np.ndarray, float]:
-    """The lowest forecast ``[n, 1]`` for series that have or have not been negative, and the highest."""
+    """The lowest allowed forecast ``[n, 1]`` and the highest. The lowest depends on whether a series was negative."""
     if settings.data.bounds is None:
         return np.where(was_negative | (not settings.model.keeps_sign), -np.inf, 0.0)[:, None], np.inf
     low, high = settings.data.bounds

@@ -13,13 +13,14 @@ from fuzzytorch.series import Panel
 
 @dataclass(frozen=True, eq=False)
 class Endings:
-    """Apart from the panel of those rows, each attribute has an entry for each series.
+    """The last rows of each series, and what a forecast needs to know of the rows before them.
 
     Attributes:
-        was_negative: Whether any of its targets was, in these rows or before them.
+        panel: The last rows. Every other attribute has one entry for each of its series.
+        was_negative: Whether the series has had a negative target, in these rows or before them.
         volatility: How much it moved lately, in the typical series' units; NaN if that was not measured.
         resizing: Its scale, if it has one of its own.
-        states: A recurrent net's, before the very last row.
+        states: A recurrent net's state before the very last row.
     """
 
     panel: Panel
@@ -38,7 +39,7 @@ class Endings:
         return self.panel.n_series
 
     def __getitem__(self, series: np.ndarray) -> "Endings":
-        """Those of a mask."""
+        """Keep the series that a boolean mask selects."""
         return Endings(
             self.panel.take(series[self.panel.members]),
             self.was_negative[series],
@@ -61,9 +62,10 @@ class Endings:
         return self.panel.ends - 1
 
     def windows(self, window: Window) -> Windows:
+        """The window laid over these rows."""
         if isinstance(window, RawWindow):
             return RawWindows(self.panel, window, 0)
-        # Gaps have been filled, and wild readings replaced.
+        # The predictor filled the gaps and replaced the wild readings when it took these rows.
         window = replace(window, skips_wild=False)
         return Windows(self.panel, window, 0, self.resizing and self.resizing[self.panel.members])
 
@@ -82,7 +84,10 @@ class Endings:
         return f"Too few values: the last rows of {described} have a gap with nothing before it."
 
     def ready(self, window: Window, needed: bool = True) -> "Endings":
-        """Those that can be forecast, with a warning for the others. If one is ``needed``, none is an error."""
+        """Keep the series that can be forecast, and warn of the others.
+
+        If none can be and a forecast is ``needed``, that is an error.
+        """
         if (usable := self.windows(window).has_inputs[self.origins]).all():
             return self
         obstacle = self._obstacle(int(usable.argmin()), window)

@@ -27,20 +27,27 @@ from fuzzytorch.fitted._predictor import Levels, Predictor
 from fuzzytorch.series import Panel
 from fuzzytorch.settings import RunSettings
 
-# Series times steps that are taken apart at a time.
+# How many forecasts (series times steps) are split into parts at a time.
 _FORECASTS_AT_ONCE = 2**14
 _AFTER_UPDATE = "The averages are from the rows of the last update and those just before them."
 
 
 def levels_of(settings: RunSettings) -> Levels:
+    """The band and the quantiles that the settings ask for."""
     return Levels(settings.coverage, tuple(settings.quantiles))
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """``endings`` are those of the data that it was fitted on, and ``metrics`` what metrics.json holds. A model
-    that can learn from newer rows has a ``memory``. With a ``profile`` its rules are told in everyday words, and
-    otherwise as formulas."""
+    """A predictor with all that a run knows of it.
+
+    Attributes:
+        endings: The last rows of the data that it was fitted on, or last updated with.
+        metrics: What metrics.json holds.
+        memory: What it needs to learn from newer rows; None for a model that cannot.
+        profile: What its rules do on the data. With one, the rules are told in everyday words, and otherwise as
+            formulas.
+    """
 
     settings: RunSettings
     predictor: Predictor
@@ -80,7 +87,10 @@ class Fitted:
         return Rules._with_legend(self.named_rules, description, PLAIN_LEGEND, self.plain_rules)
 
     def endings_of(self, panel: Panel) -> Endings:
-        """Those of a newer table, which may be too short to show that a series has been negative."""
+        """The endings of a newer table.
+
+        That table may be too short to show that a series has been negative, so the model's own knowledge is added.
+        """
         endings, earlier = self.predictor.endings(panel, self.settings.data.max_gap), self.endings
         # A series that is new is taken to be like any of the fitted ones.
         was_negative = np.r_[earlier.was_negative, earlier.was_negative.any()]
@@ -90,7 +100,7 @@ class Fitted:
         return replace(endings, was_negative=endings.was_negative | was_negative[places])
 
     def ready(self, endings: Endings | None = None, needed: bool = True) -> Endings:
-        """Those of the ``endings``, by default its own, that can be forecast."""
+        """Keep the series that can be forecast, of these ``endings`` or by default of the model's own."""
         return (self.endings if endings is None else endings).ready(self.predictor.window, needed)
 
     def _by_step(self, endings: Endings, values: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -102,7 +112,7 @@ class Fitted:
         return pd.DataFrame(ids | {"time": times, "step": steps} | {name: one.ravel() for name, one in values.items()})
 
     def continuation(self, endings: Endings) -> pd.DataFrame:
-        """The steps after the end of each series."""
+        """Forecast the steps after the end of each series, as ``Forecaster.predict`` returns them."""
         if not len(endings):
             return pd.DataFrame(columns=["time", "step", "forecast"])
         columns = self.predictor.final_forecasts(endings, levels_of(self.settings))
@@ -112,6 +122,10 @@ class Fitted:
         names, values = self.predictor.input_names(self.columns), self.predictor.rule_inputs(endings)
         return self._by_step(endings, dict(zip(names, np.moveaxis(values, -1, 0), strict=True)))
 
+    def _moved_by_bounds(self, unbounded: np.ndarray, endings: Endings) -> np.ndarray:
+        """What holding the forecasts ``[series, steps]`` within the bounds adds to them."""
+        return within_bounds({FORECAST: unbounded}, self.settings, endings.was_negative)[FORECAST] - unbounded
+
     def explanation(self, endings: Endings) -> pd.DataFrame:
         """What each rule adds to :meth:`continuation`."""
         table = self.predictor.explanation(endings, self.named_rules)
@@ -119,8 +133,7 @@ class Fitted:
             reasons = {rule.number: " AND ".join(rule.conditions) for rule in self.plain_rules}
             table["reason"] = table["rule"].map(reasons).fillna(table["reason"])
         sums = table[table["part_of"] == FORECAST].groupby(["series", "step"])["contribution"].sum()
-        free = sums.to_numpy().reshape(len(endings), -1)
-        moved = within_bounds({FORECAST: free}, self.settings, endings.was_negative)[FORECAST] - free
+        moved = self._moved_by_bounds(sums.to_numpy().reshape(len(endings), -1), endings)
         if moved.any():
             held = pd.Series(moved.ravel(), sums.index, name="contribution")[moved.ravel() != 0].reset_index()
             held = held.assign(part_of=FORECAST, base="", reason=HELD)
@@ -142,8 +155,7 @@ class Fitted:
             found = self.predictor.breakdown(windows, endings.origins[chunk])
             pieces.append(np.insert(found.by_part, 0, found.latest, axis=-1))
         amounts = dict(zip([LATEST, *found.parts], np.moveaxis(np.concatenate(pieces), -1, 0), strict=True))
-        free = np.sum([*amounts.values()], 0)
-        if (moved := within_bounds({FORECAST: free}, self.settings, endings.was_negative)[FORECAST] - free).any():
+        if (moved := self._moved_by_bounds(np.sum([*amounts.values()], 0), endings)).any():
             amounts[HELD] = moved
         places = self._by_step(endings, {})
         table = places.loc[places.index.repeat(len(amounts))].reset_index(drop=True)

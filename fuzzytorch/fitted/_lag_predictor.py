@@ -40,7 +40,7 @@ class LagPredictor(Predictor):
     """A net on a window of lags, with the scaling around it and conformal intervals.
 
     Attributes:
-        series_scales: For a model of several series that have scales of their own.
+        series_scales: The scale of each series, if the model has several and they do not share one.
         reset_state: Whether a recurrent net's state restarts where a part of the fitted table begins.
     """
 
@@ -55,6 +55,7 @@ class LagPredictor(Predictor):
     @classmethod
     @torch.no_grad()
     def of(cls, net: Net, problem: Problem, reset_state: bool = False) -> "LagPredictor":
+        """Wrap a net that was trained on the problem, and measure its rules' shares of the training samples."""
         origins = problem.origins["training"]
         inputs = (torch.from_numpy(problem.inputs(origins[chunk])) for chunk in problem.windows.chunks(origins))
         sums = [[weights.sum(0) for weights in net.rule_weights(x)] for x in inputs]
@@ -76,14 +77,17 @@ class LagPredictor(Predictor):
         return cls(net, content["shares"], Window(**content["window"]), *scales, reset_state, intervals)
 
     def calibrated(self, errors: np.ndarray, recent: np.ndarray, levels: Levels) -> "LagPredictor":
-        """With intervals from held-out ``errors`` and the ``recent`` volatility, in the typical series' units."""
+        """Add intervals from held-out ``errors`` and the ``recent`` volatility, in the typical series' units."""
         if levels == Levels():
             return self
         intervals = Intervals.calibrate(errors, recent, levels.coverage or 0.9, self.window.horizon, levels.quantiles)
         return replace(self, intervals=intervals)
 
     def with_intervals_of(self, other: Predictor) -> "LagPredictor":
-        """With the intervals of one that was fitted on fewer rows, whose typical series may have had another size."""
+        """A copy with the intervals of a predictor that was fitted on fewer rows.
+
+        The typical series may have had another size there, so the intervals are rescaled.
+        """
         assert isinstance(other, LagPredictor)
         intervals = other.intervals
         if intervals and self.series_scales and other.series_scales:
@@ -129,7 +133,7 @@ class LagPredictor(Predictor):
         windows, origins = problem.windows, problem.origins[part]
         if not isinstance(self.net, RecurrentNet):
             return self.forecasts(windows, origins, levels)
-        # It reads all the rows before them too.
+        # A recurrent net builds its state from the rows before the part, so it reads those too.
         (ticks, restart), pieces, state = problem.history(part, self.reset_state), [], None
         for chunk in windows.chunks(ticks):
             y, state = self.net(self._inputs(windows, ticks[chunk]), state, torch.from_numpy(restart[chunk]))
@@ -177,6 +181,7 @@ class LagPredictor(Predictor):
         return states
 
     def _checked_windows(self, endings: Endings) -> Windows:
+        """The windows of the endings, with a warning if an input lies far outside the training range."""
         windows, panel = endings.windows(self.window), endings.panel
         inputs = variables(panel.columns, self.window, self.scaling)[0]
         warn_if_unfamiliar(windows.inputs(endings.origins), inputs, panel.described)

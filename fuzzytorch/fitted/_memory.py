@@ -12,13 +12,13 @@ from fuzzytorch.series import Panel
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """Nothing here grows with the length of the stream.
+    """The state of a model's updates. Nothing in it grows with the length of the stream.
 
     Attributes:
         next_origins: For each series, the time of the first origin whose sample has not been learnt.
-        tail: The last rows as they were read; None where the model's endings are just that.
-        sums: What its way of learning carries from one update to the next.
-        recent: Its latest errors on samples that it had not yet learnt, with what its band measures them in.
+        tail: The last rows as they were read, with their gaps. It is None if the model's endings hold those already.
+        sums: What the model's ``Learner`` carries from one update to the next.
+        recent: The latest errors on samples not yet learnt, and the spreads or volatility that scale them for the band.
     """
 
     next_origins: pd.Index

@@ -14,7 +14,7 @@ Content = dict[str, Any]
 
 
 def _stamps_of_version_1(endings: list[Content], n_ahead: np.ndarray) -> pd.Index:
-    """They were text, and the rows after a series' last target had none."""
+    """Parse the stamps, which version 1 kept as text, and add those of the rows after each series' last target."""
     first, counts = endings[0], np.array([len(one["stamps"]) for one in endings])
     stamps, zone = pd.Index([stamp for one in endings for stamp in one["stamps"]]), first["zone"]
     if first["clock"]["unit"] != "number":

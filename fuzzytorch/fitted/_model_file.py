@@ -50,13 +50,16 @@ def save_model(fitted: Fitted, path: Path) -> None:
 
 
 def _class_name(net: nets.Net) -> str:
-    """The user's own classes get their module's name too. That tells them apart, and is never imported."""
+    """The name under which the net's class is stored.
+
+    A user's own class gets its module's name too. That only tells it from ours, and is never imported.
+    """
     kind = type(net)
     return kind.__name__ if getattr(nets, kind.__name__, None) is kind else f"{kind.__module__}.{kind.__name__}"
 
 
 def _foreign_net(content: Content, settings: ForeignModelSettings) -> nets.Net:
-    """From the class that the settings name, which the caller has trusted."""
+    """Build the net from the user's class that the settings name, which the caller has trusted."""
     saved, window = content["net"], Window(**content["window"])
     built = settings.build(*(sizes := (len(window.inputs), len(window.horizon))))
     if saved["class"] == nets.ForeignNet.__name__:

@@ -18,7 +18,7 @@ def pack(value: Any) -> Any:
 
 
 def pack_arrays(holder: Any) -> dict[str, Any] | None:
-    """A dataclass of arrays, or None."""
+    """Pack each field of a dataclass of arrays. None stays None."""
     return holder and {field.name: pack(getattr(holder, field.name)) for field in fields(holder)}
 
 

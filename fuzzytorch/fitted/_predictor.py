@@ -48,23 +48,23 @@ class Predictor(ABC):
 
     @abstractmethod
     def windows(self, panel: Panel, max_gap: int) -> Windows:
-        """Its window on these series."""
+        """Lay the model's window over these series."""
 
     @abstractmethod
     def forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
-        """Those from any origins, for a net without a state."""
+        """Forecast from any origins. The net must not be recurrent."""
 
     @abstractmethod
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
-        """Those of the samples of a part."""
+        """Forecast from all origins of a part of the problem. This serves a recurrent net too."""
 
     @abstractmethod
     def endings(self, panel: Panel, max_gap: int) -> Endings:
-        """All that it needs of these series to forecast past their ends."""
+        """Take from these series all that is needed to forecast past their ends."""
 
     @abstractmethod
     def final_forecasts(self, endings: Endings, levels: Levels) -> Columns:
-        """Those past the end of each series."""
+        """Forecast past the end of each series."""
 
     @abstractmethod
     def named_rules(self, columns: list[str]) -> list[NamedRules]:
@@ -72,15 +72,15 @@ class Predictor(ABC):
 
     @abstractmethod
     def input_names(self, columns: list[str]) -> list[str]:
-        """Those of :meth:`rule_inputs`."""
+        """The names of the :meth:`rule_inputs`."""
 
     @abstractmethod
     def rule_inputs(self, endings: Endings) -> np.ndarray:
-        """``[series, steps, inputs]``: the values of what the named rules read, for the final forecasts."""
+        """The values that the named rules read for the final forecasts, ``[series, steps, inputs]``."""
 
     @abstractmethod
     def explanation(self, endings: Endings, bases: list[NamedRules]) -> pd.DataFrame:
-        """What each rule adds to the final forecasts, with each one's place among the endings as ``series``."""
+        """What each rule adds to the final forecasts. The column ``series`` is a position among the endings."""
 
     @property
     def has_breakdown(self) -> bool:
@@ -94,22 +94,23 @@ class Predictor(ABC):
 
     @abstractmethod
     def breakdown(self, windows: Windows, origins: np.ndarray, x: np.ndarray | None = None) -> Breakdown:
-        """Of the forecasts from these origins; with ``x``, as if those were their inputs."""
+        """Split the forecasts from these origins by rule and by part. ``x`` replaces their inputs, if it is given."""
 
     @abstractmethod
     def subject(self, place: int, panel: Panel) -> Subject:
-        """One of the rules' inputs that a condition tests, in everyday words."""
+        """Everyday words for the input at this ``place``, which a condition tests."""
 
     @abstractmethod
     def packed(self) -> dict[str, Any]:
-        """Its entries in the model file, other than the net and the shares."""
+        """Its entries for the model file, other than the net and the shares."""
 
     def state_functions(self, problem: Problem) -> tuple[np.ndarray, np.ndarray] | None:
-        """For a net that has them, each state's test forecast of the first step, and its weight."""
+        """For a net with fuzzy states, each state's test forecast of the first step, and the state's weight."""
         return None
 
 
 def checked_finite(forecasts: np.ndarray) -> np.ndarray:
+    """Return the forecasts, or refuse them if any is NaN or infinite."""
     if not np.isfinite(forecasts).all():
         raise InputError("The forecast is not finite. Look for an extreme value in the data.")
     return forecasts

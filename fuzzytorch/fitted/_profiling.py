@@ -7,14 +7,15 @@ from fuzzytorch.fitted._predictor import Predictor
 from fuzzytorch.samples import LEAST_HISTORY, Windows, some_of
 from fuzzytorch.series import Panel, seasons
 
-# Origins times steps, and origins alone.
+# The rules are measured on at most this many forecasts (origins times steps), from at most this many origins.
 _MOST_EXAMPLES, _MOST_ORIGINS = 2**14, 2048
 _ORIGINS_FOR_RESPONSES = 192
+# The response to a rise is measured for at most this many known columns.
 _MOST_RAISED = 3
 
 
 def example_origins(windows: Windows, among: np.ndarray) -> np.ndarray:
-    """Some of the ticks of a mask. Those with little history are taken only where there are hardly any others."""
+    """A sample of origins from the mask ``among``. Those with little history are taken only for want of others."""
     panel, usable = windows.panel, windows.has_inputs & among
     for least in (np.minimum(panel.lengths // 4, windows.window.reach)[panel.members], LEAST_HISTORY):
         if (usable & (panel.places >= least)).sum() >= 4:
@@ -23,7 +24,7 @@ def example_origins(windows: Windows, among: np.ndarray) -> np.ndarray:
     return some_of(np.flatnonzero(usable), most)
 
 
-def _resizing(panel: Panel) -> np.ndarray:
+def _size_factors(panel: Panel) -> np.ndarray:
     """The factor that brings each series to the median size."""
     sums = np.bincount(panel.members, np.abs(np.nan_to_num(panel.values[:, 0])))
     sizes = sums / np.maximum(np.bincount(panel.members, panel.observed), 1)
@@ -31,7 +32,7 @@ def _resizing(panel: Panel) -> np.ndarray:
 
 
 def _season_earlier(windows: Windows, origins: np.ndarray) -> tuple[int, np.ndarray]:
-    """A week, or a year for longer steps, and the target so long before each forecast's time."""
+    """The rows in a week (or in a year, for longer steps), and the target that long before each forecast's time."""
     panel, cycles = windows.panel, seasons(windows.panel.clock)
     season, series = cycles.get("weekday", cycles.get("year", 0)), panel.members[origins, None]
     ticks = windows.window.target_ticks(origins) - season
@@ -51,7 +52,10 @@ def _columns_to_raise(found: Breakdown, panel: Panel) -> list[int]:
 def _response(
     predictor: Predictor, windows: Windows, origins: np.ndarray, weights: np.ndarray, column: int
 ) -> tuple[float, np.ndarray]:
-    """A round amount, and what that much more of a column at every step ahead does to each conclusion."""
+    """A round rise of a known column, and what that rise at every step ahead does to each rule's conclusion.
+
+    A column of zeros and ones is switched from 0 to 1 instead, and its rise is NaN.
+    """
     values, window, x = windows.panel.values[:, column], windows.window, windows.inputs(origins)
     ahead = (window.input_columns == column) & (window.input_lags < 0)
     is_flag = bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
@@ -62,16 +66,16 @@ def _response(
 
 
 def profile_of(predictor: Predictor, panel: Panel, learnt_from: np.ndarray, max_gap: int) -> Profile | None:
-    """From the ticks of the mask ``learnt_from``; None if no forecast can be made from any of them."""
+    """Measure the rules on the ticks of the mask ``learnt_from``; None if no forecast can be made from any."""
     windows = predictor.windows(panel, max_gap)
     if not len(origins := example_origins(windows, learnt_from)):
         return None
-    found, resizing = predictor.breakdown(windows, origins), _resizing(panel)[panel.members[origins]]
+    found, size_factors = predictor.breakdown(windows, origins), _size_factors(panel)[panel.members[origins]]
     # Each response takes two more forecasts from every origin, so fewer of them serve.
     some = some_of(np.arange(len(origins)), _ORIGINS_FOR_RESPONSES)
     weights = found.shares[some] + 1e-300
-    weights *= resizing[some, None, None] / weights.sum((0, 1))
+    weights *= size_factors[some, None, None] / weights.sum((0, 1))
     responses = {
         one: _response(predictor, windows, origins[some], weights, one) for one in _columns_to_raise(found, panel)
     }
-    return Profile.of(found, resizing, *_season_earlier(windows, origins), responses)
+    return Profile.of(found, size_factors, *_season_earlier(windows, origins), responses)

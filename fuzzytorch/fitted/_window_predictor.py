@@ -29,13 +29,15 @@ from fuzzytorch.nets import Reasons, WindowRulesNet
 from fuzzytorch.samples import Part, Problem, RawWindow, RawWindows, Windows, some_of
 from fuzzytorch.series import Panel
 
-# What a net works on at a time. More would fall out of the processor's cache.
+# A net works on this many values at a time. More would fall out of the processor's cache.
 _VALUES_AT_ONCE = 2**22
-# Samples times steps from which the rules' shares, and the words for their conditions, are taken.
+# The rules' shares, and the words for their conditions, are measured on this many forecasts (origins times steps).
 _EXAMPLES_FOR_WORDS = 8192
 
 
 def raw_window(spec: WindowSpec) -> RawWindow:
+    """The same layout as a window of ``samples``, which reads the values from a panel."""
+
     def lags(offsets: list[int], n_columns: int = 1) -> tuple[int, ...]:
         return tuple(-offset for offset in offsets) if n_columns else ()
 
@@ -52,6 +54,7 @@ def raw_window(spec: WindowSpec) -> RawWindow:
 
 
 def batches(net: WindowRulesNet, windows: Windows, origins: np.ndarray) -> Iterator[Tensor]:
+    """The windows at these origins, in batches of a size that suits the net."""
     for chunk in windows.chunks(origins, _VALUES_AT_ONCE // net.values_per_row):
         yield torch.from_numpy(windows.inputs(origins[chunk]))
 
@@ -65,10 +68,10 @@ def forecasts_and_spreads(net: WindowRulesNet, windows: Windows, origins: np.nda
 
 @dataclass(frozen=True, eq=False)
 class WindowPredictor(Predictor):
-    """The net scales each window and holds its own band.
+    """The predictor of a ``WindowRulesNet``, which scales each window and holds its band itself.
 
     Attributes:
-        quantiles: Of each of the rules' inputs in the training rows, at 0, 20, ..., 100 per cent.
+        quantiles: For each input of the rules, its values at 0, 20, ..., 100 per cent of the training rows.
     """
 
     net: WindowRulesNet
@@ -77,7 +80,7 @@ class WindowPredictor(Predictor):
 
     @classmethod
     def of(cls, net: WindowRulesNet, windows: Windows, origins: np.ndarray) -> "WindowPredictor":
-        """``origins`` are those that it learnt from, or would have."""
+        """Wrap a copy of the net, and measure its rules at the training ``origins``."""
         net = copy.deepcopy(net).cpu().double().eval()
         most = max(_EXAMPLES_FOR_WORDS // len(net.spec.steps), 64)
         found = [net.reasons(x) for x in batches(net, windows, some_of(origins, most))]
@@ -109,7 +112,7 @@ class WindowPredictor(Predictor):
         forecast, quantiles = (torch.cat(part).numpy() for part in zip(*pieces, strict=True))
         columns = {"forecast": checked_finite(forecast)} | {name: quantiles[..., k] for k, name in enumerate(wanted)}
         if band:
-            # The mean of rare counts can lie above nearly all of them.
+            # The band must hold the forecast, and the mean of rare counts can lie above their upper quantile.
             columns |= {
                 "lower": np.minimum(columns["lower"], forecast),
                 "upper": np.maximum(columns["upper"], forecast),

@@ -21,7 +21,7 @@ class Forecasts:
     columns: Columns
 
     def at(self, origins: np.ndarray) -> "Forecasts":
-        """Those from some of its origins."""
+        """Keep the forecasts from these origins, which must be among its own."""
         rows = np.searchsorted(self.origins, origins)
         return Forecasts(self.problem, origins, {name: values[rows] for name, values in self.columns.items()})
 

@@ -21,7 +21,7 @@ def _errors_by_series(trained: Trained, test: Forecasts) -> np.ndarray:
 
 
 def write_results(folder: RunFolder, fitted: Fitted, trained: Trained, test: Forecasts) -> None:
-    """``trained`` is the model that was scored. It differs from the ``fitted`` one after a refit."""
+    """Write the run's files. ``trained`` is the model that was scored, which a refit has replaced in ``fitted``."""
     save_model(fitted, folder.working / MODEL_FILE)
     ready, predictions = fitted.ready(needed=False), test.table
     forecast = fitted.continuation(ready)

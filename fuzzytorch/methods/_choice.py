@@ -11,7 +11,7 @@ def method_for(settings: RunSettings, problem: Problem) -> Method:
         settings.optimizer or settings.scheduler
     ):
         raise InputError(f"model={settings.model.name} takes no optimizer or scheduler. Try model=tsk.")
-    # Each is imported when it is wanted, since most need Lightning.
+    # Most methods need Lightning, which is slow to import, so each is imported only when it is wanted.
     if isinstance(settings.model, PretrainedSettings):
         from fuzzytorch.methods._pretrained import Pretrained
 

@@ -18,8 +18,8 @@ class Trained:
     """A predictor that has seen no test row.
 
     Attributes:
-        settings: With the values that the model gave to those left open.
-        problem: As the model saw it: the given one, or the same rows with inputs of the model's own choice.
+        settings: The run's settings, with the values that the model chose for those left open.
+        problem: The given problem, or the same rows with inputs of the model's own choice.
         findings: What training chose, as plain values for metrics.json.
         ridge_inputs: Changes to the data settings that give ridge the model's inputs. The first that works is used.
         notes: What the user should know of the data, beyond the panel's own notes.
@@ -56,4 +56,4 @@ class Method(ABC):
 
     @abstractmethod
     def refit(self, trained: Trained) -> Predictor:
-        """Learn from all rows. With none left to validate on, what validation chose is held."""
+        """Learn from all rows. No rows are left to validate on, so whatever validation chose is kept."""

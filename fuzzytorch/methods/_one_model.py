@@ -38,6 +38,7 @@ def _foreign_model(settings: ForeignModelSettings, problem: Problem) -> Model:
 
 
 def build_model(run: RunSettings, problem: Problem) -> Model:
+    """The untrained LightningModule for this problem. One that would exceed the limits is refused."""
     settings, window = run.model, problem.window
     if isinstance(settings, ForeignModelSettings):
         model = _foreign_model(settings, problem)
@@ -56,6 +57,7 @@ def build_model(run: RunSettings, problem: Problem) -> Model:
 
 
 def trained_predictor(model: Model, settings: RunSettings, problem: Problem, folder: RunFolder | None) -> LagPredictor:
+    """Train the model on the problem, and wrap its net in a predictor that has no intervals yet."""
     reset_state = settings.model.reset_state
     data = WindowDataModule._of(problem, model.batch_size, isinstance(model.net, RecurrentNet), reset_state)
     train(model, data, settings, folder)
@@ -69,7 +71,7 @@ def trained_predictor(model: Model, settings: RunSettings, problem: Problem, fol
 
 
 def _calibrated(predictor: LagPredictor, problem: Problem, levels: Levels) -> LagPredictor:
-    """With intervals from its errors on the validation rows."""
+    """Give the predictor intervals from its errors on the validation rows, if there are any."""
     windows, origins = problem.windows, problem.origins["validation"]
     if levels == Levels() or not len(origins):
         return predictor

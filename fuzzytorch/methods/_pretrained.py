@@ -10,6 +10,8 @@ from fuzzytorch.storage import RunFolder
 
 
 class Pretrained(Method):
+    """The rules are never trained. The validation errors calibrate the band, and the test errors do in the refit."""
+
     def check(self) -> None:
         """It has no settings of its own, and uses no Trainer."""
 

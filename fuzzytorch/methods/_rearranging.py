@@ -6,13 +6,16 @@ from torch import Tensor
 from fuzzytorch.nets import WindowRulesNet
 
 _CONDITIONS = ("antecedent.", "weighting.")
-# Where these tensors have their entries for each rule.
+# The axis along which each of these tensors lists the rules.
 _CONCLUSIONS = {"consequent.weight": 1, "band.by_rule": 2}
 
 
 @torch.no_grad()
 def rearranged(net: WindowRulesNet, rules: Tensor, blends: Tensor | None = None) -> WindowRulesNet:
-    """The ``rules`` in this order. With ``blends [rules, net.n_rules]``, each concludes with that mix of them all."""
+    """A new net with only these ``rules``, in this order.
+
+    With ``blends [rules, net.n_rules]``, each new rule's conclusion is that weighted mean of the original conclusions.
+    """
     state = {key: value[rules] if key.startswith(_CONDITIONS) else value for key, value in net.state_dict().items()}
     for key, axis in _CONCLUSIONS.items():
         by_rule = state[key].movedim(axis, -1)

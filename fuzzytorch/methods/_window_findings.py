@@ -21,7 +21,7 @@ def _cycles(spec: WindowSpec) -> list[str]:
 
 
 def window_findings(spec: WindowSpec, rules: str) -> dict[str, Any]:
-    """With the keys that the search for lags has."""
+    """The ``training`` entry of metrics.json. It has the keys of the search for lags too, so all runs read alike."""
     return {
         "rules": rules,
         "seasons": list(spec.seasons),
@@ -51,7 +51,7 @@ def ridge_inputs(spec: WindowSpec, panel: Panel) -> list[dict[str, Any]]:
 
 
 def wild_notes(panel: Panel, seasons: tuple[int, ...], also: np.ndarray | None = None) -> list[str]:
-    """A note, which is logged too, on the readings that are far from those around them, and ``also`` on these ticks."""
+    """Log and return a note on the wild readings, which lie far from those around them. ``also`` are further ticks."""
     ticks = wild_rows(torch.from_numpy(panel.values[:, 0].copy()), torch.from_numpy(panel.offsets), seasons).numpy()
     if not len(ticks := ticks if also is None else np.union1d(ticks, also)):
         return []

@@ -17,9 +17,9 @@ from fuzzytorch.samples import Part, Problem, RawProblem, some_of
 from fuzzytorch.series import CYCLE_PLACES
 from fuzzytorch.settings import RunSettings
 
-# Origins times steps that are enough to tell two nets apart, and to calibrate a band.
+# This many forecasts (origins times steps) are enough to tell two nets apart, and to calibrate a band.
 _HELD_OUT_EXAMPLES = 65_536
-_MOST_HELD_OUT = 4096
+_MOST_HELD_OUT_ORIGINS = 4096
 
 
 def window_for(problem: Problem, known: np.ndarray) -> tuple[WindowSpec, RawProblem]:
@@ -49,19 +49,26 @@ class HeldOut:
 
     @classmethod
     def in_part(cls, net: WindowRulesNet, problem: RawProblem, part: Part) -> "HeldOut | None":
-        most = min(max(_HELD_OUT_EXAMPLES // len(problem.window.horizon), 512), _MOST_HELD_OUT)
+        """Measure the net on a sample of the origins whose first step lies in the ``part``; None if there are none."""
+        most = min(max(_HELD_OUT_EXAMPLES // len(problem.window.horizon), 512), _MOST_HELD_OUT_ORIGINS)
         origins = some_of(problem.origins_into(part), most)
         return cls.of(net, problem, origins) if len(origins) else None
 
     def ratio_to(self, other: "HeldOut") -> float:
-        """Of the mean absolute errors, each in units of the other's band, so that no series or wild row decides."""
+        """The ratio of this mean absolute error to the ``other``, from the same origins.
+
+        Errors are measured in the width of the other's band and capped, so that no one series or wild row decides.
+        """
         unit = other.below + other.above + 1e-300
         ours, theirs = ((one.errors / unit).abs().clamp_max(3).nanmean() for one in (self, other))
         return float((ours + 1e-12) / (theirs + 1e-12))
 
 
 def predictor_of(net: WindowRulesNet, problem: RawProblem, held_out: HeldOut | None) -> WindowPredictor:
-    """With its rules listed by their shares, and its band calibrated on errors of a net like it."""
+    """A predictor with a copy of the net, whose rules are listed by their shares, the largest first.
+
+    Its band is calibrated on the ``held_out`` errors, which may be those of a like net that has learnt from fewer rows.
+    """
     origins = problem.origins["training"]
     predictor = WindowPredictor.of(net, problem.windows, origins if len(origins) else problem.panel.ends - 1)
     shares, order = torch.tensor(predictor.shares[0], dtype=torch.float64).sort(descending=True, stable=True)

@@ -18,7 +18,7 @@ def _rounded(values: Tensor) -> Any:
 
 
 def pack(net: WindowRulesNet, shares: Tensor) -> dict[str, Any]:
-    """The net's rules, listed by their mean ``shares``, the largest first."""
+    """The net as the content of a base's JSON file. Its rules are listed by their mean ``shares``, largest first."""
     order, sets = shares.argsort(descending=True), net.antecedent.sets
     keys = [_key(label) for label in net.descriptor_labels]
     rules = [

@@ -9,7 +9,7 @@ from torch import Tensor
 
 # The penalty is worth this many samples that need no correction.
 PENALTY = 30.0
-# In rows: over this many, a sample's weight fades by a factor of e.
+# Over this many rows, a sample's weight fades by a factor of e.
 MEMORY = 500
 
 

@@ -14,7 +14,7 @@ _RATIO, _STANDARD_ERRORS = 1.5, 3.0
 
 
 def warn_if_drifted(new: np.ndarray, recent: np.ndarray, metrics: dict[str, Any], horizon: int) -> None:
-    """``new`` are the mean absolute errors of an update's samples. If they are few, the ``recent`` ones stand in."""
+    """Warn if the ``new`` absolute errors far exceed the fit's. The ``recent`` ones stand in if few are new."""
     least = max(_LEAST_SAMPLES, 4 * horizon)
     sizes = new if len(new) >= least else recent[-least:]
     tested = [metrics[part]["mae"] * metrics["error_unit"] for part in ("validation", "test") if metrics[part]]

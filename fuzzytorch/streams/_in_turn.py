@@ -9,14 +9,14 @@ from fuzzytorch.streams._stream import Stream, complete_origins
 
 
 def forecasts_in_turn(fitted: Fitted, problem: Problem) -> tuple[Columns, int]:
-    """The test forecasts, and the rule count at the end. Each is made by the model that has been updated with the rows
-    up to its origin, and no later one."""
+    """Return the test forecasts of a model that is updated as it goes, and its rule count at the end.
+
+    Each forecast is made by the model that has learnt the rows up to its origin, and no later one.
+    """
     assert fitted.memory is not None
     settings, windows, panel, origins = fitted.settings, problem.windows, problem.panel, problem.origins["test"]
-    stream, waiting = (
-        Stream(settings, fitted.predictor, fitted.memory),
-        complete_origins(windows, fitted.memory.next_origins),
-    )
+    stream = Stream(settings, fitted.predictor, fitted.memory)
+    waiting = complete_origins(windows, fitted.memory.next_origins)
     last_steps = panel.stamps[waiting + problem.window.horizon[-1]]
     order = last_steps.argsort(kind="stable")
     waiting, last_steps, n_learnt = waiting[order], last_steps[order], 0
@@ -29,6 +29,6 @@ def forecasts_in_turn(fitted: Fitted, problem: Problem) -> tuple[Columns, int]:
             if name not in columns:
                 columns[name] = np.full((len(origins), values.shape[1]), np.nan)
             columns[name][places] = values
-    # Without validation rows a band may begin only on the way.
+    # A model without validation rows gets a band only after some updates. Such an incomplete band is left out.
     columns = {name: values for name, values in columns.items() if not np.isnan(values).any()}
     return within_bounds(columns, settings, panel.was_negative[origins]), stream.predictor.net.n_rules

@@ -21,7 +21,7 @@ Sums = dict[str, Tensor]
 
 # An evolving system's rules come and go, so their shares are measured again, on this many of the latest samples.
 _SAMPLES_FOR_SHARES = 500
-# In scales. A window with a larger term counts for less, as in training.
+# A window with a term of more than this many scales counts for less, as it does in training.
 _LARGE_TERM = 20.0
 
 
@@ -34,21 +34,26 @@ def _samples(predictor: LagPredictor, windows: Windows, origins: np.ndarray) -> 
 
 
 class Learner:
-    """The ``origins`` come in time order, and all their steps have passed."""
+    """How one kind of net learns from further samples."""
 
     def __init__(self, settings: RunSettings) -> None:
         self.arguments = settings.model.arguments
 
     def first_sums(self, predictor: Any, problem: Problem) -> Sums:
-        """What it needs of the ``problem`` that the net was trained on."""
+        """The state that the first update starts from, given the ``problem`` that the net was trained on."""
         return {}
 
     def learn(self, predictor: Any, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
-        """``sums`` is given new entries."""
+        """Learn from these origins, replace the entries of ``sums``, and return the predictor to use from now on.
+
+        The origins come in time order, and all their steps have passed.
+        """
         raise NotImplementedError
 
 
 class _Evolving(Learner):
+    """An evolving system goes on with its one pass over the samples."""
+
     def first_sums(self, predictor: LagPredictor, problem: Problem) -> Sums:
         return {"inputs": torch.from_numpy(problem.inputs(some_of(problem.origins["training"], _SAMPLES_FOR_SHARES)))}
 
@@ -63,11 +68,11 @@ class _Evolving(Learner):
 
 
 class _NTSK(Learner):
-    """Its recursive least squares goes on. The conditions stay."""
+    """NTSK goes on with the recursive least squares of its conclusions. Its conditions stay."""
 
     def _filter(self, predictor: LagPredictor, sums: Sums) -> RecursiveLeastSquares:
         weighted, window = self.arguments["adaptive_filter"] == "wRLS", predictor.window
-        # The inputs are scaled already.
+        # The filter scales its inputs by an example. Ours are scaled already, and this example leaves them so.
         like = torch.tensor([[-1.0], [1.0]], dtype=torch.float64).expand(-1, len(window.inputs))
         recursion = RecursiveLeastSquares(
             like,
@@ -98,9 +103,9 @@ class _NTSK(Learner):
         sums |= self._take_in(predictor, sums, _samples(predictor, windows, origins))
         after = self._filter(predictor, sums).solve()
         # The change is added, so that what fine-tuning did is kept.
-        then: Any = predictor.net._members[0].consequent
-        then.weight += after[0] - before[0]
-        then.bias += after[1] - before[1]
+        consequent: Any = predictor.net._members[0].consequent
+        consequent.weight += after[0] - before[0]
+        consequent.bias += after[1] - before[1]
         return predictor
 
 
@@ -122,18 +127,18 @@ class _LeastSquaresRules(Learner):
     def learn(self, predictor: LagPredictor, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
         assert isinstance(predictor.net, TSKNet)
         predictor = replace(predictor, net=_with_slopes(predictor.net))
-        then: Any = predictor.net.get_submodule("system.consequent")
+        consequent: Any = predictor.net.get_submodule("system.consequent")
         for chunk, (x, y) in zip(windows.chunks(origins), _samples(predictor, windows, origins), strict=True):
             errors, design = (y - predictor.net(x)).T, pad(x, (0, 1), value=1.0)
             weights, faded = fadings(windows.panel.stamps[origins[chunk]])
             change = corrected(sums, design.expand(len(errors), -1, -1), errors, weights.expand_as(errors), faded)
-            then.weight += change[:, :-1]
-            then.bias += change[:, -1]
+            consequent.weight += change[:, :-1]
+            consequent.bias += change[:, -1]
         return predictor
 
 
 class _WindowRules(Learner):
-    """The default model on raw windows. One correction serves all rules and, fading as they do, all steps."""
+    """The default model on raw windows. All rules share one correction, which varies with the step as they do."""
 
     def learn(self, predictor: WindowPredictor, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
         net, done = predictor.net, 0

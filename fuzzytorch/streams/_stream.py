@@ -15,8 +15,10 @@ from fuzzytorch.samples import LEAST_HISTORY, Windows, some_of
 from fuzzytorch.settings import RunSettings
 from fuzzytorch.streams._learners import learner_for
 
-# The band follows this many of the latest errors, once it has the second number of them.
-_RECENT, _LEAST_RECENT = 500, 100
+# The band is fitted to this many of the latest errors.
+_RECENT = 500
+# Until there are this many, it stays as it was.
+_LEAST_RECENT = 100
 # Errors of several steps ahead overlap, so a band needs this many for each step.
 _RECENT_PER_STEP = 5
 # Many rows at once are scored and learnt in at most this many turns.
@@ -24,7 +26,10 @@ _MOST_TURNS = 32
 
 
 def complete_origins(windows: Windows, next_origins: pd.Index) -> np.ndarray:
-    """In time order, those from each series' next origin on whose steps have all passed, with a target among them."""
+    """The origins that can be learnt now, in time order.
+
+    They lie at or after their series' next origin, all their steps have passed, and at least one step has a target.
+    """
     panel, horizon = windows.panel, windows.window.horizon
     passed = panel.places + horizon[-1] < panel.lengths[panel.members]
     origins = np.flatnonzero(windows.has_inputs & passed & (panel.stamps >= next_origins[panel.members]))
@@ -34,7 +39,7 @@ def complete_origins(windows: Windows, next_origins: pd.Index) -> np.ndarray:
 
 
 class Stream:
-    """It works on copies, so whatever stops it leaves the model that it began from whole."""
+    """A model that is being updated. It works on copies, so a failure leaves the original model whole."""
 
     def __init__(self, settings: RunSettings, predictor: Any, memory: Memory) -> None:
         self.predictor: Any = replace(predictor, net=copy.deepcopy(predictor.net))
@@ -61,6 +66,7 @@ class Stream:
         return np.concatenate(sizes)
 
     def _scores(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
+        """What ``Memory.recent`` keeps of these origins. ``sizes`` are their mean absolute errors."""
         actual, predictor = torch.from_numpy(windows.actual(origins)), self.predictor
         if isinstance(predictor, LagPredictor):
             errors = actual - torch.from_numpy(predictor.forecasts(windows, origins, Levels())["forecast"])

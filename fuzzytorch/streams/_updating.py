@@ -18,12 +18,12 @@ from fuzzytorch.streams._drift import warn_if_drifted
 from fuzzytorch.streams._learners import learner_for
 from fuzzytorch.streams._stream import Stream, complete_origins
 
-# Absent rows that count as zero are samples to learn, however far the window reaches.
+# With data.missing_rows=zero, the rows absent between two tables are samples too. Up to this many are filled in.
 _MOST_ZEROS = 10_000
 
 
 def _tail_length(settings: RunSettings, predictor: Predictor) -> int:
-    """Enough rows for the samples that still wait for a step, with all that is measured before them."""
+    """How many last rows to keep: those of the samples that still wait for a step, and all that those samples read."""
     window = predictor.window
     before = max(window.reach + (settings.data.max_gap or 0), VOLATILITY_ROWS + 1) + WILD_ROWS * window.skips_wild
     return before + window.horizon[-1]
@@ -36,13 +36,13 @@ def _tail(settings: RunSettings, predictor: Predictor, panel: Panel) -> Panel | 
 
 
 def _next_origins(panel: Panel, n_learnt: np.ndarray, predictor: Predictor) -> pd.Index:
-    """When each series has been learnt up to so many rows."""
+    """The time of each series' first origin that is still to learn, once its first ``n_learnt`` rows are learnt."""
     return panel.stamps[panel.starts + np.maximum(n_learnt - predictor.window.horizon[-1], 0)]
 
 
 @torch.no_grad()
 def first_memory(settings: RunSettings, predictor: Predictor, problem: Problem) -> Memory | None:
-    """That of a predictor which has learnt the problem's training rows; None for a model that cannot be updated."""
+    """The memory of a predictor that has learnt the problem's training rows; None if it cannot be updated."""
     if not settings.model.updates:
         return None
     panel = problem.panel
@@ -61,6 +61,7 @@ def _with_new_profile(fitted: Fitted, panel: Panel) -> Fitted:
 
 @memory_checked()
 def updated(fitted: Fitted, newer: Panel) -> Fitted:
+    """Return the model that has also learnt the ``newer`` rows. The ``fitted`` one is left as it was."""
     settings, memory = fitted.settings, fitted.memory
     check_updates(settings.model)
     if memory is None:

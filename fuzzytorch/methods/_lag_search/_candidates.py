@@ -7,7 +7,8 @@ import numpy as np
 from fuzzytorch.samples import Problem, Window
 from fuzzytorch.series import calendar_terms, seasons
 
-_RECENT = (1, 2, 3, 6, 12, 24, 48)
+_RECENT_LAG_COUNTS = (1, 2, 3, 6, 12, 24, 48)
+# Seasonal lags are added for about this many steps of the horizon at most.
 _MOST_STEPS = 12
 
 
@@ -68,13 +69,13 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     data, window = problem.settings, problem.window
     n_rows = int(np.bincount(problem.panel.members[np.isin(problem.labels, (0, 1))]).max())
     cycles = seasons(problem.panel.clock)
-    given = tuple(sorted(data.calendar or ()))
-    first = frozenset(
+    calendar = tuple(sorted(data.calendar or ()))
+    feature_lags = frozenset(
         window.feature_lags if data.feature_lags is not None or data.lags is not None else window.feature_lags[:1]
     )
 
     def recent(lags: frozenset[int]) -> Inputs:
-        return Inputs(lags, first, given)
+        return Inputs(lags, feature_lags, calendar)
 
     additions = [
         Inputs(frozenset(), frozenset(), (cycle,))
@@ -83,7 +84,7 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     ]
     if data.lags is not None:
         return [recent(frozenset(window.lags))], additions
-    counts = [count for count in _RECENT if count <= max(len(window.lags), min(48, n_rows // 20))]
+    counts = [count for count in _RECENT_LAG_COUNTS if count <= max(len(window.lags), min(48, n_rows // 20))]
     if data.feature_lags is None and window.n_features:
         additions += [
             Inputs(frozenset(), frozenset(range(count))) for count in counts[1:] if count * window.n_features <= 96
@@ -98,8 +99,8 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     ]
     if periods and 28 * (shortest := min(periods)) <= n_rows:
         # Seven seasons together give the usual shape with less noise than any one of them.
-        week = {k * shortest + lag for k in range(7) for lag in _seasonal_lags(shortest, window.horizon)}
-        additions += [Inputs(frozenset(week), frozenset())] * (len(week) <= 42)
+        seven_seasons = {k * shortest + lag for k in range(7) for lag in _seasonal_lags(shortest, window.horizon)}
+        additions += [Inputs(frozenset(seven_seasons), frozenset())] * (len(seven_seasons) <= 42)
     return [recent(frozenset(range(count))) for count in counts], additions
 
 

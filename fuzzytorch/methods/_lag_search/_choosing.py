@@ -17,18 +17,23 @@ from fuzzytorch.structure import Folds
 
 @dataclass(frozen=True)
 class Choice:
-    """The problem to fit and the model's options.
+    """What the search chose, and how that did on the folds.
 
     Attributes:
-        origins, errors, recent: Those of the folds, the targets minus the forecasts from them, and their volatility.
-        tried_every_step: If not, the later steps' errors are estimates.
+        problem: The problem with the chosen inputs, in which the validation rows train too.
+        options: The arguments of ``GivenRulesModel``.
+        origins: The origins that the folds forecast from.
+        errors: The targets minus those forecasts, ``[origins, steps]``, in the units of the typical series.
+        volatility: How much the series had moved just before each origin.
+        findings: The choice as plain values, for metrics.json.
+        tried_every_step: Whether the folds covered the whole horizon. If not, the later steps' errors are estimates.
     """
 
     problem: Problem
     options: dict[str, Any]
     origins: np.ndarray
     errors: np.ndarray
-    recent: np.ndarray
+    volatility: np.ndarray
     findings: dict[str, Any]
     tried_every_step: bool = True
 
@@ -47,6 +52,7 @@ class Choice:
 
 
 def _rule_choice(whole: Problem, searched: Problem, folds: Folds, trial: Trial) -> Choice:
+    """The ``trial``'s rules for the ``whole`` problem. The ``searched`` one may have a shorter horizon."""
     penalties = {"l2": trial.l2, "shrinkage": trial.shrinkage}
     options: dict[str, Any] = dict(penalties)
     if trial.rules is not None:
@@ -67,13 +73,15 @@ def _rule_choice(whole: Problem, searched: Problem, folds: Folds, trial: Trial) 
     errors = errors[:, nearest] * np.sqrt(steps / tried[nearest])
     origins = searched.origins["training"][torch.cat(folds.blocks).numpy()]
     origins, errors = np.sort(origins), errors[origins.argsort()]
-    recent = volatility(searched.windows, origins)
     findings = {"persistence": False, **penalties, "fold_rmse_over_persistence": math.exp(trial.score.mean / 2)}
-    choice = Choice(searched, options, origins, errors, recent, findings, len(tried) == len(steps))
+    choice = Choice(
+        searched, options, origins, errors, volatility(searched.windows, origins), findings, len(tried) == len(steps)
+    )
     return replace(choice, problem=whole, options=choice.options_for(whole))
 
 
 def _persistence(problem: Problem) -> Choice:
+    """One rule that concludes no change, with its errors on the later half of the rows."""
     origins = problem.origins["training"][len(problem.origins["training"]) // 2 :]
     options = {"constant": float(problem.scaling.targets(np.zeros(1))[0])}
     errors = problem.windows.as_targets(problem.actual(origins), origins)
@@ -82,15 +90,16 @@ def _persistence(problem: Problem) -> Choice:
 
 @torch.no_grad()
 def choose(problem: Problem, budget: int, n_rules: int | None, progress: bool) -> Choice:
+    """Search with at most ``budget`` trials. Unless ``n_rules`` is given, persistence is chosen if none beats it."""
     merged = problem.trained_through("validation")
     with progress_bar("Choosing", budget, "trial", disable=not progress) as bar:
         search = FoldSearch(problem, budget, bar)
         # Half of the budget is kept for the rules.
-        search.left -= budget // 2
-        inputs, form = search.inputs()
-        search.left = max(search.left, 0) + budget // 2
-        found = search.on_folds(inputs, form)
-        trial = search.rules(*found, n_rules) if found else None
+        search.trials_left -= budget // 2
+        inputs, form = search.choose_inputs()
+        search.trials_left = max(search.trials_left, 0) + budget // 2
+        found = search.problem_and_folds(inputs, form)
+        trial = search.choose_rules(*found, n_rules) if found else None
         bar.total = bar.n
 
     if found and trial and (n_rules or beats_persistence(trial)):
@@ -105,6 +114,6 @@ def choose(problem: Problem, budget: int, n_rules: int | None, progress: bool) -
         "feature_lags": list(window.feature_lags),
         "calendar": choice.problem.settings.calendar,
         "form": window.form,
-        "trials": budget - max(search.left, 0),
+        "trials": budget - max(search.trials_left, 0),
     }
     return replace(choice, findings=findings | choice.findings)

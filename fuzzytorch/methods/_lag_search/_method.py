@@ -15,6 +15,8 @@ from fuzzytorch.training import check_trainer
 
 
 class LagSearch(Method):
+    """Choose lags and rules on folds of the rows before the test, and then fit them by least squares."""
+
     choice: Choice
 
     def check(self) -> None:
@@ -27,7 +29,7 @@ class LagSearch(Method):
         return self.choice
 
     def search(self) -> Choice | None:
-        """The choice, if the rows allow one that was tried on the whole horizon."""
+        """Search without fitting. It gives None if the rows are too few to try a choice on the whole horizon."""
         try:
             return choice if (choice := self._choose()).tried_every_step else None
         except InputError:
@@ -36,13 +38,13 @@ class LagSearch(Method):
     def _solved(self, problem: Problem, folder: RunFolder | None) -> LagPredictor:
         window, trainer = problem.window, self.settings.trainer
         model = GivenRulesModel(len(window.inputs), len(window.horizon), **self.choice.options_for(problem))
-        # One solve is nothing to share, so each process does it alone.
+        # A single solve is not worth sharing among processes, so each does it alone.
         alone = trainer.changed(devices=1, num_nodes=1, strategy="auto", max_epochs=model.max_epochs)
         settings = self.settings.changed(trainer=alone)
         return trained_predictor(model, settings, problem, folder if folder and folder.owner else None)
 
     def _ridge_inputs(self) -> list[dict[str, Any]]:
-        """What the search chose, and the plain lags that ridge would have had without it."""
+        """Ridge gets the lags that the search chose together with the default ones, or else the default ones alone."""
         chosen, plain = self.choice.problem, self.problem.window
         inputs = {
             key: sorted({*getattr(chosen.window, key), *getattr(plain, key)}) or None
@@ -55,7 +57,7 @@ class LagSearch(Method):
         choice = self.choice
         log_samples(choice.problem)
         predictor = self._solved(choice.problem, folder).calibrated(
-            choice.errors, choice.recent, levels_of(self.settings)
+            choice.errors, choice.volatility, levels_of(self.settings)
         )
         findings = {"rules": "least squares"} | choice.findings
         return Trained(self.settings, choice.problem, predictor, findings, self._ridge_inputs())

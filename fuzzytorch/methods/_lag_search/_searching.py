@@ -21,10 +21,12 @@ from fuzzytorch.structure import Folds, Score, Sums
 _L2 = (1e4, 1e3, 100.0, 10.0, 1.0, 1e-2, 1e-4, 1e-8)
 _SHRINKAGES = (3e3, 300.0, 30.0, 3.0, 0.1, 1e-3, 1e-6)
 _RULE_COUNTS = (4, 8, 16, 32)
-# Gains in log squared error: what more inputs or rules must bring, and what levels must.
-_MARGIN, _FOR_LEVELS = 0.004, 0.015
-# How many standard errors a gain over persistence must amount to, by its size.
-_GAINS, _CERTAINTIES = (0.03, 0.12, 0.45), (2.4, 1.0, 0.5)
+# More inputs or more rules must lower the log of the squared error by this much.
+_MARGIN = 0.004
+# Predicting the value itself, instead of its change from the last value, must lower it by this much.
+_MARGIN_FOR_LEVELS = 0.015
+# A gain over persistence of each of these sizes must amount to so many standard errors. Others are interpolated.
+_GAINS, _STANDARD_ERRORS = (0.03, 0.12, 0.45), (2.4, 1.0, 0.5)
 # Rule counts stop where a trial's least squares would take about this many multiplications.
 _MOST_WORK = 4e10
 _STEPS_WITH_GAPS = 3
@@ -32,6 +34,8 @@ _STEPS_WITH_GAPS = 3
 
 @dataclass(frozen=True)
 class Trial:
+    """A model that was scored on the folds, with its best penalties. It is linear if it has no ``rules``."""
+
     score: Score
     sums: Sums
     l2: float
@@ -40,7 +44,10 @@ class Trial:
 
 
 def folds_of(problem: Problem, every_step: bool = False) -> Folds:
-    """With gaps each step needs a solve of its own, so a few steps stand for all, unless ``every_step`` is wanted."""
+    """Cut the problem's training samples into folds.
+
+    With missing targets each step needs a solve of its own, so a few steps stand for all, unless ``every_step`` is set.
+    """
     origins, horizon = problem.origins["training"], np.array(problem.window.horizon)
     x, y = problem.samples("training")
     if np.isnan(y).any() and not every_step:
@@ -69,21 +76,26 @@ def _best_penalty(values: Iterable[float], score: Callable[[float], Score]) -> t
 
 
 def _linear(sums: Sums) -> Trial:
+    """The linear model with the ridge penalty that does best on the folds."""
     l2, score = _best_penalty(_L2, sums.score)
     return Trial(score, sums, l2)
 
 
 def _one_rule(folds: Folds) -> Sums:
+    """The least-squares sums of a linear model, which is one rule that always fires."""
     return folds.sums(folds.x.new_ones(len(folds.x), 1), list(range(folds.x.shape[1])))
 
 
 class FoldSearch:
+    """A greedy search, first for the inputs and then for the rules, within a budget of trials."""
+
     def __init__(self, problem: Problem, budget: int, bar: Any) -> None:
-        self.problem, self.left, self.bar = problem, budget, bar
+        self.problem, self.trials_left, self.bar = problem, budget, bar
         # The steps that the folds forecast: fewer than asked for if the rows are too few to hold them out.
         self.horizon = list(problem.window.horizon)
 
-    def on_folds(self, inputs: Inputs, form: str) -> tuple[Problem, Folds] | None:
+    def problem_and_folds(self, inputs: Inputs, form: str) -> tuple[Problem, Folds] | None:
+        """The problem with these inputs, and its folds; None if the rows are too few or the limits too low."""
         merged = self.problem.trained_through("validation")
         problem = merged.changed(form=form, horizon=self.horizon, **inputs.settings())
         try:
@@ -95,23 +107,28 @@ class FoldSearch:
 
     def spend(self) -> bool:
         """Take one trial from the budget, if there is one."""
-        self.left -= 1
-        self.bar.update(self.left >= 0)
-        return self.left >= 0
+        self.trials_left -= 1
+        self.bar.update(self.trials_left >= 0)
+        return self.trials_left >= 0
 
     def _widest(self, inputs: Inputs, additions: list[Inputs], form: str) -> tuple[Problem, Folds, list[Inputs]] | None:
-        """The problem with every addition, less the far-reaching ones if they would cost it many samples."""
-        while (plain := self.on_folds(inputs, form)) is None:
+        """The problem with all the ``additions``, its folds, and the additions that it kept.
+
+        Its sums serve every narrower choice of inputs. The last additions, which reach farthest back, are left out if
+        they would cost many samples. The horizon is halved until the rows suffice.
+        """
+        while (plain := self.problem_and_folds(inputs, form)) is None:
             if (most := self.horizon[-1] // 2) == 0:
                 return None
             self.horizon = [step for step in self.horizon if step <= most] or [most]
         for keep in range(len(additions), 0, -1):
-            found = self.on_folds(reduce(Inputs.__or__, additions[:keep], inputs), form)
+            found = self.problem_and_folds(reduce(Inputs.__or__, additions[:keep], inputs), form)
             if found and len(found[1].x) > 0.6 * len(plain[1].x):
                 return *found, additions[:keep]
         return *plain, []
 
-    def inputs(self) -> tuple[Inputs, str]:
+    def choose_inputs(self) -> tuple[Inputs, str]:
+        """The inputs of the best linear model, and whether it predicts ``changes`` or ``levels``."""
         starts, additions = input_candidates(self.problem)
         given = self.problem.settings.form
         if (found := self._widest(starts[-1], additions, given or "changes")) is None:
@@ -119,34 +136,34 @@ class FoldSearch:
         widest, folds, additions = found
         sums = _one_rule(folds)
 
-        def best_of(now: tuple[Inputs, Score], options: Iterable[Inputs]) -> tuple[Inputs, Score]:
+        def best_of(current: tuple[Inputs, Score], options: Iterable[Inputs]) -> tuple[Inputs, Score]:
             scored = [
                 (one, _linear(sums.of_inputs(one.places(widest))).score)
                 for one in options
-                if one != now[0] and self.spend()
+                if one != current[0] and self.spend()
             ]
-            best = now
+            best = current
             for one in scored:
                 best = one if one[1].beats(best[1], _MARGIN) else best
             return best
 
-        now = best_of((starts[0], _linear(sums.of_inputs(starts[0].places(widest))).score), starts[1:])
-        while (better := best_of(now, dict.fromkeys(now[0] | one for one in additions))) is not now:
-            now = better
+        current = best_of((starts[0], _linear(sums.of_inputs(starts[0].places(widest))).score), starts[1:])
+        while (better := best_of(current, dict.fromkeys(current[0] | one for one in additions))) is not current:
+            current = better
         if given is None and self.spend():
-            levels = _one_rule(folds_of(widest.changed(form="levels"))).of_inputs(now[0].places(widest))
-            # Levels cannot be trusted beyond the range they were fitted on, so they must win clearly.
-            if _linear(levels).score.beats(now[1], _FOR_LEVELS):
-                return now[0], "levels"
-        return now[0], widest.window.form
+            levels = _one_rule(folds_of(widest.changed(form="levels"))).of_inputs(current[0].places(widest))
+            # Rules on values cannot be trusted outside the range that they have seen, so they must win clearly.
+            if _linear(levels).score.beats(current[1], _MARGIN_FOR_LEVELS):
+                return current[0], "levels"
+        return current[0], widest.window.form
 
-    def rules(self, problem: Problem, folds: Folds, n_rules: int | None) -> Trial:
+    def choose_rules(self, problem: Problem, folds: Folds, n_rules: int | None) -> Trial:
+        """The best rules on the problem's inputs. Unless ``n_rules`` is given, they must beat the linear model."""
         linear = _linear(_one_rule(folds))
         everything = list(range(folds.x.shape[1]))
 
         def attempt(tested: list[int], count: int, widening: float = 1.0) -> Trial:
             rules = Antecedent(len(everything), count, firing="mean", tested_inputs=tested, dtype=torch.float64)
-
             centers, widths = rules._clusters(folds.x[:: -(-len(folds.x) // 5000)])
             rules.sets.place(centers, widening * widths)
             sums, l2 = folds.sums(rules(folds.x).softmax(-1), everything), linear.l2 / count
@@ -175,10 +192,13 @@ class FoldSearch:
 
 
 def beats_persistence(trial: Trial) -> bool:
-    """The best of many trials on a random walk always gains a little, so a gain must be large or beyond doubt.
+    """Whether the trial gains over repeating the last value by more than luck.
 
-    Long forecasts overlap too much to prove anything in few rows, so proof on the first step alone will do.
+    The best of many trials gains a little even on a random walk, so the smaller a gain is, the surer it must be. Long
+    forecasts overlap too much to prove anything in few rows, so proof on the first step alone will do.
     """
     folds, errors = trial.sums.folds, trial.sums.errors(trial.l2, trial.shrinkage)
     proofs = (folds.evidence(errors, n_steps) for n_steps in {1, len(folds.horizon)})
-    return trial.score.mean < 0 and any(sure > np.interp(gain, _GAINS, _CERTAINTIES) for gain, sure in proofs)
+    return trial.score.mean < 0 and any(
+        t_statistic > np.interp(gain, _GAINS, _STANDARD_ERRORS) for gain, t_statistic in proofs
+    )

@@ -9,7 +9,7 @@ HOUR = 3600.0
 DAY = 24 * HOUR
 YEAR = 365.25 * DAY
 # A longer season would make the window, which holds several cycles, too slow to work on.
-_LONGEST = 1500
+_LONGEST_SEASON = 1500
 # Changes across several rows let a slow, smooth season show through the noise.
 _SPANS = (1, 4, 16)
 
@@ -27,21 +27,21 @@ def seasons_of_spacing(seconds: float, along: tuple[tuple[int, ...], int] | None
         per_year = round(YEAR / seconds)
         return ((per_year,) if per_year > 1 else ()), 0
     cycles = [span / seconds for span in (HOUR, DAY, 7 * DAY)]
-    whole = [round(rows) for rows in cycles if abs(rows - round(rows)) < 1e-6 and 2 <= rows <= _LONGEST]
+    whole = [round(rows) for rows in cycles if abs(rows - round(rows)) < 1e-6 and 2 <= rows <= _LONGEST_SEASON]
     usual, year = along or (whole, round(365 * DAY / seconds))
-    return tuple(rows for rows in usual if rows <= _LONGEST)[-2:], year if seconds >= HOUR / 4 else 0
+    return tuple(rows for rows in usual if rows <= _LONGEST_SEASON)[-2:], year if seconds >= HOUR / 4 else 0
 
 
 def _correlations(values: Tensor, span: int) -> tuple[Tensor, float]:
-    """The autocorrelation at every lag of the changes across ``span`` rows, and how many of them count."""
+    """The autocorrelation, at every lag, of the changes across ``span`` rows; and their effective number."""
     change, both = changes(*split_gaps(values.double()), span)
     change = (change - mean_of(change, both)) * both
     change = (change / mean_of(change.abs(), both).clamp_min(1e-300)).clamp(-4, 4)
     power = torch.fft.rfft(change, 2 * values.shape[-1]).abs().square().sum(0)
     sums = torch.fft.irfft(power)[: values.shape[-1]]
     # Where a few spikes outweigh all other changes, the distance between two of them would pass for a season.
-    weighty = 3 * change.square().sum().square() / change.pow(4).sum().clamp_min(1e-300)
-    return sums / sums[0].clamp_min(1e-300), float(torch.minimum(both.sum(), weighty))
+    effective_count = 3 * change.square().sum().square() / change.pow(4).sum().clamp_min(1e-300)
+    return sums / sums[0].clamp_min(1e-300), float(torch.minimum(both.sum(), effective_count))
 
 
 def strength_of_repeat(values: Tensor, season: int) -> float:
@@ -58,7 +58,7 @@ def find_season(values: Tensor) -> int:
         >>> find_season(torch.arange(200.0).remainder(7)[None])
         7
     """
-    longest = min(values.shape[-1] // 3, _LONGEST)
+    longest = min(values.shape[-1] // 3, _LONGEST_SEASON)
     best, best_score = 0, 0.0
     for span in (span for span in _SPANS if 2 * span < longest):
         correlation, count = _correlations(values, span)
