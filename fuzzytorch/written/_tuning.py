@@ -9,6 +9,7 @@ from torch import Tensor
 
 from fuzzytorch._errors import InputError, check_count, check_number, suggestion
 from fuzzytorch.functional import row_weights
+from fuzzytorch.tables import as_frame
 from fuzzytorch.written._defuzzifiers import WITHOUT_GRADIENT
 from fuzzytorch.written._growing import with_one_more_rule
 from fuzzytorch.written._system import FuzzySystem
@@ -25,7 +26,7 @@ _WORTH_A_RULE = 0.98
 
 def _columns(values: Any, names: list[str], what: str, like: Tensor) -> Tensor:
     if hasattr(values, "columns"):
-        values = values.rename(columns=str)
+        values = as_frame(values)
         for name in names:
             if name not in values.columns:
                 raise InputError(f'{what} has no column "{name}".{suggestion(name, values.columns)}')
@@ -46,7 +47,11 @@ def _targets(system: FuzzySystem, y: Any, like: Tensor) -> Tensor:
     classes, name = system._written.classes, system._written.outputs[0].name
     if not classes:
         return _columns(y, system.output_names, "y", like)
-    y = y[name] if name in getattr(y, "columns", ()) else y.cpu() if isinstance(y, Tensor) else y
+    if isinstance(y, Tensor):
+        y = y.cpu()
+    elif hasattr(y, "columns"):
+        table = as_frame(y)
+        y = table[name] if name in table.columns else y
     labels = np.asarray(y).astype(str).ravel()
     if strange := sorted(set(labels) - set(classes)):
         raise InputError(
