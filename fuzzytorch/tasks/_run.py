@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,21 @@ from fuzzytorch.tasks._problem import table_problem
 from fuzzytorch.tasks._scoring import headline, metrics, score_table
 
 
+def _with_absolute_paths(settings: TaskSettings) -> TaskSettings:
+    """Later commands read these files again, and may be run from another folder."""
+    data, rules = (path and str(Path(path).expanduser().absolute()) for path in (settings.data.path, settings.rules))
+    return settings.changed(data=settings.data.changed(path=data), rules=rules)
+
+
 def run_task(settings: TaskSettings, out: Path) -> str:
-    """Write the run's folder, and return a summary."""
+    """Fit and score a model, write the run to the folder ``out``, and return a summary to print."""
     with run_folder(out, settings.overwrite, resume=False) as folder:
         folder.check_keeps(settings.data.path, settings.rules)
         with torch.random.fork_rng(devices=[]), memory_checked():
             torch.manual_seed(settings.seed % 2**63)
             problem, started = table_problem(settings), time.perf_counter()
             model, coefficients = fit_model(problem, settings)
+        model = replace(model, settings=_with_absolute_paths(settings))
         found = metrics(model, problem, time.perf_counter() - started)
         for note in problem.notes:
             log.info(note)
@@ -36,7 +44,7 @@ def run_task(settings: TaskSettings, out: Path) -> str:
             "rules.md": rules_markdown(model),
             "report.html": report_page(model, problem, found, predictions, coefficients),
         }
-        folder.begin(settings.plain())
+        folder.begin(model.settings.plain())
         for name, content in files.items():
             write_atomically(folder.working / name, content)
         model.save(folder.working / MODEL_FILE)
