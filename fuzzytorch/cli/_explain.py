@@ -1,10 +1,11 @@
 """``fuzzytorch explain``."""
 
-from fuzzytorch.cli._predict import loaded
+from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
 
 
 def run(arguments: list[str]) -> None:
-    forecaster, path, options, _ = loaded(arguments)
+    given = parse_with_newer_file(arguments)
+    forecaster, path, options = load_forecaster(given), given.get("data.path"), reading_options(given)
     table = forecaster.explain(path, data_options=options)
     from fuzzytorch.explain import parts_sentence, summary_rows
 
@@ -20,5 +21,5 @@ def run(arguments: list[str]) -> None:
             for part, weight, amount, reason in rows:
                 print(f"  {part:{widths[0]}}  {weight:>{widths[1]}}  {amount:>{widths[2]}}  {reason}".rstrip())
             if parts is not None:
-                own = parts[(parts["step"] == step) & (parts["id"] == name if "id" in parts else True)]
-                print(f"  By part: {parts_sentence(own)}")
+                parts_of_step = parts[(parts["step"] == step) & (parts["id"] == name if "id" in parts else True)]
+                print(f"  By part: {parts_sentence(parts_of_step)}")

@@ -97,6 +97,7 @@ systems. No row is learnt twice, and an interrupted update leaves the old model 
   run=FOLDER       A run folder or a model file, which is replaced
   data.path=FILE   The newer rows, with or without the earlier ones
   out=FILE         Write a new model file, and leave the run as it is
+  trust=[my.Net]   The classes of your own that the run may import
 
 The keys for reading the file are those of predict.""",
     "explain": """\

@@ -4,17 +4,17 @@ import json
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.cli._arguments import parse, required
+from fuzzytorch.cli._arguments import required
+from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.settings import READING_SETTINGS
-from fuzzytorch.storage import MODEL_FILE, csv_text, is_run, locked, run_files, write_atomically
+from fuzzytorch.storage import MODEL_FILE, csv_text, is_run, locked, model_path, run_files, write_atomically
 
 
 def _check_out(out: Path, model: Path, data: Path) -> None:
     if out.resolve() == model.resolve():
         return
     if out.exists() or out.resolve() in [data.resolve(), *run_files(out.parent)]:
-        raise InputError(f"out={out} exists already. Name a new file, or leave out= away to update the model in place.")
+        raise InputError(f"out={out} exists already. Name a new file, or omit out= to update the model in place.")
 
 
 def _texts(forecaster: Forecaster) -> dict[str, str]:
@@ -28,17 +28,15 @@ def _texts(forecaster: Forecaster) -> dict[str, str]:
 
 
 def run(arguments: list[str]) -> None:
-    given = parse(arguments, ("run", "out", "data.path", *(f"data.{key}" for key in READING_SETTINGS)))
+    given = parse_with_newer_file(arguments, "out")
     required(given, "run", "which run to update, as in run=runs/a")
     required(given, "data.path", "which file has the newer rows, as in data.path=newer.csv")
-    options = {key: given[f"data.{key}"] for key in READING_SETTINGS if f"data.{key}" in given}
-    model = Path(given["run"]).expanduser()
-    model = model / MODEL_FILE if model.is_dir() else model
+    model = model_path(given["run"])
     out = Path(given["out"]).expanduser() if given.get("out") else model
     _check_out(out, model, Path(given["data.path"]).expanduser())
     # The model is read under the lock, so that two updates cannot both start from the same one.
     with locked(out.parent):
-        forecaster = Forecaster.load(model).update(given["data.path"], data_options=options)
+        forecaster = load_forecaster(given).update(given["data.path"], data_options=reading_options(given))
         texts = _texts(forecaster) if out.name == MODEL_FILE and is_run(out.parent) else {}
         forecaster.save(out)
         for name, text in texts.items():
