@@ -3,26 +3,13 @@
 import re
 from typing import Any
 
-from fuzzytorch._errors import InputError, check_choice
+from fuzzytorch._errors import InputError, check_choice, check_count
 
-TEXT_KEYS: tuple[str, ...] = (
-    "out",
-    "run",
-    "config",
-    "data.path",
-    "data.dir",
-    "data.target",
-    "data.time",
-    "data.time_format",
-)
-TEXT_KEYS += (
-    "data.encoding",
-    "data.separator",
-    "data.decimal",
-    "data.sheet",
-    "data.id",
-    "data.timezone",
-    "data.resample",
+# The values of these keys are taken as they were typed, where Hydra would read them as numbers, lists or sweeps.
+TEXT_KEYS = (
+    *("out", "run", "config", "data.path", "data.dir", "data.target", "data.id"),
+    *("data.time", "data.time_format", "data.timezone", "data.resample"),
+    *("data.encoding", "data.separator", "data.decimal", "data.sheet"),
 )
 LIST_KEYS = ("data.features", "data.known", "data.na_values", "data.holidays")
 
@@ -68,6 +55,11 @@ def parse(arguments: list[str], keys: tuple[str, ...]) -> dict[str, Any]:
     """The arguments of a command that has only these ``keys``."""
     pairs = map(key_and_value, arguments)
     return {check_choice("setting", key, keys): text_value(key, value) for key, value in pairs}
+
+
+def count_value(key: str, text: str, least: int = 1) -> int:
+    """The whole number that ``text`` spells. Anything else is refused as a value of ``key``."""
+    return check_count(key, int(text) if text.isdecimal() else text, least)
 
 
 def required(given: dict[str, Any], key: str, what: str) -> None:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fuzzytorch._errors import InputError, check_choice, check_count
+from fuzzytorch._errors import InputError, check_choice
 from fuzzytorch._text import counted
-from fuzzytorch.cli._arguments import parse, required, split_items
+from fuzzytorch.cli._arguments import count_value, parse, required, split_items
 from fuzzytorch.reproduce import PAPERS, Runs, count, load_paper, loses_rows, measure, page, tally
 from fuzzytorch.storage import write_atomically
 
@@ -13,7 +13,7 @@ def run(arguments: list[str]) -> None:
     given = parse(arguments, ("paper", "tables", "seeds", "out", "data.dir"))
     required(given, "paper", f"which paper, as in paper=hdfm. Choices: {', '.join(PAPERS)}")
     name, seeds = given["paper"], given.get("seeds") or "5"
-    paper, n_seeds = load_paper(name), check_count("seeds", int(seeds) if seeds.isdecimal() else seeds)
+    paper, n_seeds = load_paper(name), count_value("seeds", seeds)
     asked = split_items((given.get("tables") or "").strip("[]"))
     tables = [check_choice("table", one, paper.tables) for one in asked] or list(paper.tables)
     out = Path(given.get("out") or "runs/reproduce").expanduser()

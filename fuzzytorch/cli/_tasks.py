@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from fuzzytorch._errors import InputError, check_choice, check_count
+from fuzzytorch._errors import InputError, check_choice
 from fuzzytorch._text import counted
-from fuzzytorch.cli._arguments import key_and_value, parse, required, text_value
+from fuzzytorch.cli._arguments import count_value, key_and_value, parse, required, text_value
 from fuzzytorch.settings import FILE_KEYS, TASK_DATA_KEYS, TASK_DEFAULTS, TASKS, Config, TaskSettings, read_config
 from fuzzytorch.storage import csv_text, is_table_model, model_path, new_run_folder, run_files, write_atomically
 
@@ -96,7 +96,7 @@ def _explain(arguments: list[str]) -> None:
     why = ""
     if data or "row" in given:
         columns, text = model.read(data), str(given.get("row", 0))
-        if (row := check_count("row", int(text) if text.isdecimal() else text, least=0)) >= len(columns):
+        if (row := count_value("row", text, least=0)) >= len(columns):
             raise InputError(f"There is no row {row}. Rows count from 0, and the file has {len(columns)}.")
         sentence, reasons = model.reasons(columns.iloc[[row]])
         lines = [reasons.columns, *reasons.to_numpy()] if len(reasons) else []

@@ -1,13 +1,12 @@
 """``fuzzytorch update``."""
 
-import json
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.cli._arguments import required
 from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.storage import MODEL_FILE, csv_text, is_run, locked, model_path, run_files, write_atomically
+from fuzzytorch.storage import MODEL_FILE, csv_text, is_run, json_text, locked, model_path, run_files, write_atomically
 
 
 def _check_out(out: Path, model: Path, data: Path) -> None:
@@ -23,7 +22,7 @@ def _texts(forecaster: Forecaster) -> dict[str, str]:
     return {
         "forecast.csv": csv_text(fitted.continuation(fitted.ready(needed=False))),
         "rules.md": fitted.rules.to_markdown(),
-        "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
+        "metrics.json": json_text(fitted.metrics),
     }
 
 

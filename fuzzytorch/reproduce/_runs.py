@@ -18,7 +18,7 @@ from fuzzytorch import __version__
 from fuzzytorch._logs import log, quieter
 from fuzzytorch.forecaster import Forecaster
 from fuzzytorch.settings import CONFIG_PACKAGE, Config, DataSettings, RunSettings
-from fuzzytorch.storage import write_atomically
+from fuzzytorch.storage import json_text, write_atomically
 from fuzzytorch.tables import load_table, published_path
 
 Metrics = dict[str, Any]
@@ -101,7 +101,7 @@ class Runs:
             with quieter(logging.ERROR), warnings.catch_warnings(action="ignore"):
                 metrics = Forecaster.from_config(config).fit().metrics_
             write_atomically(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False))
-            write_atomically(folder / "metrics.json", json.dumps(metrics, indent=2, allow_nan=False) + "\n")
+            write_atomically(folder / "metrics.json", json_text(metrics))
             self.n_made += 1
             log.info(
                 "%s: %.1f s", " ".join([*overrides.split(), *fold.split(), f"seed={seed}"]), metrics["fit_seconds"]

@@ -125,7 +125,7 @@ class RawProblem(Problem):
 
     @cached_property
     def _scorable(self) -> np.ndarray:
-        return self.windows.has_inputs & (_history_lengths(self.panel) >= LEAST_HISTORY)
+        return self.windows.has_inputs & (self.panel.running_count(self.panel.observed) >= LEAST_HISTORY)
 
     @cached_property
     def origins(self) -> dict[Part, np.ndarray]:
@@ -152,9 +152,3 @@ def _thinned(origins: np.ndarray, panel: Panel, most: int) -> np.ndarray:
     counts = np.bincount(members)
     places = np.arange(len(origins)) - (counts.cumsum() - counts)[members]
     return origins[(places + members) % np.minimum(stride, counts[members]) == 0]
-
-
-def _history_lengths(panel: Panel) -> np.ndarray:
-    """How many targets of its series have been observed up to each tick."""
-    counts = np.r_[0, panel.observed.cumsum()]
-    return counts[1:] - counts[panel.starts][panel.members]

@@ -116,8 +116,7 @@ class Panel:
     @cached_property
     def was_negative(self) -> np.ndarray:
         """Whether a target of its series has been negative, up to each tick."""
-        counts = np.r_[0, (self.values[:, 0] < 0).cumsum()]
-        return counts[1:] > counts[self.starts][self.members]
+        return self.running_count(self.values[:, 0] < 0) > 0
 
     @cached_property
     def distinct_stamps(self) -> tuple[np.ndarray, pd.Index]:
@@ -141,6 +140,11 @@ class Panel:
     def count(self, ticks: np.ndarray) -> np.ndarray:
         """How many of the ``ticks`` in a mask each series has."""
         return np.bincount(self.members[ticks], minlength=self.n_series)
+
+    def running_count(self, ticks: np.ndarray) -> np.ndarray:
+        """For each tick, how many ticks of its series are in the mask ``ticks``, up to and including itself."""
+        counts = np.r_[0, ticks.cumsum()]
+        return counts[1:] - counts[self.starts][self.members]
 
     def changes(self, values: np.ndarray) -> np.ndarray:
         """Of one value for each tick, from the tick before; 0 at a series' first."""

@@ -29,6 +29,10 @@ def _commonest(values: np.ndarray) -> float:
     return float(distinct[counts.argmax()])
 
 
+def _weekmask_of(weekday: int) -> str:
+    return "".join(str(int(day == weekday)) for day in range(7))
+
+
 def _unit_of(stamps: pd.DatetimeIndex) -> str:
     days, seconds = days_and_seconds(local_times(stamps))
     gaps = np.diff(days).astype(np.int64)
@@ -108,7 +112,7 @@ def _month_day(days: np.ndarray, closed: tuple[int, ...]) -> MonthDay | None:
     """The simplest rule that gives the most of these days, each in a month of its own."""
     months = days.astype("datetime64[M]")
     first, following = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]")
-    weekday = "".join(str(int(day == _commonest(weekday_of(days)))) for day in range(7))
+    weekday = _weekmask_of(int(_commonest(weekday_of(days))))
     rules = []
     for weekmask in (EVERY_DAY, MONDAY_TO_FRIDAY, weekday):
         from_start = MonthDay(int(_commonest(np.busday_count(first, days, weekmask))) + 1, weekmask)
@@ -141,7 +145,7 @@ def _monthly_clock(days: np.ndarray, closed: tuple[int, ...]) -> Clock | None:
 def _daily_clock(days: np.ndarray, even: Clock, strict: bool) -> Clock:
     weekdays = weekday_of(days)
     if even.count == 7 and 0.7 < np.mean(weekdays == (usual := int(_commonest(weekdays)))) < 1:
-        weekly = WeeklySchedule.of_days("".join(str(int(day == usual)) for day in range(7)))
+        weekly = WeeklySchedule.of_days(_weekmask_of(usual))
         if (np.diff(weekly.positions(days)) > 0).all():
             return replace(even, schedule=weekly)
     weekmask = _opening_days(days, strict)

@@ -94,8 +94,7 @@ def _up_to_the_last_target(panel: Panel) -> Panel:
 
 def from_the_first_target(panel: Panel) -> Panel:
     """A wide table has cells for the time before a series began."""
-    seen = panel.observed.cumsum()
-    begun = seen > (seen - panel.observed)[panel.starts][panel.members]
+    begun = panel.running_count(panel.observed) > 0
     return panel if begun.all() else panel.take(begun | ~panel.is_past)
 
 

@@ -4,7 +4,6 @@ from fuzzytorch.storage._atomic import write_atomically as write_atomically
 from fuzzytorch.storage._lock import FolderInUseError as FolderInUseError, locked as locked
 from fuzzytorch.storage._plain import (
     TABLE_MODEL_FORMAT as TABLE_MODEL_FORMAT,
-    csv_text as csv_text,
     is_table_model as is_table_model,
     load_plain as load_plain,
 )
@@ -21,5 +20,6 @@ from fuzzytorch.storage._run_folder import (
     run_folder as run_folder,
     unfinished_part as unfinished_part,
 )
+from fuzzytorch.storage._texts import csv_text as csv_text, json_text as json_text
 
 __all__: list[str] = []

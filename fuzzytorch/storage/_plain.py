@@ -3,11 +3,8 @@
 import warnings
 import zipfile
 import zlib
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from fuzzytorch._errors import InputError
 
@@ -37,13 +34,3 @@ def is_table_model(path: Path) -> bool:
                 return TABLE_MODEL_FORMAT.encode() in file.read(128)
     except (OSError, RuntimeError, StopIteration, ValueError, zipfile.BadZipFile, zlib.error):
         return False
-
-
-def csv_text(table: pd.DataFrame, of_users_text: Sequence[str] = ("id",)) -> str:
-    for name in set(of_users_text) & set(table.columns):
-        # A spreadsheet would run an id such as =A1 as a formula. An apostrophe before it keeps it text.
-        codes, distinct = pd.factorize(table[name])
-        ids = pd.Series(distinct).astype(str)
-        risky = ids.str.match(r"\s*[=+\-@]|[\t\r]") & pd.to_numeric(ids, errors="coerce").isna()
-        table = table.assign(**{name: ids.mask(risky, "'" + ids).to_numpy()[codes]})
-    return table.to_csv(index=False, lineterminator="\n")

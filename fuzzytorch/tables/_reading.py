@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fuzzytorch._errors import InputError
+from fuzzytorch.settings import as_list
 from fuzzytorch.tables._decoding import decode
 from fuzzytorch.tables._delimited import read_delimited
 from fuzzytorch.tables._formats import read_json_lines, read_npy, read_parquet, read_xlsx
@@ -75,5 +76,5 @@ def read_table(
     Raises:
         InputError: The file cannot be read, or can be read in two ways.
     """
-    markers = [na_values] if isinstance(na_values, str | int | float) else list(na_values)
-    return read_file(path, Options(markers, encoding, separator, decimal, header, sheet, max_unpacked_mb), settle=True)
+    options = Options(as_list(na_values), encoding, separator, decimal, header, sheet, max_unpacked_mb)
+    return read_file(path, options, settle=True)

@@ -20,6 +20,8 @@ from fuzzytorch.tasks._columns import Source
 from fuzzytorch.tasks._rule_sets import LearntRules, RuleSet, WrittenRules
 
 _VERSION = 1
+# The fields that the model file holds as they are.
+_PLAIN_FIELDS = ("target", "classes", "numeric", "conditions", "text")
 # A rule with less of a row than this is not named among its reasons.
 _LEAST_SHARE = 0.02
 
@@ -87,7 +89,7 @@ class TableModel:
             "config": self.settings.plain(),
             "features": [asdict(feature) for feature in self.encoding.features],
             "rules": self.rules.packed(),
-            **{key: getattr(self, key) for key in ("target", "classes", "numeric", "conditions", "text")},
+            **{key: getattr(self, key) for key in _PLAIN_FIELDS},
         }
         torch.save(content, buffer := io.BytesIO())
         write_atomically(path, buffer.getvalue())
@@ -95,17 +97,15 @@ class TableModel:
     @classmethod
     def load(cls, path: Path) -> "TableModel":
         content = load_plain(path, "model file")
-        if not isinstance(content, dict) or (content.get("format"), content.get("format_version")) != (
-            TABLE_MODEL_FORMAT,
-            _VERSION,
-        ):
+        is_table_model = isinstance(content, dict) and content.get("format") == TABLE_MODEL_FORMAT
+        if not is_table_model or content.get("format_version") != _VERSION:
             raise InputError(f"{path} is not a model of a table that this release of fuzzytorch can read.")
         try:
             return cls(
                 settings=TaskSettings.given(content["config"]),
                 encoding=Encoding(tuple(Feature(**feature) for feature in content["features"])),
                 rules=(WrittenRules if "text" in content["rules"] else LearntRules).unpacked(content["rules"]),
-                **{key: content[key] for key in ("target", "classes", "numeric", "conditions", "text")},
+                **{key: content[key] for key in _PLAIN_FIELDS},
             )
         except (AttributeError, KeyError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"{path} is damaged or from a newer release: {error}") from error

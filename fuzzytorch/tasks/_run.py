@@ -1,6 +1,5 @@
 """One run: read, fit, score, write."""
 
-import json
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import torch
 from fuzzytorch._errors import memory_checked
 from fuzzytorch._logs import log
 from fuzzytorch.settings import TaskSettings
-from fuzzytorch.storage import MODEL_FILE, csv_text, run_folder, write_atomically
+from fuzzytorch.storage import MODEL_FILE, csv_text, json_text, run_folder, write_atomically
 from fuzzytorch.tasks._fitting import fit_model
 from fuzzytorch.tasks._page import report_page, rules_markdown
 from fuzzytorch.tasks._problem import table_problem
@@ -39,7 +38,7 @@ def run_task(settings: TaskSettings, out: Path) -> str:
         predictions, actual = model.predictions(problem.columns[problem.is_test]), problem.y[problem.is_test]
         predictions.insert(1, "actual", np.array(model.classes)[actual] if model.classes else actual)
         files = {
-            "metrics.json": json.dumps(found, indent=2, allow_nan=False) + "\n",
+            "metrics.json": json_text(found),
             "predictions.csv": csv_text(predictions, ("actual", "prediction") if model.classes else ()),
             "rules.md": rules_markdown(model),
             "report.html": report_page(model, problem, found, predictions, coefficients),

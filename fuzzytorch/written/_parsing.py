@@ -28,6 +28,8 @@ from fuzzytorch.written._system import FuzzySystem
 from fuzzytorch.written._tokens import Line
 
 _DEEPEST_BRACKETS = 30
+_A_SET = "a set"
+# The other kinds of conclusion, as messages call them. All conclusions of a system are of one kind.
 _KINDS = {FORMULA: "a number or formula", CLASS: "a class"}
 
 
@@ -113,7 +115,7 @@ class _Reader:
         if word.name and word.name in [one.name for one in quantity.words]:
             raise InputError(f'"{quantity.name}" has the word "{word.name}" already.')
         if quantities is self.outputs:
-            kind = _KINDS.get(word.shape, "a set")
+            kind = _KINDS.get(word.shape, _A_SET)
             if self.concludes not in (None, kind):
                 raise InputError(f"This conclusion is {kind}, and an earlier one is {self.concludes}. Use one kind.")
             self.concludes = kind
@@ -185,7 +187,7 @@ class _Reader:
             self._add_word(self.outputs, place, Word("", FORMULA, self._formula(line)))
             return Clause(place, len(self.outputs[place].words) - 1)
         clause = self._clause(line, self.outputs, place)
-        if "not" in clause.hedges[1:] or ("not" in clause.hedges and self.concludes != "a set"):
+        if "not" in clause.hedges[1:] or ("not" in clause.hedges and self.concludes != _A_SET):
             raise InputError('In a conclusion, "not" must come first and the word must be a set.')
         return clause
 
@@ -202,7 +204,7 @@ class _Reader:
         line.end("AND", "WITH", "FIXED")
 
     def check_defuzzifier(self) -> None:
-        choices = {"a set": tuple(OF_SETS), _KINDS[CLASS]: OF_VALUES[:1]}.get(self.concludes or "", OF_VALUES)
+        choices = {_A_SET: tuple(OF_SETS), _KINDS[CLASS]: OF_VALUES[:1]}.get(self.concludes or "", OF_VALUES)
         if (chosen := self.methods.get("defuzzifier", choices[0])) not in choices:
             raise InputError(f"Each conclusion is {self.concludes}, so use {' or '.join(choices)}, not {chosen}.")
 
@@ -213,7 +215,7 @@ class _Reader:
             return replace(word, numbers=numbers) if word.shape == FORMULA else word
 
         outputs = tuple(replace(one, words=tuple(map(with_all_inputs, one.words))) for one in self.outputs)
-        defaults = MAMDANI_METHODS if self.concludes == "a set" else SUGENO_METHODS
+        defaults = MAMDANI_METHODS if self.concludes == _A_SET else SUGENO_METHODS
         return Description(tuple(self.inputs), outputs, tuple(self.rules), defaults | self.methods)
 
 
