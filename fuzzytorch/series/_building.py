@@ -11,7 +11,8 @@ import pandas as pd
 from fuzzytorch._errors import InputError
 from fuzzytorch._logs import log
 from fuzzytorch.series._ahead import constant_columns, reaching_ahead, with_constants_filled
-from fuzzytorch.series._holidays import Events, read_events, with_files_read, with_holidays
+from fuzzytorch.series._holiday_sources import Events, read_events, with_files_read
+from fuzzytorch.series._holidays import with_holidays
 from fuzzytorch.series._ids import grouped
 from fuzzytorch.series._layouts import ALL_TARGETS, LongTable, long_table, with_ids_found
 from fuzzytorch.series._panel import Panel

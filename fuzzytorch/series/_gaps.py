@@ -7,8 +7,8 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._text import counted
+from fuzzytorch.series._finding_clocks import find_clock
 from fuzzytorch.series._panel import Panel
-from fuzzytorch.series._patterns import find_clock
 from fuzzytorch.series._schedules import MONDAY_TO_FRIDAY
 
 

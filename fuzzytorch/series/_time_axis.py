@@ -7,10 +7,10 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.series._clock import Clock
-from fuzzytorch.series._events import resampled, without_repeats
+from fuzzytorch.series._finding_clocks import even_clock, find_clock, keeps_to, with_schedule
 from fuzzytorch.series._gaps import on_the_clock
 from fuzzytorch.series._panel import Panel
-from fuzzytorch.series._patterns import even_clock, find_clock, keeps_to, with_schedule
+from fuzzytorch.series._resampling import resampled, without_repeats
 from fuzzytorch.series._zones import instants
 from fuzzytorch.settings import SeriesSettings
 from fuzzytorch.tables import Origin

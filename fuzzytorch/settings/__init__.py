@@ -32,7 +32,6 @@ from fuzzytorch.settings._run import (
     RunSettings as RunSettings,
     as_first_run as as_first_run,
     plain_values as plain_values,
-    read_config as read_config,
     without_none as without_none,
 )
 from fuzzytorch.settings._section import as_list as as_list
@@ -57,6 +56,6 @@ from fuzzytorch.settings._task import (
     TaskSettings as TaskSettings,
 )
 from fuzzytorch.settings._trainer import TrainerSettings as TrainerSettings
-from fuzzytorch.settings._yaml import to_yaml as to_yaml
+from fuzzytorch.settings._yaml import read_config as read_config, to_yaml as to_yaml
 
 __all__: list[str] = []

@@ -4,10 +4,8 @@ import copy
 import datetime
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any, Self
 
-import yaml
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from fuzzytorch._errors import InputError, look_up
@@ -19,7 +17,6 @@ from fuzzytorch.settings._presets import TARGET, Config, complete, preset_names
 from fuzzytorch.settings._section import CountOrZero, Flag, Real, Section, SettingError, Text, as_list, described
 from fuzzytorch.settings._systems import SETTINGS_OF_MODULES
 from fuzzytorch.settings._trainer import TrainerSettings
-from fuzzytorch.settings._yaml import from_yaml
 
 # What releases did before they had these data settings.
 _BEFORE_THEY_EXISTED = {"series_scale": "shared"}
@@ -151,16 +148,3 @@ class RunSettings(Section):
         return {
             key: plain[key] for key in ("seed", "coverage", "quantiles", "refit", "callbacks", "optimizer", "scheduler")
         } | parts
-
-
-def read_config(path: str | Path) -> Config:
-    """The plain values in a config.yaml, or in a folder's."""
-    file = Path(path).expanduser()
-    file = file / "config.yaml" if file.is_dir() else file
-    try:
-        config = from_yaml(file.read_text(encoding="utf-8"))
-    except (OSError, ValueError, yaml.YAMLError) as error:
-        raise InputError(f"{file} cannot be read: {error}") from error
-    if not isinstance(config, dict):
-        raise InputError(f"{file} holds no settings.")
-    return config

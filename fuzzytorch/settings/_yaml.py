@@ -1,9 +1,13 @@
 """YAML in which ``1e-3`` is a number, as it is to Hydra. PyYAML alone wants ``1.0e-3``."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 import yaml
+
+from fuzzytorch._errors import InputError
+from fuzzytorch.settings._presets import Config
 
 # Where text is expected, an earlier release may have written a name such as 1e3 without quotes.
 _TEXTS = ("path", "dir", "target", "features", "known", "id", "time", "na_values", "sheet")
@@ -34,3 +38,16 @@ def from_yaml(text: str) -> Any:
 
 def to_yaml(config: dict[str, Any]) -> str:
     return yaml.dump(config, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=False)
+
+
+def read_config(path: str | Path) -> Config:
+    """The plain values in a config.yaml, or in a folder's."""
+    file = Path(path).expanduser()
+    file = file / "config.yaml" if file.is_dir() else file
+    try:
+        config = from_yaml(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError, yaml.YAMLError) as error:
+        raise InputError(f"{file} cannot be read: {error}") from error
+    if not isinstance(config, dict):
+        raise InputError(f"{file} holds no settings.")
+    return config
