@@ -13,7 +13,7 @@ from fuzzytorch.cli._composing import has_own_configs, run_jobs
 from fuzzytorch.forecaster import Forecaster
 from fuzzytorch.settings import Config, as_list
 
-_OWN_KEYS = ("models", "baselines", "folds", "window", "seeds", "season", "update")
+_BACKTEST_KEYS = ("models", "baselines", "folds", "window", "seeds", "season", "update")
 _NO_SWEEP = "compare takes lists instead of -m, as in models=[tsk,ntsk] seeds=[0,1,2] grid.n_rules=[2,4,8]."
 _REFUSED = {
     "-m": _NO_SWEEP,
@@ -33,9 +33,9 @@ def _value(argument: str) -> Any:
         raise InputError(f'"{argument}" cannot be read. Write a list as [a,b], with no spaces.') from error
 
 
-def _with_settings(models: Any, own: dict[str, Any], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
+def _with_settings(models: Any, current_model: dict[str, Any], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Each of the ``models``, with those of the ``shared`` settings that it has."""
-    settings = settings_by_model(without_rivals(models, {}), own)
+    settings = settings_by_model(without_rivals(models, {}), current_model)
     for key in shared:
         check_shared("model", key, settings)
     return {
@@ -57,7 +57,7 @@ def run(arguments: list[str]) -> None:
             raise InputError(f"For several, write {key}s=[{text.strip('[]')}].")
         if key == "model" and several and not has_own_configs(arguments):
             raise InputError("Give model= or models=, not both.")
-        if equals and key in _OWN_KEYS:
+        if equals and key in _BACKTEST_KEYS:
             options[key] = _value(argument)
         elif equals and (section == "grid" or (section == "model" and setting and several)):
             sections[section][setting] = _value(argument)
@@ -72,8 +72,8 @@ def run(arguments: list[str]) -> None:
             check_folder(Path(out).expanduser(), overwrite, config["data"]["path"])
         forecaster = Forecaster.from_config(config)
         if sections["model"]:
-            own = forecaster._settings.model.plain()
-            options["models"] = _with_settings(options["models"], own, sections["model"])
+            current_model = forecaster._settings.model.plain()
+            options["models"] = _with_settings(options["models"], current_model, sections["model"])
         result = forecaster.backtest(**options, grid=sections["grid"])
         print(f"\n{result}", flush=True)
         if out is not None:
@@ -82,4 +82,4 @@ def run(arguments: list[str]) -> None:
         if result.summary["rmse"][~result.summary["baseline"]].isna().all():
             raise InputError("No model could be fitted on any fold.")
 
-    run_jobs(compare, rest, default_out=None, command="compare", own_keys=_OWN_KEYS)
+    run_jobs(compare, rest, default_out=None, command="compare", own_keys=_BACKTEST_KEYS)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from fuzzytorch.tasks import TableModel
 
 # The others are paths and names, which stay as they were typed.
-_NOT_TEXT = ("add_rules", "steps", "seed", "overwrite", "data.split")
+_YAML_KEYS = ("add_rules", "steps", "seed", "overwrite", "data.split")
 
 
 def _value_of(key: str, arguments: list[str]) -> Any:
@@ -44,7 +44,7 @@ def _train(arguments: list[str]) -> None:
     for key, text in map(key_and_value, arguments):
         section, _, name = check_choice("setting for rows without time", key, keys).rpartition(".")
         try:
-            value = yaml.safe_load(text) if key in _NOT_TEXT else text_value(key, text)
+            value = yaml.safe_load(text) if key in _YAML_KEYS else text_value(key, text)
         except yaml.YAMLError:
             raise InputError(f"{key}={text} cannot be read. Write a list as [a,b].") from None
         if key != "config":

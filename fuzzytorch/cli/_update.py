@@ -16,7 +16,7 @@ def _check_out(out: Path, model: Path, data: Path) -> None:
         raise InputError(f"out={out} exists already. Name a new file, or omit out= to update the model in place.")
 
 
-def _texts(forecaster: Forecaster) -> dict[str, str]:
+def _refreshed_files(forecaster: Forecaster) -> dict[str, str]:
     """The files of a run that describe its model as it now stands."""
     fitted = forecaster._fitted
     return {
@@ -36,7 +36,7 @@ def run(arguments: list[str]) -> None:
     # The model is read under the lock, so that two updates cannot both start from the same one.
     with locked(out.parent):
         forecaster = load_forecaster(given).update(given["data.path"], data_options=reading_options(given))
-        texts = _texts(forecaster) if out.name == MODEL_FILE and is_run(out.parent) else {}
+        texts = _refreshed_files(forecaster) if out.name == MODEL_FILE and is_run(out.parent) else {}
         forecaster.save(out)
         for name, text in texts.items():
             write_atomically(out.parent / name, text)

@@ -40,7 +40,7 @@ class RawWindow(Window):
     def inputs(self) -> list[tuple[int, int]]:
         lags = [self.lags, *[self.feature_lags] * self.n_features, *[self.known_lags] * self.n_known]
         lags += [tuple(-step for step in self.horizon)] * len(self.calendar)
-        return [(column, lag) for column, own in enumerate(lags) for lag in own]
+        return [(column, lag) for column, column_lags in enumerate(lags) for lag in column_lags]
 
     def input_names(self, columns: list[str]) -> list[str]:
         names = [*columns, *self.calendar]
@@ -86,9 +86,9 @@ class RawWindows(Windows):
             return ticks
         (ahead, at_the_targets), origins = self._daylight_saving, origins[:, None]
         first = self.panel.starts[self.panel.members[origins]]
-        own = ahead[ticks.clip(first, origins)]
-        moved = ticks + at_the_targets[origins] - own
-        exists = (moved <= origins) & (ahead[moved.clip(first, origins)] == own)
+        at_the_inputs = ahead[ticks.clip(first, origins)]
+        moved = ticks + at_the_targets[origins] - at_the_inputs
+        exists = (moved <= origins) & (ahead[moved.clip(first, origins)] == at_the_inputs)
         return np.where(ticks > origins, ticks, np.where(exists, moved, -1))
 
     def inputs(self, origins: np.ndarray) -> np.ndarray:

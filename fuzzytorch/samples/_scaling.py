@@ -67,17 +67,17 @@ class Scaling:
         scale_to: str | float,
     ) -> "Scaling":
         """From the training ``origins`` with their ``targets``, and the ticks that are ``training`` rows."""
-        window, sides = windows.window, (_Moments(), _Moments())
+        window, moments = windows.window, (_Moments(), _Moments())
         if windows.resizing:
             origins = some_of(origins, _MOST_PANEL_CELLS // len(window.inputs))
         for chunk in windows.chunks(origins):
-            sides[0].add(windows.inputs(origins[chunk]))
-            sides[1].add(targets(origins[chunk]).reshape(-1, 1))
-        some = origins[:: -(-len(origins) * (len(window.inputs) + len(window.horizon)) // _CELLS_FOR_QUANTILES)]
-        sampled = windows.inputs(some), targets(some).reshape(-1, 1)
+            moments[0].add(windows.inputs(origins[chunk]))
+            moments[1].add(targets(origins[chunk]).reshape(-1, 1))
+        thinned = origins[:: -(-len(origins) * (len(window.inputs) + len(window.horizon)) // _CELLS_FOR_QUANTILES)]
+        sampled = windows.inputs(thinned), targets(thinned).reshape(-1, 1)
         quantiles = np.concatenate([np.nanquantile(side, np.linspace(0, 1, 6), axis=0).T for side in sampled])
-        quantiles[:, 0], quantiles[:, -1] = np.concatenate([side.range for side in sides], axis=1)
-        mean, scale = np.concatenate([side.shift_and_scale(scale_to) for side in sides], axis=1)
+        quantiles[:, 0], quantiles[:, -1] = np.concatenate([side.range for side in moments], axis=1)
+        mean, scale = np.concatenate([side.shift_and_scale(scale_to) for side in moments], axis=1)
         if window.form == "changes":
             return cls(mean, scale, quantiles)
         # Every lag of a column, and the target's forecast, are on that column's one scale.

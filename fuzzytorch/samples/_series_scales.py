@@ -30,7 +30,7 @@ def _moments(counts: np.ndarray, sums: np.ndarray, squares: np.ndarray) -> tuple
         return mean, np.sqrt(np.where(variance > 1e-12 * mean**2, variance, np.nan))
 
 
-def _terms(panel: Panel) -> tuple[np.ndarray, list[np.ndarray]]:
+def _moment_terms(panel: Panel) -> tuple[np.ndarray, list[np.ndarray]]:
     """Each series' first values, and the terms of its moments, which are measured from those to keep digits."""
     first = panel.values[panel.starts]
     if np.isnan(first).any():
@@ -62,7 +62,7 @@ class SeriesScales:
         """From the ticks that are ``training`` rows."""
         panel = panel.take(training)
         assert panel.names is not None
-        first, terms = _terms(panel)
+        first, terms = _moment_terms(panel)
         counts, sums, squares = (np.add.reduceat(term, panel.starts) for term in terms)
         means, spreads = _moments(counts, sums, squares)
         means += first
@@ -76,8 +76,10 @@ class SeriesScales:
 
     def stretch_from(self, other: "SeriesScales") -> float:
         """How many times as large a series' target is in this typical series' units as in the other's."""
-        _, own, theirs = np.intersect1d(self.names, other.names, return_indices=True)
-        ratios = other.spreads[theirs, 0] / self.spreads[own, 0] * self.typical_spread[0] / other.typical_spread[0]
+        _, in_self, in_other = np.intersect1d(self.names, other.names, return_indices=True)
+        ratios = (
+            other.spreads[in_other, 0] / self.spreads[in_self, 0] * self.typical_spread[0] / other.typical_spread[0]
+        )
         return float(np.median(ratios)) if len(ratios) else 1.0
 
     def of_ticks(self, panel: Panel) -> Resizing:
@@ -88,7 +90,7 @@ class SeriesScales:
         resizing = of_series[panel.members]
         if (places < 0).any():
             unmeasured = (places < 0)[panel.members]
-            so_far = self._resizing(*self._so_far(panel.take(unmeasured)))
+            so_far = self._resizing(*self._running_moments(panel.take(unmeasured)))
             resizing.shift[unmeasured], resizing.stretch[unmeasured] = so_far.shift, so_far.stretch
         return resizing
 
@@ -97,8 +99,8 @@ class SeriesScales:
         shift = means - stretch * self.typical_mean
         return Resizing(np.nan_to_num(shift), np.where(np.isnan(shift), 1.0, stretch))
 
-    def _so_far(self, panel: Panel) -> tuple[np.ndarray, np.ndarray]:
-        first, terms = _terms(panel)
+    def _running_moments(self, panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+        first, terms = _moment_terms(panel)
         counts, sums, squares = (pd.DataFrame(term).groupby(panel.members).cumsum().to_numpy() for term in terms)
         means, spreads = _moments(counts, sums, squares)
         means += first[panel.members]

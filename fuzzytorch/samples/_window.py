@@ -116,9 +116,9 @@ class Window:
     @cached_property
     def references(self) -> np.ndarray:
         """For each input, the input that it is subtracted from; or itself, if it stays as it is."""
-        columns, own = self.input_columns, np.arange(len(self.inputs))
+        columns, itself = self.input_columns, np.arange(len(self.inputs))
         is_change = (columns <= self.n_features) & (self.form == "changes")
-        return np.where(is_change, np.searchsorted(columns, columns), own)
+        return np.where(is_change, np.searchsorted(columns, columns), itself)
 
     def table(self, panel: Panel, max_gap: int | None) -> np.ndarray:
         """What inputs are read from, by tick: the columns with gaps filled from the past, and the calendar."""

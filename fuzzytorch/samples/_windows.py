@@ -75,9 +75,9 @@ class Windows:
         """``values [origins, n]`` of those ``columns`` of the table, in the typical series' units."""
         if self.resizing is None:
             return values
-        own, is_given = self.resizing[origins], columns < len(self.panel.columns)
+        resizing, is_given = self.resizing[origins], columns < len(self.panel.columns)
         columns = columns * is_given
-        return np.where(is_given, (values - own.shift[:, columns]) / own.stretch[:, columns], values)
+        return np.where(is_given, (values - resizing.shift[:, columns]) / resizing.stretch[:, columns], values)
 
     def read(self, origins: np.ndarray, inputs: slice) -> np.ndarray:
         """Some of the inputs, before any change is taken."""

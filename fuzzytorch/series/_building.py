@@ -75,7 +75,7 @@ def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
     return _Columns(names | known, len(known), ids, times)
 
 
-def _as_written(long: LongTable, chosen: _Columns, like: Panel | None) -> tuple[Panel, dict[str, list[str]]]:
+def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tuple[Panel, dict[str, list[str]]]:
     """A tick for each row of the table; and the words of the columns that hold their codes."""
     table, settings, origin = long.table, long.columns, long.origin
     recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
@@ -139,7 +139,7 @@ def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | N
         data = with_ids_found(frame, data, index_columns(table))
     data, long = long_table(frame, data, origin, find_ids=like is None)
     chosen = _chosen_columns(long, like)
-    panel, words = _as_written(long, chosen, like)
+    panel, words = _panel_of_rows(long, chosen, like)
     if data.holidays:
         data = data.changed(holidays=with_files_read(data.holidays))
     elif like and like.holidays:

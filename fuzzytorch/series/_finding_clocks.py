@@ -93,11 +93,11 @@ def _opening_hours(local: np.ndarray, step: float, strict: bool) -> WeeklySchedu
     is_open = np.array(list(_opening_days(dates, strict))) == "1"
     n_days = np.bincount(weekday_of(dates), minlength=7)
     rows = np.bincount(weekday_of(dates)[day_numbers] * len(times) + slots, minlength=7 * len(times)).reshape(7, -1)
-    own = _open_slots(rows[is_open].ravel(), n_days[is_open].repeat(len(times)), strict)
+    by_weekday = _open_slots(rows[is_open].ravel(), n_days[is_open].repeat(len(times)), strict)
     shared = _open_slots(rows.sum(0), np.full(len(times), len(dates)), strict)
     hours = np.zeros(rows.shape, dtype=bool)
-    if own is not None and n_days[is_open].min() > 2:
-        hours[is_open] = own.reshape(-1, len(times))
+    if by_weekday is not None and n_days[is_open].min() > 2:
+        hours[is_open] = by_weekday.reshape(-1, len(times))
     elif shared is not None:
         hours[is_open] = shared
     elif not is_open.all() and len(times) * step == 86_400:
@@ -188,7 +188,7 @@ def _has_weekends(stamps: pd.Index) -> bool:
     return isinstance(stamps, pd.DatetimeIndex) and bool((stamps.day_of_week > 4).mean() > 0.15)
 
 
-def keeps_to(clock: Clock, stamps: pd.Index, earlier: pd.Index, sparse: bool) -> bool:
+def follows_clock(clock: Clock, stamps: pd.Index, earlier: pd.Index, sparse: bool) -> bool:
     """Whether the stamps follow the clock of the ``earlier`` ones, as far as they can show it."""
     if len(stamps) < 2:
         return True

@@ -44,7 +44,7 @@ def _positions(panel: Panel) -> np.ndarray:
     return panel.clock.positions(distinct)[codes]
 
 
-def _follows_the_week(panel: Panel) -> bool:
+def _has_weekly_pattern(panel: Panel) -> bool:
     """Whether the day of the week explains much of the daily changes, in the first half of the longest series."""
     longest = int(panel.lengths.argmax())
     ticks = slice(panel.starts[longest], panel.starts[longest] + panel.lengths[longest] // 2)
@@ -54,11 +54,11 @@ def _follows_the_week(panel: Panel) -> bool:
     return bool(changes.groupby(level=0).transform("mean").var() / changes.var() > 0.3 + 8 / len(changes))
 
 
-def _closes_up(panel: Panel, positions: np.ndarray) -> bool:
+def _should_ignore_absent_rows(panel: Panel, positions: np.ndarray) -> bool:
     """Whether absent rows are better taken as time that did not pass than as gaps in a measurement."""
     if (weekly := panel.clock.weekly) and weekly.daily and weekly.weekmask == MONDAY_TO_FRIDAY:
         # A price goes on after a holiday from where it was. A canteen's Tuesday must stay five rows from the last.
-        return not _follows_the_week(panel)
+        return not _has_weekly_pattern(panel)
     longest = int(panel.lengths.argmax())
     n_ticks = positions[panel.ends[longest] - 1] - positions[panel.starts[longest]] + 1
     return bool(n_ticks > 1.25 * panel.lengths[longest])
@@ -77,7 +77,7 @@ def _with_zeros(panel: Panel, n_absent: np.ndarray) -> Panel:
 def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
     """Give each absent tick a row, so that a lag is always the same length of time."""
     positions = _positions(panel)
-    if missing_rows == "auto" and _closes_up(panel, positions):
+    if missing_rows == "auto" and _should_ignore_absent_rows(panel, positions):
         missing_rows, panel = "ignore", replace(panel, skips_absent=panel.clock.weekly is not None)
     if panel.clock.weekly and (outside := positions % 1 != 0).any() and missing_rows != "ignore":
         if outside.all():

@@ -66,7 +66,7 @@ def with_files_read(sources: list[HolidaySource]) -> list[HolidaySource]:
     return found + [{_UNNAMED: dates}] * bool(dates)
 
 
-def _published(code: str, years: range) -> tuple[Events, bool]:
+def _official_holidays(code: str, years: range) -> tuple[Events, bool]:
     """The holidays of a country, a region or a market, and whether it is a market."""
     import holidays
     from holidays.registry import EntityLoader
@@ -102,7 +102,7 @@ def _calendars(sources: list[HolidaySource], stamps: pd.Index) -> Iterator[tuple
         if isinstance(source, dict):
             yield {name: _days(dates, f'The event "{name}"') for name, dates in source.items()}, False
         else:
-            yield _published(source, range(stamps.min().year - 1, stamps.max().year + _YEARS_AHEAD))
+            yield _official_holidays(source, range(stamps.min().year - 1, stamps.max().year + _YEARS_AHEAD))
 
 
 def read_events(sources: list[HolidaySource], stamps: pd.Index) -> tuple[Events, tuple[int, ...]]:

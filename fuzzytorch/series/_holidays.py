@@ -16,7 +16,7 @@ ANY_HOLIDAY = "holiday"
 _TIMES_FOR_A_NAME, _TIMES_FOR_NEIGHBOURS, _MOST_NAMES = 2, 5, 20
 
 
-def _periods(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
+def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
     """Four days for each stamp. The step before its own, its own and the next lie between them."""
     days = local_times(stamps).astype("datetime64[D]")
     if clock.unit.startswith("month") and clock.count >= 1:
@@ -41,7 +41,7 @@ def with_holidays(panel: Panel, events: Events, like: Panel | None) -> Panel:
     """Add a known column for any holiday, one for each that has recurred, and those for the days around them."""
     codes, distinct = panel.distinct_stamps
     assert isinstance(distinct, pd.DatetimeIndex)
-    bounds = _periods(panel.clock, distinct)
+    bounds = _step_boundaries(panel.clock, distinct)
     no_days = np.empty(0, "datetime64[D]")
     days_of = events | {ANY_HOLIDAY: np.unique(np.concatenate([no_days, *events.values()]))}
 

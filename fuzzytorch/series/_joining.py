@@ -34,8 +34,10 @@ def _on_the_old_axis(new: Panel, old: Panel) -> Panel:
         firsts = np.zeros(new.n_series, dtype=int)
         for series, known in enumerate(_places_among(new, old)):
             if known >= 0:
-                ours, theirs = (one.values[one.starts[k] : one.ends[k], 0] for one, k in ((old, known), (new, series)))
-                firsts[series] = _first_number(ours, int(old.stamps[old.starts[known]]), theirs)
+                old_targets, new_targets = (
+                    one.values[one.starts[k] : one.ends[k], 0] for one, k in ((old, known), (new, series))
+                )
+                firsts[series] = _first_number(old_targets, int(old.stamps[old.starts[known]]), new_targets)
         return replace(new, stamps=pd.Index(firsts[new.members] + new.places), clock=old.clock, time_column=None)
     if not new.time_column:
         raise InputError(f'{new.source} has no time stamps, and the model was fitted with "{old.time_column}".')
@@ -60,9 +62,9 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
     """
     new = _on_the_old_axis(new, old)
     places = _places_among(new, old)
-    fresh = places < 0
-    adds = fresh | (new.stamps[new.ends - 1] >= old.stamps[old.ends - 1][places])
-    continuing = np.flatnonzero(adds & ~fresh)
+    is_new_series = places < 0
+    is_used = is_new_series | (new.stamps[new.ends - 1] >= old.stamps[old.ends - 1][places])
+    continuing = np.flatnonzero(is_used & ~is_new_series)
     continued, firsts = places[continuing], new.stamps[new.starts[continuing]]
 
     gaps = _absent_between(old.stamps[old.offsets[continued + 1] - 1], firsts, old)
@@ -75,8 +77,8 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
     gap_steps = 1 + np.arange(len(gap_members)) - (gaps.cumsum() - gaps).repeat(gaps)
     gap_stamps = old.clock.after(old.stamps[old.offsets[gap_members + 1] - 1], gap_steps)
 
-    places[fresh] = old.n_series + np.arange(fresh.sum())
-    taken = adds[new.members]
+    places[is_new_series] = old.n_series + np.arange(is_new_series.sum())
+    taken = is_used[new.members]
     members = np.concatenate([old.members[kept], gap_members, places[new.members[taken]]])
     order = members.argsort(kind="stable")
     absent = np.full((len(gap_members), len(old.columns)), np.nan)
@@ -85,8 +87,8 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
         absent[:, 0], absent[:, 1:] = 0.0, old.filled(None)[old.offsets[gap_members + 1] - 1, 1:]
         # Ticks that were kept for the future's known values have passed without a row too.
         earlier[~old.is_past & (successor[old.members] >= 0), 0] = 0.0
-    n_ahead = np.r_[old.offsets[1:] - old.ends, np.zeros(fresh.sum(), dtype=int)]
-    n_ahead[places[adds]] = (new.offsets[1:] - new.ends)[adds]
+    n_ahead = np.r_[old.offsets[1:] - old.ends, np.zeros(is_new_series.sum(), dtype=int)]
+    n_ahead[places[is_used]] = (new.offsets[1:] - new.ends)[is_used]
     return replace(
         old,
         source=new.source,
@@ -94,6 +96,6 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
         offsets=np.r_[0, np.bincount(members).cumsum()],
         rows=np.concatenate([old.rows[kept], np.full(len(gap_members), -1), new.rows[taken]])[order],
         stamps=old.stamps[kept].append([gap_stamps, new.stamps[taken]])[order],
-        names=None if old.names is None or new.names is None else np.r_[old.names, new.names[fresh]],
+        names=None if old.names is None or new.names is None else np.r_[old.names, new.names[is_new_series]],
         n_ahead=n_ahead,
     )

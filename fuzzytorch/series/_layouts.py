@@ -61,8 +61,8 @@ def with_ids_found(table: pd.DataFrame, settings: S, index: list[str]) -> S:
     return settings.changed(id=[name for name in index if name not in (*times, *settings.named_columns)] or None)
 
 
-def _unused(name: str, table: pd.DataFrame) -> str:
-    return _unused(f"{name}_", table) if matching(table, name) else name
+def _unused_name(name: str, table: pd.DataFrame) -> str:
+    return _unused_name(f"{name}_", table) if matching(table, name) else name
 
 
 def _stacked(
@@ -148,8 +148,8 @@ def _from_times_across(table: pd.DataFrame, settings: S, origin: Origin, find_id
         if picked.duplicated(down).any() if down else len(picked) > 1:
             first = picked[down].eq(picked[down].iloc[0]).all(axis=1).to_numpy()
             settings = settings.changed(id=_row_labels(labels.iloc[chosen[first]], origin.source))
-    label = _unused({(1, True): "time", (2, True): "year"}.get((len(times), times[0] is None), "period"), table)
-    value = target or _unused(_VALUE, table)
+    label = _unused_name({(1, True): "time", (2, True): "year"}.get((len(times), times[0] is None), "period"), table)
+    value = target or _unused_name(_VALUE, table)
     first_name, *_, last_name = across
     origin.notes.append(
         f'The {len(across):,} columns from "{first_name}" to "{last_name}" were read as times, and their cells as '
@@ -175,7 +175,7 @@ def _from_several_targets(table: pd.DataFrame, settings: S, origin: Origin) -> t
         raise InputError(f'"{shared.pop()}" is one of several targets, so no other data setting can name it.')
     numbers = {name: column_values(table[name], settings.na_values, settings.decimal, origin, None) for name in targets}
     origin.notes.append(f"The {counted(len(targets), 'target')} are series of one model, each named in the column id.")
-    label, value = _unused("series", table), _unused(_VALUE, table)
+    label, value = _unused_name("series", table), _unused_name(_VALUE, table)
     origin = replace(
         origin, column_notes={key: notes for key, notes in origin.column_notes.items() if key not in targets}
     )

@@ -9,7 +9,11 @@ from fuzzytorch._errors import InputError
 from fuzzytorch.tables import folded
 
 # Each value of data.time_format that counts time, and what to call it.
-COUNTED = {"unix": "Unix times, in UTC", "excel": "a spreadsheet's day numbers", "decimal_year": "decimal years"}
+NUMERIC_FORMATS = {
+    "unix": "Unix times, in UTC",
+    "excel": "a spreadsheet's day numbers",
+    "decimal_year": "decimal years",
+}
 _TICKS_PER_SECOND = (1, 10**3, 10**6, 10**9)
 _EXCEL_1970 = 25569
 
@@ -24,8 +28,8 @@ def _in_months(years: np.ndarray) -> bool:
     return any(abs(_per_year(years) / count - 1) < 0.1 for count in (2, 4, 12))
 
 
-def counted_format(column: pd.Series) -> str | None:
-    """Which of ``COUNTED`` the numbers could be."""
+def elapsed_time_format(column: pd.Series) -> str | None:
+    """Which of ``NUMERIC_FORMATS`` the numbers could be."""
     low, high, name = float(column.min()), float(column.max()), folded(column.name)
     if any(3e8 * ticks <= low <= high < 4e9 * ticks for ticks in _TICKS_PER_SECOND):
         return "unix"

@@ -44,9 +44,8 @@ def _periods(stamps: pd.DatetimeIndex, step: str) -> tuple[pd.DatetimeIndex, Clo
         if parts and count == 1 and alias in ("W", *_MONTHS):
             with warnings.catch_warnings(action="ignore"):
                 starts = local.to_period(alias + (parts[3] or "").upper()).to_timestamp()
-            return in_zone(starts.to_numpy(), stamps.tz), Clock("day", 7) if alias == "W" else Clock(
-                "month", _MONTHS[alias]
-            )
+            clock = Clock("day", 7) if alias == "W" else Clock("month", _MONTHS[alias])
+            return in_zone(starts.to_numpy(), stamps.tz), clock
     except ValueError:
         pass
     raise InputError(
@@ -55,7 +54,7 @@ def _periods(stamps: pd.DatetimeIndex, step: str) -> tuple[pd.DatetimeIndex, Clo
     )
 
 
-def _unfinished(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, clock: Clock) -> list[pd.Timestamp]:
+def _partial_periods(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, clock: Clock) -> list[pd.Timestamp]:
     """The first period and the last, if the rows cover clearly less of them than of the others."""
     spans = pd.Series(stamps).groupby(starts).agg(["min", "max"])
     if len(spans) < 4:
@@ -79,7 +78,9 @@ def resampled(panel: Panel, step: str, duplicates: str) -> Panel:
     assert isinstance(distinct, pd.DatetimeIndex)
     starts, clock = _periods(distinct, step)
     values, has_target = panel.values, np.bincount(codes[panel.observed], minlength=len(distinct)) > 0
-    for start in _unfinished(distinct[has_target], starts[has_target], clock) if duplicates in ("sum", "mean") else ():
+    for start in (
+        _partial_periods(distinct[has_target], starts[has_target], clock) if duplicates in ("sum", "mean") else ()
+    ):
         values = values.copy()
         values[(starts == start)[codes], 0] = np.nan
         panel = panel.noting(f"The rows cover only part of the {clock} from {start}, so it counts as missing.")

@@ -8,13 +8,18 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.series._numeric_stamps import COUNTED, counted_format, from_numbers
+from fuzzytorch.series._numeric_stamps import NUMERIC_FORMATS, elapsed_time_format, from_numbers
 from fuzzytorch.series._zones import zone_of
 from fuzzytorch.tables import CLOCK, DATE, Origin, excerpt
 
 _COMPACT = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 # What stands between the start of a range and its end, most telling first.
-_UNTIL = (r" +(?:[-\u2013\u2014~/]|to|bis) +", r"[\u2013\u2014~]", r"/(?=\d{4}-)", r"-(?=\d\d?:\d\d(?::\d\d)?$)")
+_RANGE_SEPARATORS = (
+    r" +(?:[-\u2013\u2014~/]|to|bis) +",
+    r"[\u2013\u2014~]",
+    r"/(?=\d{4}-)",
+    r"-(?=\d\d?:\d\d(?::\d\d)?$)",
+)
 _TWO_YEARS = r"^(\d{4})[-/\u2013](\d\d|\d{4})$"
 _OFFSET = r"(?<=\d)(?: ?(?:UTC|GMT))? ?(Z|[+-]\d\d(?::?\d\d)?)$"
 # Only the abbreviations that have one meaning.
@@ -41,7 +46,7 @@ def numeric_format(column: pd.Series) -> str | None:
         spelled = whole and 18 * 10 ** (length - 2) <= low <= high < 21 * 10 ** (length - 2)
         if spelled and not _parse(_digits(column), form).hasnans:
             return form
-    return counted_format(column)
+    return elapsed_time_format(column)
 
 
 def _date_formats(date: str) -> list[str]:
@@ -111,11 +116,15 @@ def _parse(text: pd.Series, form: str) -> pd.DatetimeIndex:
 
 def range_starts(text: pd.Series) -> pd.Series:
     """Of cells such as ``01.01.2023 00:00 - 01.01.2023 01:00`` or ``08:00-09:00``; other text stays as it is."""
-    for until in _UNTIL if len(text) else ():
+    for until in _RANGE_SEPARATORS if len(text) else ():
         start, *end = re.split(until, text.iloc[0], maxsplit=1)
         if not end or not (DATE.fullmatch(start) or re.fullmatch(CLOCK, start)):
             continue
-        if until == _UNTIL[-1] and DATE.fullmatch(text.iloc[0]) and text.str.extract(_OFFSET)[0].nunique() <= 2:
+        if (
+            until == _RANGE_SEPARATORS[-1]
+            and DATE.fullmatch(text.iloc[0])
+            and text.str.extract(_OFFSET)[0].nunique() <= 2
+        ):
             # This is an offset from UTC. The ends of ranges would differ.
             continue
         if DATE.fullmatch(start) and re.fullmatch(CLOCK, end[0]) and ":" not in start:
@@ -149,15 +158,15 @@ def reads_as_dates(text: pd.Series) -> bool:
     return any(_parse(text, form).notna().any() for form in formats(text))
 
 
-def _order(form: str | None) -> list[str]:
+def _field_order(form: str | None) -> list[str]:
     return re.findall("%[dmy]", (form or "").replace("%Y", "%y"))
 
 
-def _only_reading(
+def _choose_format(
     whole: dict[str, pd.DatetimeIndex], text: pd.Series, codes: np.ndarray, usual: str | None, origin: Origin
 ) -> str:
     """The one format that is meant, of those that read every distinct ``text``. ``codes`` give each row's."""
-    alike = [form for form in whole if _order(form) == _order(usual)]
+    alike = [form for form in whole if _field_order(form) == _field_order(usual)]
     forms = alike or [form for form in whole if in_order(whole[form])] or list(whole)
     # A leading two-digit year is rare: it stays in question only if it makes the span shorter.
     spans = {form: whole[form].max() - whole[form].min() for form in forms}
@@ -196,13 +205,13 @@ def parse_stamps(
         form = usual if usual == "number" else numeric_format(column)
         # A few rows cannot show that they are decimal years.
         form = form or (usual if usual == "decimal_year" else None)
-        if form in COUNTED:
+        if form in NUMERIC_FORMATS:
             origin.notes.append(
-                f'"{column.name}" was read as {COUNTED[form]}. For a plain counter, data.time_format=number.'
+                f'"{column.name}" was read as {NUMERIC_FORMATS[form]}. For a plain counter, data.time_format=number.'
             )
     if numeric and form in (None, "number"):
         return pd.Index(column), "number"
-    if form in COUNTED:
+    if form in NUMERIC_FORMATS:
         return from_numbers(column, form, origin.source), form
 
     # Series of one table repeat their stamps, and each is parsed once.
@@ -219,7 +228,7 @@ def parse_stamps(
             f"a time in the form {best}. Correct it, give data.time_format, or read the rows in order with "
             "data.time=false."
         )
-    form = _only_reading(whole, text, codes, usual, origin)
+    form = _choose_format(whole, text, codes, usual, origin)
     if ((zone := str(whole[form].tz)) == "UTC" or "/" in zone) and text.str.extract(_OFFSET)[0].nunique() > 1:
         how = "so times are given in UTC" if zone == "UTC" else f"as it does in {zone}"
         origin.notes.append(f'The offset from UTC changes within "{column.name}", {how} (data.timezone).')

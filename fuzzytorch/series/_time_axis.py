@@ -7,7 +7,7 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.series._clock import Clock
-from fuzzytorch.series._finding_clocks import even_clock, find_clock, keeps_to, with_schedule
+from fuzzytorch.series._finding_clocks import even_clock, find_clock, follows_clock, with_schedule
 from fuzzytorch.series._gaps import on_the_clock
 from fuzzytorch.series._panel import Panel
 from fuzzytorch.series._resampling import resampled, without_repeats
@@ -16,7 +16,7 @@ from fuzzytorch.settings import SeriesSettings
 from fuzzytorch.tables import Origin
 
 
-def _rises(panel: Panel) -> bool:
+def _is_strictly_ascending(panel: Panel) -> bool:
     numbers = instants(panel.stamps)
     return bool(np.isin(np.flatnonzero(numbers[1:] <= numbers[:-1]) + 1, panel.starts).all())
 
@@ -36,7 +36,7 @@ def _in_time_order(panel: Panel) -> Panel:
 
 
 def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[int], origin: Origin) -> Panel:
-    if not settings.resample and (not panel.time_column or _rises(panel)):
+    if not settings.resample and (not panel.time_column or _is_strictly_ascending(panel)):
         return panel
     panel = _in_time_order(panel)
     if settings.resample:
@@ -44,7 +44,7 @@ def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[
     return without_repeats(panel, settings.duplicates, settings.resample, word_columns, origin)
 
 
-def _own_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) -> Clock:
+def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) -> Clock:
     """The spacing is that of the longest series, and the schedule has the times of them all."""
     sparse, longest = settings.missing_rows == "zero", panel.stamps_of(int(panel.lengths.argmax()))
     even, is_steady = even_clock(panel.distinct_stamps[1].sort_values() if sparse else longest, sparse)
@@ -58,7 +58,7 @@ def _own_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) 
     return with_schedule(even, stamps, sparse or settings.duplicates == "sum", closed) if len(stamps) > 2 else even
 
 
-def _fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> Panel:
+def _with_fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> Panel:
     expected, dated = like.clock, isinstance(panel.stamps, pd.DatetimeIndex)
     if panel.time_column is None or dated != (expected.unit != "number"):
         return panel.noting(
@@ -66,7 +66,7 @@ def _fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> Panel:
             "could not be checked."
         )
     stamps = panel.stamps_of(longest := int(panel.lengths.argmax()))
-    if not keeps_to(expected, stamps, like.stamps, settings.missing_rows == "zero"):
+    if not follows_clock(expected, stamps, like.stamps, settings.missing_rows == "zero"):
         raise InputError(
             f"The model was fitted on rows every {expected}, and {panel.described(longest)} has one every "
             f"{find_clock(stamps)}."
@@ -104,9 +104,9 @@ def on_time_axis(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]
     ``closed`` are a market's holidays.
     """
     if panel.time_column:
-        panel = replace(panel, clock=_own_clock(panel, settings, closed))
+        panel = replace(panel, clock=_detected_clock(panel, settings, closed))
     if like and like.time_column:
-        panel = _fitted_clock(panel, like, settings)
+        panel = _with_fitted_clock(panel, like, settings)
     if panel.time_column:
         policy: str = settings.missing_rows
         if policy == "auto" and like:

@@ -36,19 +36,19 @@ def in_zone(local: np.ndarray, zone: tzinfo | None) -> pd.DatetimeIndex:
     return stamps.tz_localize(zone, ambiguous=np.ones(len(stamps), bool), nonexistent="shift_forward")
 
 
-def zone_of(instants: pd.DatetimeIndex, local: pd.DatetimeIndex) -> str | None:
+def zone_of(utc: pd.DatetimeIndex, local: pd.DatetimeIndex) -> str | None:
     """A zone in which the ``instants``, in UTC, show these ``local`` times."""
-    known = np.logical_and(instants.notna(), local.notna())
-    instants, local = instants[known], local[known]
-    offsets = local - instants.tz_localize(None)
+    known = np.logical_and(utc.notna(), local.notna())
+    utc, local = utc[known], local[known]
+    offsets = local - utc.tz_localize(None)
     probes = [
-        (instants[place].to_pydatetime(warn=False), offsets[place])
+        (utc[place].to_pydatetime(warn=False), offsets[place])
         for place in map(int, (offsets.argmin(), offsets.argmax()))
     ]
     for name in chain(_WELL_KNOWN, _all_zones()):
         zone = zoneinfo.ZoneInfo(name)
         plausible = all(instant.astimezone(zone).utcoffset() == offset for instant, offset in probes)
-        if plausible and (local_times(instants.tz_convert(name)) == local).all():
+        if plausible and (local_times(utc.tz_convert(name)) == local).all():
             return name
     return None
 
@@ -57,7 +57,7 @@ def _all_zones() -> Iterator[str]:
     yield from sorted(name for name in zoneinfo.available_timezones() if "/" in name)
 
 
-def _named(name: str) -> tzinfo:
+def _zone_named(name: str) -> tzinfo:
     try:
         return zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):
@@ -70,11 +70,12 @@ def in_local_time(stamps: pd.Index, name: str | None, in_utc: bool, fitted: pd.I
 
     Stamps without a zone are local already, unless they are known to be ``in_utc``.
     """
-    zone = _named(name) if name else getattr(fitted, "tz", None)
+    zone = _zone_named(name) if name else getattr(fitted, "tz", None)
     if zone is None or not isinstance(stamps, pd.DatetimeIndex):
         return stamps
     if name:
-        return stamps.tz_localize(UTC).tz_convert(zone) if in_utc else stamps.tz_convert(zone) if stamps.tz else stamps
+        stamps = stamps.tz_localize(UTC) if in_utc else stamps
+        return stamps.tz_convert(zone) if stamps.tz else stamps
     # One season's offset says less about local time than the newer stamps do, and dates stay what they are.
     one_offset = zone.utcoffset(None) not in (None, timedelta(0))
     return stamps if stamps.tz is None or one_offset or stamps.is_normalized else stamps.tz_convert(zone)

@@ -19,7 +19,7 @@ from fuzzytorch.settings._systems import SETTINGS_OF_MODULES
 from fuzzytorch.settings._trainer import TrainerSettings
 
 # What releases did before they had these data settings.
-_BEFORE_THEY_EXISTED = {"series_scale": "shared"}
+_LEGACY_DATA_DEFAULTS = {"series_scale": "shared"}
 _CHANGED_DEFAULTS = (
     ("data", "series_scale"),
     ("trainer", "precision"),
@@ -63,7 +63,7 @@ def as_first_run(config: Mapping[str, Any]) -> Config:
     config = copy.deepcopy(dict(config))
     # Every release has written all its settings. A file with fewer is someone's own, and gets today's defaults.
     if isinstance(config.get("data"), dict) and {"max_gap", "error_scale"} <= config["data"].keys():
-        config["data"] = _BEFORE_THEY_EXISTED | config["data"]
+        config["data"] = _LEGACY_DATA_DEFAULTS | config["data"]
     return config
 
 
@@ -132,13 +132,13 @@ class RunSettings(Section):
 
     def going_on_from(self, earlier: "RunSettings") -> Self:
         """For resuming a run of an earlier release: where a default has changed since, the run's own value stands."""
-        plain, theirs = self.plain(), earlier.plain()
+        plain, stored = self.plain(), earlier.plain()
         shipped = self.model.name in preset_names("model") and TARGET not in plain["model"]
         if shipped and self.model.name == earlier.model.name:
             defaults = complete({"model": {"name": self.model.name}})
             for section, key in _CHANGED_DEFAULTS:
                 if plain[section][key] == defaults[section][key]:
-                    plain[section][key] = theirs[section][key]
+                    plain[section][key] = stored[section][key]
         return self.of(plain)
 
     def deciding(self) -> Config:

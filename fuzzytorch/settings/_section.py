@@ -71,7 +71,7 @@ class Section(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise _in_our_words(error.errors()[0], cls.section) from None
+            raise _input_error(error.errors()[0], cls.section) from None
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other values, which are checked too."""
@@ -92,7 +92,7 @@ def _plain(value: Any) -> Any:
     return value.plain() if isinstance(value, Section) else value
 
 
-def _in_our_words(complaint: Any, section: str) -> InputError:
+def _input_error(complaint: Any, section: str) -> InputError:
     path = tuple(str(part) for part in (section, *complaint["loc"]) if part)
     key, value, cause = ".".join(path), complaint["input"], complaint.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):

@@ -218,12 +218,17 @@ class MFRFNNSettings(ModelSettings):
         def n_rules(n_sets: int, n_clusters: int) -> int:
             return grid if (grid := n_sets**shape.n_tested) <= self.max_grid_rules else n_clusters
 
-        outputs, moves = n_rules(self.n_sets, self.n_rules), n_rules(self.n_state_sets, self.n_state_rules)
-        yield Demand("rules", max(outputs, moves), "rules")
-        yield shape.least_squares(outputs * self.n_states)
-        yield shape.by_sample(4 * outputs * self.n_states, "rules x states")
-        yield shape.by_sample(max(moves, self.n_particles * self.n_states), "particles x states")
-        yield Demand("cells", 4 * self.n_particles * moves * self.n_states, "values (particles x state weights)")
+        n_output_rules, n_state_rules = (
+            n_rules(self.n_sets, self.n_rules),
+            n_rules(self.n_state_sets, self.n_state_rules),
+        )
+        yield Demand("rules", max(n_output_rules, n_state_rules), "rules")
+        yield shape.least_squares(n_output_rules * self.n_states)
+        yield shape.by_sample(4 * n_output_rules * self.n_states, "rules x states")
+        yield shape.by_sample(max(n_state_rules, self.n_particles * self.n_states), "particles x states")
+        yield Demand(
+            "cells", 4 * self.n_particles * n_state_rules * self.n_states, "values (particles x state weights)"
+        )
         yield Demand("steps", self.budget, "as model.budget")
 
 

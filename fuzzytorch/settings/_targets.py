@@ -15,7 +15,7 @@ from fuzzytorch.settings._section import as_list
 
 _OUR_CLASSES = re.compile(r"fuzzytorch\.(layers|models|nets|optim)\.[A-Z]\w*")
 # With these, a shipped logger or callback would write wherever the file says.
-_PLACES = {"_args_", "dirpath", "filename", "name", "save_dir", "sub_dir", "version"}
+_PATH_ARGUMENTS = {"_args_", "dirpath", "filename", "name", "save_dir", "sub_dir", "version"}
 # Hydra's own directions, which change nothing for plain values.
 _IGNORED = ("_convert_", "_recursive_")
 
@@ -35,31 +35,31 @@ def _entries(value: Any) -> Iterator[Mapping[str, Any]]:
 
 
 @cache
-def _shipped() -> list[str]:
+def _shipped_targets() -> list[str]:
     presets = [preset(group, name) for group in CLASS_GROUPS for name in preset_names(group)]
     return [entry[TARGET] for entry in _entries(presets)]
 
 
 def _is_harmless(entry: Mapping[str, Any]) -> bool:
     name = entry[TARGET]
-    return bool(_OUR_CLASSES.fullmatch(str(name))) or (name in _shipped() and _PLACES.isdisjoint(entry))
+    return bool(_OUR_CLASSES.fullmatch(str(name))) or (name in _shipped_targets() and _PATH_ARGUMENTS.isdisjoint(entry))
 
 
 def check_trusted(config: Mapping[str, Any], trust: Any, source: object) -> None:
     """Refuse stored settings that name a class which is neither shipped nor in ``trust``. Nothing is imported."""
-    trusted = [one if isinstance(one, str) else f"{one.__module__}.{one.__qualname__}" for one in _checked(trust)]
+    trusted = [one if isinstance(one, str) else f"{one.__module__}.{one.__qualname__}" for one in _trust_list(trust)]
     named = _entries([config.get(section) for section in ("model", *CLASS_GROUPS)])
-    strange = dict.fromkeys(str(one[TARGET]) for one in named if not _is_harmless(one) and one[TARGET] not in trusted)
-    if not all(part.isidentifier() for name in strange for part in name.split(".")):
+    untrusted = dict.fromkeys(str(one[TARGET]) for one in named if not _is_harmless(one) and one[TARGET] not in trusted)
+    if not all(part.isidentifier() for name in untrusted for part in name.split(".")):
         raise InputError(f"{source} is damaged: one of its {TARGET} settings is not the name of a class.")
-    if strange:
+    if untrusted:
         raise InputError(
-            f"{source} names code to run: {', '.join(strange)}. It would be imported, and called with the arguments "
-            f"stored there. If you trust that, add trust=[{','.join(strange)}], or in Python trust={list(strange)}."
+            f"{source} names code to run: {', '.join(untrusted)}. It would be imported, and called with the arguments "
+            f"stored there. If you trust that, add trust=[{','.join(untrusted)}], or in Python trust={list(untrusted)}."
         )
 
 
-def _checked(trust: Any) -> list[Any]:
+def _trust_list(trust: Any) -> list[Any]:
     listed = [trust] if callable(trust) else as_list(trust)
     if not all(isinstance(one, str) or hasattr(one, "__qualname__") for one in listed):
         raise InputError(f'trust must list classes or their full names, as in trust=["my_nets.Net"]; got {trust!r}.')

@@ -10,7 +10,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch.settings._presets import Config
 
 # Where text is expected, an earlier release may have written a name such as 1e3 without quotes.
-_TEXTS = ("path", "dir", "target", "features", "known", "id", "time", "na_values", "sheet")
+_TEXT_KEYS = ("path", "dir", "target", "features", "known", "id", "time", "na_values", "sheet")
 
 
 class _Loader(yaml.SafeLoader):
@@ -32,7 +32,7 @@ def from_yaml(text: str) -> Any:
     if isinstance(config, dict):
         config |= {"out": as_text["out"]} if "out" in as_text else {}
         if isinstance(config.get("data"), dict):
-            config["data"] |= {key: value for key, value in as_text["data"].items() if key in _TEXTS}
+            config["data"] |= {key: value for key, value in as_text["data"].items() if key in _TEXT_KEYS}
     return config
 
 

@@ -32,12 +32,12 @@ _ENTRIES = (
 )
 _FINGERPRINT = "checkpoints/data.sha256"
 CHECKPOINT = "checkpoints/last.ckpt"
-_MARK = "# The settings of a fuzzytorch run. Repeat it with: fuzzytorch train config=<this file>\n"
+_CONFIG_HEADER = "# The settings of a fuzzytorch run. Repeat it with: fuzzytorch train config=<this file>\n"
 
 
 def is_run(folder: Path) -> bool:
     config = folder / "config.yaml"
-    return config.is_file() and config.read_bytes().startswith(_MARK.rstrip().encode())
+    return config.is_file() and config.read_bytes().startswith(_CONFIG_HEADER.rstrip().encode())
 
 
 def run_files(folder: Path) -> list[Path]:
@@ -113,7 +113,7 @@ class RunFolder:
         if self.working != self.path:
             shutil.rmtree(self.working, ignore_errors=True)
         text = to_yaml(config)
-        write_atomically(self.working / "config.yaml", _MARK + text)
+        write_atomically(self.working / "config.yaml", _CONFIG_HEADER + text)
 
     def _check_same_run(self, settings: RunSettings, fingerprint: str) -> None:
         earlier = RunSettings.stored(read_config(self.working)).deciding()

@@ -75,9 +75,8 @@ def column_values(
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
     if len(stray := np.flatnonzero(~np.isfinite(values) & column.notna().to_numpy())):
         cell = column.iloc[stray[0]]
-        others = f" {counted(len(stray) - 1, 'more cell')} of this kind follow{'s' * (len(stray) == 2)}." * (
-            len(stray) > 1
-        )
+        n_more = len(stray) - 1
+        others = f" {counted(n_more, 'more cell')} of this kind follow{'s' * (n_more == 1)}." if n_more else ""
         hint = " Or is data.decimal needed?" if re.fullmatch(r"-?\d+[.,][\d.,]+", str(cell)) else ""
         if stray[0] == 0 and origin.lines is not None and origin.separator == "" and isinstance(cell, str):
             hint = f" If it is the column's name, set data.header={origin.lines[0]}."

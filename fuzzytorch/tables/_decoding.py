@@ -9,7 +9,7 @@ from fuzzytorch.tables._cells import folded
 from fuzzytorch.tables._origin import Options, Origin
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -50,7 +50,7 @@ def _code_page(content: bytes, wanted: Sequence[str]) -> str:
     return best.encoding if best else next(iter(readings))
 
 
-def _guessed(content: bytes, options: Options, origin: Origin) -> str:
+def _decode_by_guessing(content: bytes, options: Options, origin: Origin) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
@@ -66,13 +66,13 @@ def _guessed(content: bytes, options: Options, origin: Origin) -> str:
 
 def decode(content: bytes, options: Options, origin: Origin) -> str:
     """The text, with every line end as a line feed."""
-    marked = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
     encoding = marked or options.encoding or _unmarked_utf16(content)
     head = content[:_SAMPLE].rstrip(b"\0")
     if encoding is None and len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 100:
         raise InputError(f"{origin.source} is not text, xlsx, Parquet or .npy, nor one of them packed with gzip.")
     try:
-        text = content.decode(str(encoding)) if encoding else _guessed(content, options, origin)
+        text = content.decode(str(encoding)) if encoding else _decode_by_guessing(content, options, origin)
     except LookupError as error:
         raise InputError(f'Unknown data.encoding "{encoding}". Examples: utf-8, utf-16, cp1252, cp932.') from error
     except UnicodeError as error:

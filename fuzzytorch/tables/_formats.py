@@ -23,7 +23,7 @@ _BYTES_PER_CELL = 8
 
 
 @contextmanager
-def _explained(source: str, form: str) -> Iterator[None]:
+def _reporting_damage(source: str, form: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -79,7 +79,7 @@ def _chosen_sheet(sheets: list[Any], options: Options, source: str) -> Any:
 
 
 def read_xlsx(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    with _explained(origin.source, "xlsx"), warnings.catch_warnings(action="ignore", category=UserWarning):
+    with _reporting_damage(origin.source, "xlsx"), warnings.catch_warnings(action="ignore", category=UserWarning):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError(
@@ -104,7 +104,7 @@ def read_xlsx(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
 
 def read_parquet(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
     parquet = optional("pyarrow.parquet", "files", f"Reading {origin.source}")
-    with _explained(origin.source, "Parquet"):
+    with _reporting_damage(origin.source, "Parquet"):
         about = parquet.read_metadata(io.BytesIO(content))
         groups = [about.row_group(place) for place in range(about.num_row_groups)]
         chunks = [group.column(place) for group in groups for place in range(about.num_columns)]
@@ -126,7 +126,7 @@ def read_parquet(content: bytes, options: Options, origin: Origin) -> pd.DataFra
 
 
 def read_npy(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    with _explained(origin.source, "a NumPy array of numbers"):
+    with _reporting_damage(origin.source, "a NumPy array of numbers"):
         array = np.load(io.BytesIO(content), allow_pickle=False)
         if array.ndim not in ((1,) if array.dtype.names else (1, 2)) or array.dtype.kind == "c":
             raise ValueError(f"it is {array.dtype} of shape {array.shape}, not real [rows] or [rows, columns].")
@@ -150,5 +150,5 @@ def read_json_lines(text: str, origin: Origin) -> pd.DataFrame:
                 f"{origin.source} has no whole JSON object on line {number}. JSON Lines has one object on each line."
             )
     origin.lines = np.array([number for number, _ in numbered])
-    with _explained(origin.source, "JSON Lines"):
+    with _reporting_damage(origin.source, "JSON Lines"):
         return pd.json_normalize(records)

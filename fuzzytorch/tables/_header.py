@@ -19,7 +19,7 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Shape:
+class RowShape:
     """What most data rows look like: how many cells they have, which hold numbers or times, and which numbers
     are ``abbreviated`` with K, M or B."""
 
@@ -29,7 +29,7 @@ class Shape:
     abbreviated: frozenset[int]
 
     @classmethod
-    def of(cls, rows: list[list[str]], options: Options) -> "Shape":
+    def of(cls, rows: list[list[str]], options: Options) -> "RowShape":
         markers = frozenset(map(str, options.na_values))
         rows = [cells for cells in rows if any(cells)]
         rows = [cells for cells in rows if uncommented(cells[0]) is None] or rows
@@ -65,7 +65,7 @@ class Shape:
         return bool(cells) and uncommented(cells[0]) is not None and not (cells[0][1:2].strip() and self.is_data(cells))
 
 
-def _names(cells: list[str], shape: Shape) -> list[str]:
+def _names(cells: list[str], shape: RowShape) -> list[str]:
     """The cells without the mark of a comment, under which some programs write the names."""
     rest = uncommented(cells[0]) if cells else None
     if rest is None or (cells[0] == "#" and len(cells) == shape.width) or cells[0].startswith("# of"):
@@ -73,7 +73,7 @@ def _names(cells: list[str], shape: Shape) -> list[str]:
     return [rest, *cells[1:]] if rest else cells[1:]
 
 
-def _could_be_labels(cells: list[str], below: list[list[str]], shape: Shape) -> bool:
+def _could_be_labels(cells: list[str], below: list[list[str]], shape: RowShape) -> bool:
     """Whether a row's numbers are years, or 0, 1, 2 as pandas names columns, and unlike the values below."""
     labels = {place: cells[place] for place, kind in shape.kinds(cells).items() if kind in VALUES}
     counting = list(labels.values()) == [str(number) for number in range(len(labels))]
@@ -92,7 +92,7 @@ def _runs_through_years(cells: list[str]) -> bool:
 
 
 def _commented_names(
-    head: list[list[str]], text: Callable[[int], str], first: int, shape: Shape, wanted: set[str], origin: Origin
+    head: list[list[str]], text: Callable[[int], str], first: int, shape: RowShape, wanted: set[str], origin: Origin
 ) -> dict[int, bool]:
     """For each comment above row ``first``, whether it may be the header."""
     comments = {
@@ -124,7 +124,7 @@ def _commented_names(
     }
 
 
-def _is_stray_data(cells: list[str], shape: Shape) -> bool:
+def _is_stray_data(cells: list[str], shape: RowShape) -> bool:
     """Whether a row just above the clean data is data too, with a gap or a stray word in it."""
     kinds = shape.kinds(cells)
     dates = [kinds.get(place) for place, kind in shape.typed.items() if kind is Kind.TIME]
@@ -137,7 +137,7 @@ def _is_stray_data(cells: list[str], shape: Shape) -> bool:
     return Kind.MISSING in kinds.values() and Kind.TEXT not in kinds.values()
 
 
-def _only_name(head: list[list[str]], candidates: list[int]) -> int:
+def _single_column_header(head: list[list[str]], candidates: list[int]) -> int:
     """In a file of one column, where a title, the name and a stray word are each one cell."""
     block = [candidates[-1]]
     while block[0] - 1 in candidates:
@@ -149,7 +149,7 @@ def _only_name(head: list[list[str]], candidates: list[int]) -> int:
 
 
 def _best_header(
-    head: list[list[str]], first: int, shape: Shape, wanted: set[str], comments: dict[int, bool]
+    head: list[list[str]], first: int, shape: RowShape, wanted: set[str], comments: dict[int, bool]
 ) -> int | None:
     """The row above ``first``, the first clean data row, that reads most like names."""
     scores = {}
@@ -177,11 +177,11 @@ def _best_header(
             scores[place] = (hits, not commented, len(set(filled)) - len(values) / 2 - units, timed, not units, place)
     best = max(scores, key=scores.__getitem__, default=None)
     if best is not None and shape.width == 1 and scores[best][:2] == (0, True):
-        return _only_name(head, [place for place, score in scores.items() if score[1]])
+        return _single_column_header(head, [place for place, score in scores.items() if score[1]])
     return best
 
 
-def _holds_wanted_names(cells: list[str], shape: Shape, wanted: set[str], is_first: bool) -> bool:
+def _holds_wanted_names(cells: list[str], shape: RowShape, wanted: set[str], is_first: bool) -> bool:
     """Whether a row that is not above the first numbers is the header all the same."""
     if not wanted & set(map(folded, cells)):
         return False
@@ -194,7 +194,7 @@ def _holds_wanted_names(cells: list[str], shape: Shape, wanted: set[str], is_fir
 
 def find_header(
     head: list[list[str]], text: Callable[[int], str], lines: Sequence[int], options: Options, origin: Origin
-) -> tuple[int | None, int, Shape]:
+) -> tuple[int | None, int, RowShape]:
     """Among the first rows of a file: the one with the names, if any, and the first with data.
 
     ``text`` gives a row as it is written.
@@ -203,7 +203,7 @@ def find_header(
     if header is not None and (header >= len(head) or not any(head[header])):
         raise InputError(f"{origin.source} has no names on {origin.line_word} {options.header:d} (data.header).")
     top = 0 if header is None else header + 1
-    shape = Shape.of(head[top:], options)
+    shape = RowShape.of(head[top:], options)
     rows = [place for place in range(top, len(head)) if not shape.is_comment(head[place])]
     first = next((place for place in rows if shape.is_data(head[place])), None)
     if first is None:
@@ -240,7 +240,7 @@ def find_header(
     return header, min([first, *data]), shape
 
 
-def column_names(head: list[list[str]], header: int | None, shape: Shape, origin: Origin) -> list[str]:
+def column_names(head: list[list[str]], header: int | None, shape: RowShape, origin: Origin) -> list[str]:
     if header is None:
         origin.notes.append("No row names the columns, so they are called column_1, column_2, ... (data.header).")
         return [f"column_{place + 1}" for place in range(shape.width)]

@@ -12,7 +12,7 @@ import pandas as pd
 from fuzzytorch._errors import InputError
 from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import PLAIN_MISSING, VALUES, Kind, is_time_name, kind_of, uncommented
-from fuzzytorch.tables._header import Shape, column_names, find_header
+from fuzzytorch.tables._header import RowShape, column_names, find_header
 from fuzzytorch.tables._origin import Options, Origin, excerpt
 
 HEAD_ROWS = 400
@@ -29,12 +29,12 @@ class Layout:
 
     names: list[str]
     header: list[str]
-    shape: Shape
+    shape: RowShape
     start: int
     end: int
 
 
-def _is_footer(cells: list[str], shape: Shape, labels: set[str], set_apart: bool) -> bool:
+def _is_footer(cells: list[str], shape: RowShape, labels: set[str], set_apart: bool) -> bool:
     first = next(cell for cell in cells if cell)
     if shape.is_comment(cells) or (_SUMMARY.fullmatch(first) and first not in labels):
         return True
@@ -49,7 +49,7 @@ def _is_footer(cells: list[str], shape: Shape, labels: set[str], set_apart: bool
     return shape.width > 1 or set_apart or len(re.findall(r"[^\W\d]{2,}", first)) > 1 or ":" in first
 
 
-def _data_end(row: Callable[[int], list[str]], start: int, count: int, shape: Shape) -> int:
+def _data_end(row: Callable[[int], list[str]], start: int, count: int, shape: RowShape) -> int:
     labels = {cell for place in range(start, min(count, start + 20))[:-3] for cell in row(place)}
     end = count
     while end > start:

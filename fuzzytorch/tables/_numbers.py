@@ -14,7 +14,7 @@ from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import CURRENCIES, MAGNITUDES, MISSING, Kind, has_magnitude, is_time_name, kind_of
 from fuzzytorch.tables._origin import Origin, excerpt
 
-_PLAIN = str.maketrans(
+_TO_ASCII = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
     | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # the full-width forms
 )
@@ -34,12 +34,12 @@ def _count_present(cells: Collection[Any], texts: Collection[str]) -> int:
     return sum(cell in texts if isinstance(cell, str) else isinstance(cell, Number) and cell == cell for cell in cells)
 
 
-def _spellings(cells: Collection[Any]) -> dict[str, str]:
+def _normalised_texts(cells: Collection[Any]) -> dict[str, str]:
     """Each distinct text that is not a usual marker, with its sign in front, without the column's unit, and with
     an exponent for K, M or B."""
     texts = {cell: cell.strip() for cell in cells if isinstance(cell, str)}
     texts = {
-        cell: text if text.isascii() else text.translate(_PLAIN)
+        cell: text if text.isascii() else text.translate(_TO_ASCII)
         for cell, text in texts.items()
         if text.casefold() not in MISSING
     }
@@ -59,19 +59,19 @@ def _spellings(cells: Collection[Any]) -> dict[str, str]:
 def proven_mark(cells: Collection[Any]) -> str | None:
     """The decimal mark of most cells that can be read in only one way, as 12,5 can and 1,234 cannot."""
     point, comma = _GRAMMAR["."].fullmatch, _GRAMMAR[","].fullmatch
-    votes = sum(bool(point(text)) - bool(comma(text)) for text in _spellings(cells).values())
+    votes = sum(bool(point(text)) - bool(comma(text)) for text in _normalised_texts(cells).values())
     return "." if votes > 0 else "," if votes < 0 else None
 
 
-def _two_faced(cells: Collection[Any]) -> list[str]:
-    texts = (text for text in _spellings(cells).values() if "." in text or "," in text)
+def _ambiguous(cells: Collection[Any]) -> list[str]:
+    texts = (text for text in _normalised_texts(cells).values() if "." in text or "," in text)
     return [text for text in texts if all(grammar.fullmatch(text) for grammar in _GRAMMAR.values())]
 
 
 def _converted(cells: np.ndarray, mark: str) -> np.ndarray:
     """Floats, with NaN for whatever is not a number. Python's own conversion rounds exactly."""
     matches, change = _GRAMMAR[mark].fullmatch, _TO_PYTHON[mark]
-    values = {cell: float(text.translate(change)) for cell, text in _spellings(cells).items() if matches(text)}
+    values = {cell: float(text.translate(change)) for cell, text in _normalised_texts(cells).items() if matches(text)}
     return np.array(
         [
             values.get(cell, np.nan) if isinstance(cell, str) else cell if isinstance(cell, Number) else np.nan
@@ -102,7 +102,7 @@ def holds_words(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
 def _settled_mark(column: pd.Series, origin: Origin, recent: np.ndarray | None) -> str:
     """The decimal mark of a column in which every number, like 1,234, can be read in two ways."""
     cells = column.to_numpy(dtype=object)
-    if not (doubtful := _two_faced(cells)):
+    if not (doubtful := _ambiguous(cells)):
         return "."
     written = "." if "." in doubtful[0] else ","
     # The two readings differ a thousandfold, so the size of the values a model was fitted on tells them apart.
@@ -115,10 +115,10 @@ def _settled_mark(column: pd.Series, origin: Origin, recent: np.ndarray | None) 
     if origin.separator == ";" and written == ",":
         return ","
     # Three fixed decimals are common, but they never leave a bare 850 beside 1.234, as thousands do.
-    bare = any(re.fullmatch(r"-?\d{3}", text) for text in _spellings(cells).values())
+    bare = any(re.fullmatch(r"-?\d{3}", text) for text in _normalised_texts(cells).values())
     if written == "." and origin.separator != ";" and not bare:
         return "."
-    row = next(row for row, cell in enumerate(cells) if isinstance(cell, str) and _two_faced([cell]))
+    row = next(row for row, cell in enumerate(cells) if isinstance(cell, str) and _ambiguous([cell]))
     raise InputError(
         f'{origin.source} has {excerpt(cells[row])} in "{column.name}" on {origin.where(row)}, where the '
         f"{_WORD[written]} could mark decimals or thousands. Say which the decimal mark is: data.decimal=point or "
@@ -147,7 +147,7 @@ def read_numbers(
     row = next((row for row in shown if not re.fullmatch(r"[-+\d.eE]*" if mark == "." else r"[-+\d]*", texts[row])), -1)
     if row >= 0:
         notes.append(f'In "{column.name}", {excerpt(texts[row])} was read as {values[row]:.15g} (data.decimal).')
-    elif origin.separator != "," and not proven_mark(cells) and (doubtful := _two_faced(cells)):
+    elif origin.separator != "," and not proven_mark(cells) and (doubtful := _ambiguous(cells)):
         notes.append(f'In "{column.name}", the point in {doubtful[0]} was read as a decimal mark (data.decimal).')
 
     missing = pd.isna(cells) | np.isin(values, codes) | pd.Series(texts).isin(known).to_numpy()
@@ -179,15 +179,15 @@ def with_numbers(
         if place not in labels and holds_numbers(column, markers)
     }
     # A time such as 01.2024 says nothing about decimals.
-    witnesses = [place for place in proofs if not is_time_name(columns[place].name)]
-    shared = {proof for place in witnesses if (proof := proofs[place])}
-    if origin.separator is not None and any(columns[place].dtype.kind == "f" for place in witnesses):
+    not_times = [place for place in proofs if not is_time_name(columns[place].name)]
+    shared = {proof for place in not_times if (proof := proofs[place])}
+    if origin.separator is not None and any(columns[place].dtype.kind == "f" for place in not_times):
         shared.add(".")
     for place, proof in proofs.items():
         column = columns[place]
-        found = (mark or proof) if place in witnesses else (proof or mark)
+        found = (mark or proof) if place in not_times else (proof or mark)
         found = found or (next(iter(shared)) if len(shared) == 1 else None)
-        if found or settle or column.dtype.kind in "biuf" or not _two_faced(column.to_numpy(dtype=object)):
+        if found or settle or column.dtype.kind in "biuf" or not _ambiguous(column.to_numpy(dtype=object)):
             numbers = read_numbers(column, markers, found, origin)
             # Left alone among converted cells, a stray 2.5 or 5% would later pass for the column's own way.
             columns[place] = column if numbers.dtype == object else numbers

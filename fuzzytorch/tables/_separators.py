@@ -52,7 +52,7 @@ class _Trial:
         width = max(widths, key=widths.__getitem__, default=len(rows[-1]) if rows else 1)
         return cls(separator, split, width, sum(map(str.isdigit, "".join(values))))
 
-    def names(self, line: str) -> bool:
+    def could_be_header(self, line: str) -> bool:
         """Whether the line could be the header of rows that are split this way."""
         cells = as_text(self.split(uncommented(line) or line))
         return len(cells) == self.width and any(kind_of(cell) is Kind.TEXT for cell in cells)
@@ -72,11 +72,11 @@ def find_separator(head: list[str], options: Options, source: str) -> _Trial:
     separators = SEPARATORS.values() if options.separator is None else [options.separator]
     trials = [_Trial.of(separator, split, sample) for separator in separators for split in _splits(separator)]
     trials = [trial for trial in trials if trial.width > 1 or not trial.separator] or trials
-    if any(trial.separator.strip(" ") and trial.digits and any(map(trial.names, above)) for trial in trials):
+    if any(trial.separator.strip(" ") and trial.digits and any(map(trial.could_be_header, above)) for trial in trials):
         # Blanks would also cut numbers out of text, such as the day out of a date in another language.
         trials = [trial for trial in trials if trial.separator != " "]
     tied = [trial for trial in trials if trial.digits >= 0.9 * max(trial.digits for trial in trials)]
-    if named := next((trial for line in reversed(above) for trial in tied if trial.names(line)), None):
+    if named := next((trial for line in reversed(above) for trial in tied if trial.could_be_header(line)), None):
         return named
     if [trial.separator for trial in tied] == [",", ""]:
         if options.decimal is None and "column_2" not in options.wanted:

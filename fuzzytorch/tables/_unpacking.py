@@ -9,7 +9,7 @@ from fuzzytorch._errors import InputError, suggestion
 
 _CHUNK = 1 << 22
 # Deflate cannot pack tighter than this.
-_MOST_PACKED = 1032
+_MAX_DEFLATE_RATIO = 1032
 
 
 def check_size(size: float, limit_mb: float, source: str) -> None:
@@ -21,7 +21,7 @@ def check_size(size: float, limit_mb: float, source: str) -> None:
 
 def _gunzip(packed: bytes, limit_mb: float, source: str) -> bytes:
     try:
-        if len(packed) * _MOST_PACKED > limit_mb * 1e6:
+        if len(packed) * _MAX_DEFLATE_RATIO > limit_mb * 1e6:
             # The size that a gzip file states may be false, so it is measured, without keeping anything.
             with gzip.open(io.BytesIO(packed)) as stream:
                 while stream.read(_CHUNK):

@@ -19,7 +19,7 @@ _PRUNING = (0.15, 0.5)
 _WIDTHS, _FARTHEST_CENTER = (0.08, 20.0), 4.0
 # The penalty on a condition's inverse width, relative to that on a rule's own coefficients.
 _SHARPNESS = 0.2
-_JUDGED_ROWS = 1024
+_ROWS_FOR_PRUNING = 1024
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def prune(net: TableRules, ranks: Tensor, n_conditions: int, least: float = 0.0)
 
 
 @torch.enable_grad()
-def descend(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_size: int, n_real: int) -> None:
+def train_rules(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_size: int, n_real: int) -> None:
     """Adam. Rules that test more than four features lose the weakest on the way. ``n_real`` scales the penalty."""
     sets, tested = net.antecedent.sets, net.antecedent.tested
     groups = [
@@ -89,12 +89,12 @@ def descend(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_size:
         {"params": [net.shared, net.own], "peak": _COEFFICIENT_RATE},
     ]
     optimizer = torch.optim.Adam(groups, betas=(0.9, 0.99), fused=tested.device.type in ("cpu", "cuda"))
-    at_first = allowed = int(tested.sum(1).max())
+    initial = allowed = int(tested.sum(1).max())
     for step, batch in enumerate(rows.draw(steps * batch_size).view(steps, batch_size)):
         progress = step / steps
         pruned = min(max((progress - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0]), 0), 1)
-        if allowed > MOST_CONDITIONS and (due := round(at_first * (MOST_CONDITIONS / at_first) ** pruned)) < allowed:
-            prune(net, rows.ranks[:, rows.draw(_JUDGED_ROWS)], allowed := due)
+        if allowed > MOST_CONDITIONS and (due := round(initial * (MOST_CONDITIONS / initial) ** pruned)) < allowed:
+            prune(net, rows.ranks[:, rows.draw(_ROWS_FOR_PRUNING)], allowed := due)
         for group in optimizer.param_groups:
             group["lr"] = group["peak"] * min((progress + 1e-3) / _WARM_UP, 1, (1 - progress) / (1 - _COOL_DOWN))
             for parameter in group["params"]:

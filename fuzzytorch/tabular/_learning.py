@@ -6,7 +6,7 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
-from fuzzytorch.tabular._descent import MOST_CONDITIONS, Recipe, Rows, descend, prune
+from fuzzytorch.tabular._descent import MOST_CONDITIONS, Recipe, Rows, prune, train_rules
 from fuzzytorch.tabular._net import TableRules
 
 # From the simplest, which is one linear model, to the freest.
@@ -24,10 +24,10 @@ _TOLERANCE = 1.02
 _LEAST_ROWS_PER_RULE = 8
 # A rule is idle if no row gives it this share, and a condition if its log membership varies less than this.
 _IDLE_RULE, _IDLE_CONDITION = 0.1, 0.05
-_MOST_JUDGED = 8192
-_TEACHERS, _MADE_UP_ROWS = 8, 16384
+_MOST_ROWS_FOR_PRUNING = 8192
+_TEACHERS, _SYNTHETIC_ROWS = 8, 16384
 # The chance that a feature of a made-up row comes from another row.
-_SWAP = 0.05
+_SWAP_PROBABILITY = 0.05
 
 
 def _untrained(measured: TableRules, rows: Rows, n_rules: int) -> TableRules:
@@ -43,7 +43,7 @@ def _untrained(measured: TableRules, rows: Rows, n_rules: int) -> TableRules:
 @torch.no_grad()
 def _without_idle_parts(net: TableRules, rows: Rows) -> TableRules:
     """Also puts the rules in order of their share of the rows."""
-    ranks = rows.ranks if len(rows) <= _MOST_JUDGED else rows.ranks[:, rows.draw(_MOST_JUDGED)]
+    ranks = rows.ranks if len(rows) <= _MOST_ROWS_FOR_PRUNING else rows.ranks[:, rows.draw(_MOST_ROWS_FOR_PRUNING)]
     prune(net, ranks, MOST_CONDITIONS, _IDLE_CONDITION)
     shares = net.log_firing(ranks).softmax(0)
     order, peaks = shares.mean(1).argsort(descending=True), shares.amax(1)
@@ -52,7 +52,7 @@ def _without_idle_parts(net: TableRules, rows: Rows) -> TableRules:
     return net
 
 
-def _blend(outputs: list[Tensor], held: Rows) -> list[int]:
+def _greedy_ensemble(outputs: list[Tensor], held: Rows) -> list[int]:
     """The candidates, with repeats, whose mean does best on the held rows. Each is the best to add to those before."""
     chosen: list[int] = []
     for count in range(1, _TEACHERS + 1):
@@ -62,17 +62,17 @@ def _blend(outputs: list[Tensor], held: Rows) -> list[int]:
 
 
 @torch.no_grad()
-def _with_made_up_rows(rows: Rows, teachers: list[TableRules]) -> Rows:
+def _with_synthetic_rows(rows: Rows, teachers: list[TableRules]) -> Rows:
     """Further rows, each a real one with some features taken from others, and the teachers' mean as its target.
 
     Together they weigh as much as the real rows.
     """
     n_features = len(rows.ranks)
-    own, others = rows.draw(_MADE_UP_ROWS), rows.draw(n_features * _MADE_UP_ROWS).view(n_features, -1)
-    sources = torch.where(torch.rand(others.shape, device=own.device) < _SWAP, others, own)
-    ranks, terms = rows.ranks.gather(1, sources), rows.terms.gather(1, torch.cat([sources, own[None]]))
+    base, others = rows.draw(_SYNTHETIC_ROWS), rows.draw(n_features * _SYNTHETIC_ROWS).view(n_features, -1)
+    sources = torch.where(torch.rand(others.shape, device=base.device) < _SWAP_PROBABILITY, others, base)
+    ranks, terms = rows.ranks.gather(1, sources), rows.terms.gather(1, torch.cat([sources, base[None]]))
     outputs = torch.stack([teacher.standardised(ranks, terms) for teacher in teachers]).mean(0)
-    weights = rows.weights.new_full((_MADE_UP_ROWS,), rows.weights.sum().item() / _MADE_UP_ROWS)
+    weights = rows.weights.new_full((_SYNTHETIC_ROWS,), rows.weights.sum().item() / _SYNTHETIC_ROWS)
     return Rows(
         torch.cat([rows.ranks, ranks], 1),
         torch.cat([rows.terms, terms], 1),
@@ -118,7 +118,7 @@ def learn_rules(
     recipes = [replace(recipe, n_rules=min(recipe.n_rules, most_rules)) for recipe in _RECIPES]
     nets = [_untrained(measured, kept, recipe.n_rules) for recipe in recipes]
     for net, recipe, plan in zip(nets, recipes, _RECIPES, strict=True):
-        descend(net, kept, recipe, steps if plan.n_rules > 8 else (steps + 1) // 2, batch_size, len(kept))
+        train_rules(net, kept, recipe, steps if plan.n_rules > 8 else (steps + 1) // 2, batch_size, len(kept))
     with torch.no_grad():
         outputs = [net.standardised(held.ranks, held.terms) for net in nets]
     errors = [held.error(one) for one in outputs]
@@ -126,7 +126,7 @@ def learn_rules(
     # The blend keeps the net from following noise, so it can be the freest of its size.
     chosen = max(k for k, plan in enumerate(_RECIPES) if plan.n_rules == size)
 
-    taught = _with_made_up_rows(rows, [nets[k] for k in _blend(outputs, held)])
+    augmented = _with_synthetic_rows(rows, [nets[k] for k in _greedy_ensemble(outputs, held)])
     net, recipe = _without_idle_parts(nets[chosen], rows), recipes[chosen]
-    descend(net, taught, replace(recipe, jitter=recipe.jitter / 2), steps, batch_size, len(rows))
+    train_rules(net, augmented, replace(recipe, jitter=recipe.jitter / 2), steps, batch_size, len(rows))
     return _without_idle_parts(net, rows).to(x).requires_grad_(False)

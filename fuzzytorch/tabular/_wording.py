@@ -62,7 +62,9 @@ def _on_words(features: list[Feature], cases: Tensor, log_memberships: Tensor) -
     otherwise = features[0].state(holds=False) if len(features) == 1 else "something else"
     states = [features[int(case.argmax())].state() if case.any() else otherwise for case in cases]
     half_met = (log_memberships >= log_memberships.max() - math.log(2)).tolist()
-    met, unmet = ([state for state, it in zip(states, half_met, strict=True) if it == side] for side in (True, False))
+    met, unmet = (
+        [state for state, is_met in zip(states, half_met, strict=True) if is_met == side] for side in (True, False)
+    )
     if not unmet:
         return WordedCondition(features[0].column, f"preferably {states[int(log_memberships.argmax())]}")
     words = " or ".join(met) if len(met) <= len(unmet) + 1 else f"anything but {' or '.join(unmet)}"
@@ -76,18 +78,18 @@ def _conditions(net: TableRules, features: tuple[Feature, ...], x: Tensor) -> li
     )
     found: list[list[WordedCondition]] = [[] for _ in tested]
     for (_, is_number), group in groupby(enumerate(features), lambda one: (one[1].place, one[1].kind == "number")):
-        own = [j for j, _ in group]
-        rules, j = tested[:, own].any(1).nonzero()[:, 0].tolist(), own[0]
+        of_column = [j for j, _ in group]
+        rules, j = tested[:, of_column].any(1).nonzero()[:, 0].tolist(), of_column[0]
         if is_number:
             for r in rules:
                 found[r].append(_on_number(features[j], centers[r, j], widths[r, j], knots[j], ranks[j]))
             continue
-        cases = x[:, own].unique(dim=0).flip(0)
+        cases = x[:, of_column].unique(dim=0).flip(0)
         rows = x[:1].repeat(len(cases), 1)
-        rows[:, own] = cases
-        log_memberships = (sets(net.ranks(rows).T) * tested)[..., own].sum(-1)
+        rows[:, of_column] = cases
+        log_memberships = (sets(net.ranks(rows).T) * tested)[..., of_column].sum(-1)
         for r in rules:
-            found[r].append(_on_words([features[k] for k in own], cases, log_memberships[:, r]))
+            found[r].append(_on_words([features[k] for k in of_column], cases, log_memberships[:, r]))
     return found
 
 
@@ -124,10 +126,10 @@ class WordedRules:
     def of(cls, net: TableRules, encoding: Encoding, x: Tensor, outputs: list[str], of_classes: bool) -> Self:
         (slopes, constants), shares = net.coefficients(), net.shares(x) + 1e-300
         conditions = _conditions(net, encoding.features, x)
-        own_rows, centered = (shares / shares.sum(0)).T, x - x.mean(0)
-        spreads = (own_rows @ centered.square() - (own_rows @ centered).square()).clamp_min(0).sqrt()
-        at_typical_row = constants + (slopes * (own_rows @ x)[:, None]).sum(-1)
-        typical = own_rows @ net(x).softmax(1) if of_classes else at_typical_row
+        row_weights, centered = (shares / shares.sum(0)).T, x - x.mean(0)
+        spreads = (row_weights @ centered.square() - (row_weights @ centered).square()).clamp_min(0).sqrt()
+        at_typical_row = constants + (slopes * (row_weights @ x)[:, None]).sum(-1)
+        typical = row_weights @ net(x).softmax(1) if of_classes else at_typical_row
         numbers = (shares.mean(0), typical, slopes, constants, slopes.abs() * spreads[:, None])
         return cls(encoding.features, outputs, of_classes, conditions, *(one.cpu().numpy() for one in numbers))
 

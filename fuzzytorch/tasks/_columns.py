@@ -46,9 +46,11 @@ class Source:
 
     def columns(self, numeric: dict[str, bool]) -> pd.DataFrame:
         """These columns, each as numbers or as words."""
-        return pd.DataFrame({name: self.numbers(name) if it else self.words(name) for name, it in numeric.items()})
+        return pd.DataFrame(
+            {name: self.numbers(name) if is_numeric else self.words(name) for name, is_numeric in numeric.items()}
+        )
 
-    def _names_rows(self, name: str) -> bool:
+    def _only_identifies_rows(self, name: str) -> bool:
         """Whether the column is a name, a time or a running number, from which nothing carries over to new rows."""
         column = self.table[name].dropna()
         if not self.holds_numbers(name):
@@ -62,7 +64,7 @@ class Source:
             raise InputError(f'"{target}" is the target, and cannot also be in data.features.')
         if not names:
             others = [name for name in self.table.columns if name != target]
-            names = [name for name in others if not self._names_rows(name)]
+            names = [name for name in others if not self._only_identifies_rows(name)]
             if skipped := [f'"{name}"' for name in others if name not in names]:
                 self.origin.notes.append(
                     f"Left out {counted(len(skipped), 'column')} that only name or count the rows: "

@@ -78,13 +78,13 @@ def _scatter(predictions: pd.DataFrame, target: str) -> str:
 def report_page(
     model: TableModel,
     problem: TableProblem,
-    found: dict[str, Any],
+    results: dict[str, Any],
     predictions: pd.DataFrame,
     coefficients: pd.DataFrame | None,
 ) -> str:
     """One file that needs no network."""
-    parts = [_tag("h1", f"Predicting {model.target}"), _tag("p", headline(found, model.target))]
-    parts += [_table(score_table(found)), *(_tag("p", note) for note in problem.notes), _tag("h2", "The test rows")]
+    parts = [_tag("h1", f"Predicting {model.target}"), _tag("p", headline(results, model.target))]
+    parts += [_table(score_table(results)), *(_tag("p", note) for note in problem.notes), _tag("h2", "The test rows")]
     if model.classes:
         parts += [_tag("p", "How many rows of each actual class were given each prediction.")]
         parts += [_table(pd.crosstab(predictions["actual"], predictions["prediction"]))]

@@ -39,7 +39,7 @@ class TableProblem:
     notes: list[str]
 
 
-def _written(settings: TaskSettings) -> FuzzySystem | None:
+def _users_rules(settings: TaskSettings) -> FuzzySystem | None:
     if settings.rules is None:
         return None
     path = Path(settings.rules)
@@ -61,8 +61,8 @@ def _written(settings: TaskSettings) -> FuzzySystem | None:
 def _labels(words: pd.Series, target: str, written: FuzzySystem | None) -> tuple[list[str], np.ndarray]:
     found = sorted(map(str, words.dropna().unique()))
     classes = written.output_names if written else found
-    if strange := [name for name in found if name not in classes]:
-        raise InputError(f'The rules have no class "{strange[0]}".{suggestion(strange[0], classes)}')
+    if unknown := [name for name in found if name not in classes]:
+        raise InputError(f'The rules have no class "{unknown[0]}".{suggestion(unknown[0], classes)}')
     if len(found) < 2:
         raise InputError(f'"{target}" needs at least two classes, and has {len(found)}.')
     if len(found) > min(_MOST_CLASSES, max(words.count() / 2, 2)):
@@ -72,7 +72,7 @@ def _labels(words: pd.Series, target: str, written: FuzzySystem | None) -> tuple
 
 def table_problem(settings: TaskSettings) -> TableProblem:
     """Draws the test rows from torch's generator."""
-    written, source = _written(settings), Source.read(settings.data)
+    written, source = _users_rules(settings), Source.read(settings.data)
     named = settings.data.target or (written._written.outputs[0].name if written else None)
     if named is None:
         raise InputError(f"Choose the column to predict with data.target. Columns: {', '.join(source.table.columns)}.")

@@ -32,20 +32,20 @@ def run_task(settings: TaskSettings, out: Path) -> str:
             problem, started = table_problem(settings), time.perf_counter()
             model, coefficients = fit_model(problem, settings)
         model = replace(model, settings=_with_absolute_paths(settings))
-        found = metrics(model, problem, time.perf_counter() - started)
+        results = metrics(model, problem, time.perf_counter() - started)
         for note in problem.notes:
             log.info(note)
         predictions, actual = model.predictions(problem.columns[problem.is_test]), problem.y[problem.is_test]
         predictions.insert(1, "actual", np.array(model.classes)[actual] if model.classes else actual)
         files = {
-            "metrics.json": json_text(found),
+            "metrics.json": json_text(results),
             "predictions.csv": csv_text(predictions, ("actual", "prediction") if model.classes else ()),
             "rules.md": rules_markdown(model),
-            "report.html": report_page(model, problem, found, predictions, coefficients),
+            "report.html": report_page(model, problem, results, predictions, coefficients),
         }
         folder.begin(model.settings.plain())
         for name, content in files.items():
             write_atomically(folder.working / name, content)
         model.save(folder.working / MODEL_FILE)
         folder.finish()
-    return f"{headline(found, model.target)}\n\n{score_table(found).to_string()}\n"
+    return f"{headline(results, model.target)}\n\n{score_table(results).to_string()}\n"

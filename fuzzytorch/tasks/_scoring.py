@@ -31,7 +31,7 @@ def _scores(problem: TableProblem, outputs: np.ndarray) -> dict[str, float | Non
     return {name: value if math.isfinite(value) else None for name, value in found.items()}
 
 
-def _rivals(of_classes: bool, seed: int) -> dict[str, Any]:
+def _baseline_models(of_classes: bool, seed: int) -> dict[str, Any]:
     linear = make_pipeline(StandardScaler(), LogisticRegression(max_iter=500) if of_classes else RidgeCV())
     trees = HistGradientBoostingClassifier if of_classes else HistGradientBoostingRegressor
     constant = {"commonest_class": DummyClassifier()} if of_classes else {"mean": DummyRegressor()}
@@ -41,14 +41,14 @@ def _rivals(of_classes: bool, seed: int) -> dict[str, Any]:
 def metrics(model: TableModel, problem: TableProblem, fit_seconds: float) -> dict[str, Any]:
     """What metrics.json holds."""
     x, test, baselines = model.features(problem.columns), problem.is_test, {}
-    for name, rival in _rivals(bool(problem.classes), model.settings.seed).items():
+    for name, baseline in _baseline_models(bool(problem.classes), model.settings.seed).items():
         with warnings.catch_warnings(action="ignore"):
-            rival.fit(x.numpy()[~test], problem.y[~test])
+            baseline.fit(x.numpy()[~test], problem.y[~test])
         if problem.classes:
             outputs = np.zeros((test.sum(), len(problem.classes)))
-            outputs[:, rival.classes_] = rival.predict_proba(x.numpy()[test])
+            outputs[:, baseline.classes_] = baseline.predict_proba(x.numpy()[test])
         else:
-            outputs = rival.predict(x.numpy()[test])[:, None]
+            outputs = baseline.predict(x.numpy()[test])[:, None]
         baselines[name] = _scores(problem, outputs)
     if problem.written:
         baselines["rules_as_written"] = _scores(problem, problem.written(x[test]).detach().numpy())
@@ -64,18 +64,20 @@ def metrics(model: TableModel, problem: TableProblem, fit_seconds: float) -> dic
     }
 
 
-def score_table(found: dict[str, Any]) -> pd.DataFrame:
-    rows = {"these rules": found["test"]} | {name.replace("_", " "): one for name, one in found["baselines"].items()}
+def score_table(results: dict[str, Any]) -> pd.DataFrame:
+    rows = {"these rules": results["test"]} | {
+        name.replace("_", " "): one for name, one in results["baselines"].items()
+    }
     cells = {name: {_TITLES[key]: figure(value) for key, value in scores.items()} for name, scores in rows.items()}
     return pd.DataFrame.from_dict(cells, orient="index")
 
 
-def headline(found: dict[str, Any], target: str) -> str:
-    test = found["test"]
+def headline(results: dict[str, Any], target: str) -> str:
+    test = results["test"]
     result = (
         f"right in {test['accuracy']:.1%} of them" if "accuracy" in test else f"off by {figure(test['mae'])} on average"
     )
     return (
-        f'With {counted(found["n_rules"], "rule")}, the prediction of "{target}" for '
-        f"{counted(found['n_test_rows'], 'row')} kept out of training is {result}."
+        f'With {counted(results["n_rules"], "rule")}, the prediction of "{target}" for '
+        f"{counted(results['n_test_rows'], 'row')} kept out of training is {result}."
     )

@@ -11,7 +11,7 @@ from fuzzytorch.written._operators import CONJUNCTIONS, ratio
 from fuzzytorch.written._system import FuzzySystem
 
 _MOST_CONDITIONS = 4
-# So many of the best conditions of each length are extended, judged on so many rows.
+# So many of the best conditions of each length are extended, gain_and_constant on so many rows.
 _BEAM, _MOST_ROWS = 5, 4096
 # A longer condition must gain this part more than a shorter one.
 _MARGIN = 0.05
@@ -29,7 +29,7 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
     words = [Clause(j, k) for j, degrees in enumerate(memberships) for k in range(len(degrees))]
     taken = {frozenset(clauses(rule.condition)) for rule in written.rules}
 
-    def judged(degree: Tensor) -> tuple[float, Tensor]:
+    def gain_and_constant(degree: Tensor) -> tuple[float, Tensor]:
         adds = written.methods["defuzzifier"] == "wtsum"
         pull = (degree if adds else ratio(degree, total + degree))[:, None]
         wanted = y - outputs * (1 if adds else 1 - pull)
@@ -46,7 +46,7 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
             for word in words
             if all(part.quantity != word.quantity for part in parts)
         }
-        scores = {parts: judged(degree) for parts, degree in longer.items()}
+        scores = {parts: gain_and_constant(degree) for parts, degree in longer.items()}
         ranked = sorted(scores, key=lambda parts: -scores[parts][0])
         new = next((parts for parts in ranked if parts not in taken), None)
         # Even a rule that gains nothing at once may do so after tuning.

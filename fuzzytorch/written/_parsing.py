@@ -70,7 +70,7 @@ class _Reader:
         self.methods: dict[str, str] = {}
         # The list whose last quantity a line with a word belongs to.
         self.declaring: list[Quantity] = []
-        self.concludes: str | None = None
+        self.conclusion_kind: str | None = None
 
     def read(self, line: Line) -> None:
         if role := line.accept("input", "output"):
@@ -92,7 +92,7 @@ class _Reader:
         if name in [one.name for one in quantities]:
             raise InputError(f'"{name}" is declared twice.')
         of_classes = quantities is self.outputs and line.peek() == ":"
-        if quantities is self.outputs and self.outputs and (of_classes or self.concludes == _KINDS[CLASS]):
+        if quantities is self.outputs and self.outputs and (of_classes or self.conclusion_kind == _KINDS[CLASS]):
             raise InputError("An output of classes must be the only output.")
         low, high = 0.0, 1.0
         if not of_classes:
@@ -116,9 +116,11 @@ class _Reader:
             raise InputError(f'"{quantity.name}" has the word "{word.name}" already.')
         if quantities is self.outputs:
             kind = _KINDS.get(word.shape, _A_SET)
-            if self.concludes not in (None, kind):
-                raise InputError(f"This conclusion is {kind}, and an earlier one is {self.concludes}. Use one kind.")
-            self.concludes = kind
+            if self.conclusion_kind not in (None, kind):
+                raise InputError(
+                    f"This conclusion is {kind}, and an earlier one is {self.conclusion_kind}. Use one kind."
+                )
+            self.conclusion_kind = kind
         quantities[place] = replace(quantity, words=(*quantity.words, word))
 
     def _define(self, line: Line) -> None:
@@ -187,7 +189,7 @@ class _Reader:
             self._add_word(self.outputs, place, Word("", FORMULA, self._formula(line)))
             return Clause(place, len(self.outputs[place].words) - 1)
         clause = self._clause(line, self.outputs, place)
-        if "not" in clause.hedges[1:] or ("not" in clause.hedges and self.concludes != _A_SET):
+        if "not" in clause.hedges[1:] or ("not" in clause.hedges and self.conclusion_kind != _A_SET):
             raise InputError('In a conclusion, "not" must come first and the word must be a set.')
         return clause
 
@@ -204,9 +206,9 @@ class _Reader:
         line.end("AND", "WITH", "FIXED")
 
     def check_defuzzifier(self) -> None:
-        choices = {_A_SET: tuple(OF_SETS), _KINDS[CLASS]: OF_VALUES[:1]}.get(self.concludes or "", OF_VALUES)
+        choices = {_A_SET: tuple(OF_SETS), _KINDS[CLASS]: OF_VALUES[:1]}.get(self.conclusion_kind or "", OF_VALUES)
         if (chosen := self.methods.get("defuzzifier", choices[0])) not in choices:
-            raise InputError(f"Each conclusion is {self.concludes}, so use {' or '.join(choices)}, not {chosen}.")
+            raise InputError(f"Each conclusion is {self.conclusion_kind}, so use {' or '.join(choices)}, not {chosen}.")
 
     def description(self) -> Description:
         def with_all_inputs(word: Word) -> Word:
@@ -215,7 +217,7 @@ class _Reader:
             return replace(word, numbers=numbers) if word.shape == FORMULA else word
 
         outputs = tuple(replace(one, words=tuple(map(with_all_inputs, one.words))) for one in self.outputs)
-        defaults = MAMDANI_METHODS if self.concludes == _A_SET else SUGENO_METHODS
+        defaults = MAMDANI_METHODS if self.conclusion_kind == _A_SET else SUGENO_METHODS
         return Description(tuple(self.inputs), outputs, tuple(self.rules), defaults | self.methods)
 
 
@@ -235,9 +237,8 @@ def _parse(text: str, source: str) -> FuzzySystem:
     for number, line in _statements(text):
         with on_line(source, number):
             reader.read(line)
-        defuzzifier_line = (
-            number if line.tokens[0].lower() == "defuzzifier" and ":" in line.tokens else defuzzifier_line
-        )
+        if line.tokens[0].lower() == "defuzzifier" and ":" in line.tokens:
+            defuzzifier_line = number
     if not reader.rules or not reader.inputs:
         raise InputError(f"{source} needs an input and a rule, such as: IF temp is high THEN fan is fast")
     with on_line(source, defuzzifier_line):

@@ -31,18 +31,20 @@ class FuzzySystem(nn.Module):
     def __init__(self, description: Description) -> None:
         super().__init__()
         self._written = description
-        held = [rule for rule in description.rules if rule.fixed]
-        tested = [clause for rule in held for clause in clauses(rule.condition)]
+        fixed_rules = [rule for rule in description.rules if rule.fixed]
+        tested = [clause for rule in fixed_rules for clause in clauses(rule.condition)]
         self.input_words: Any = self._words(description.inputs, tested)
-        self.output_words: Any = self._words(description.outputs, [one for rule in held for one in rule.conclusions])
+        self.output_words: Any = self._words(
+            description.outputs, [one for rule in fixed_rules for one in rule.conclusions]
+        )
         self.weights: Any = nn.ModuleList(TunableWeight([rule.weight], rule.fixed) for rule in description.rules)
 
     def _words(self, quantities: tuple[Quantity, ...], in_fixed_rules: list[Clause]) -> nn.ModuleList:
-        held = {(clause.quantity, clause.word) for clause in in_fixed_rules}
+        fixed_words = {(clause.quantity, clause.word) for clause in in_fixed_rules}
 
         def module(j: int, k: int) -> Tunable:
             word = quantities[j].words[k]
-            fixed = word.fixed or (j, k) in held
+            fixed = word.fixed or (j, k) in fixed_words
             if word.shape == CLASS:
                 return Tunable((), fixed=True)
             if word.shape == FORMULA:

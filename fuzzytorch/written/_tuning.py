@@ -53,9 +53,9 @@ def _targets(system: FuzzySystem, y: Any, like: Tensor) -> Tensor:
         table = as_frame(y)
         y = table[name] if name in table.columns else y
     labels = np.asarray(y).astype(str).ravel()
-    if strange := sorted(set(labels) - set(classes)):
+    if unknown := sorted(set(labels) - set(classes)):
         raise InputError(
-            f'The rules have no class "{strange[0]}".{suggestion(strange[0], classes)} Classes: {", ".join(classes)}.'
+            f'The rules have no class "{unknown[0]}".{suggestion(unknown[0], classes)} Classes: {", ".join(classes)}.'
         )
     return torch.from_numpy(labels[:, None] == np.array(classes)).to(like)
 
@@ -67,7 +67,7 @@ def _error(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) -> Tensor
 
 
 @torch.enable_grad()
-def _descend(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float, generator: torch.Generator) -> float:
+def _train(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float, generator: torch.Generator) -> float:
     """Adam, ending on the numbers that did best on the ``held`` rows. Returns their error there."""
     with torch.no_grad():
         best_error, best_step, best = _error(system, *held).item(), 0, copy.deepcopy(system.state_dict())
@@ -131,12 +131,12 @@ def tune(
     )
 
     n_more, system = check_count("add_rules", add_rules, least=0), FuzzySystem(system._described()).to(like)
-    error = _descend(system, rows, held, steps, lr, generator)
+    error = _train(system, rows, held, steps, lr, generator)
     for _ in range(n_more):
         # Tuning may have hidden the gap that a rule should fill, so the untuned system proposes one too.
         proposals = (with_one_more_rule(one, *rows) for one in (FuzzySystem(system._written).to(like), system))
         distinct = list({one._written.rules[-1]: one for one in proposals if one is not None}.values())
-        errors = [_descend(one, rows, held, steps, lr, generator) for one in distinct]
+        errors = [_train(one, rows, held, steps, lr, generator) for one in distinct]
         if not min(errors, default=error) < _WORTH_A_RULE * error:
             break
         system, error = distinct[errors.index(min(errors))], min(errors)
