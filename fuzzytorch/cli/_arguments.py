@@ -26,7 +26,7 @@ def split_items(text: str) -> list[str]:
 
 
 def text_value(key: str, text: str) -> Any:
-    """The value as it was typed: a column called 2020 or null stays text."""
+    """Read the value of a key as text, or as a list of texts, so that a column called 2020 keeps its name."""
     if key in (*LIST_KEYS, "trust") and (key, text) != ("data.holidays", "null"):
         return split_items(text[1:-1] if text.startswith("[") and text.endswith("]") else text)
     if not text:
@@ -52,7 +52,7 @@ def key_and_value(argument: str) -> tuple[str, str]:
 
 
 def parse(arguments: list[str], keys: tuple[str, ...]) -> dict[str, Any]:
-    """The arguments of a command that has only these ``keys``."""
+    """Parse ``key=value`` arguments into a dictionary, refusing any key that is not among ``keys``."""
     pairs = map(key_and_value, arguments)
     return {check_choice("setting", key, keys): text_value(key, value) for key, value in pairs}
 
@@ -63,5 +63,6 @@ def count_value(key: str, text: str, least: int = 1) -> int:
 
 
 def required(given: dict[str, Any], key: str, what: str) -> None:
+    """Refuse arguments that lack the key. ``what`` completes the sentence "Say ..."."""
     if given.get(key) is None:
         raise InputError(f"Say {what}.")

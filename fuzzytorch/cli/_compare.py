@@ -25,7 +25,7 @@ _REFUSED = {
 
 
 def _value(argument: str) -> Any:
-    """A value in Hydra's grammar, where ``a,b`` and ``range(2,9)`` are lists too."""
+    """Parse an argument's value by Hydra's grammar, in which ``a,b`` and ``range(2,9)`` are lists too."""
     try:
         override = OverridesParser.create().parse_override(argument)
         return list(override.sweep_iterator()) if override.is_sweep_override() else override.value()
@@ -34,7 +34,7 @@ def _value(argument: str) -> Any:
 
 
 def _with_settings(models: Any, current_model: dict[str, Any], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each of the ``models``, with those of the ``shared`` settings that it has."""
+    """Give each of the ``models`` those of the ``shared`` settings that it has. A key that none has is refused."""
     settings = settings_by_model(without_rivals(models, {}), current_model)
     for key in shared:
         check_shared("model", key, settings)

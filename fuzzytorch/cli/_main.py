@@ -20,7 +20,16 @@ def _run(command: str, arguments: list[str]) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status: 0, or 2 for a user's mistake."""
+    """Run a ``fuzzytorch`` command in this process, as the shell would.
+
+    Results go to standard output. Notes, warnings and the message for a mistake go to standard error.
+
+    Args:
+        argv: The command and its arguments, such as ``["predict", "run=runs/a"]``. By default, ``sys.argv[1:]``.
+
+    Returns:
+        The exit status: 0 for success, 2 for a mistake in the settings or the data, and 130 after Ctrl-C.
+    """
     command, *arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     try:
         if command in ("-h", "--help", "help"):

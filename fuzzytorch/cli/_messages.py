@@ -29,9 +29,10 @@ def plain_messages() -> Iterator[None]:
 
 @contextmanager
 def any_text_prints() -> Iterator[None]:
-    """Redirected output is UTF-8, like every file that we write, though Windows would make it cp1252.
+    """Make standard output accept any character, so that a column's name cannot end a run with an encoding error.
 
-    A terminal keeps its encoding, as does output under PYTHONIOENCODING. What that lacks is written as an escape.
+    Redirected output becomes UTF-8, like every file that we write, where Windows would use cp1252. A terminal keeps its
+    encoding, as does output under PYTHONIOENCODING, and a character that it lacks is written as an escape.
     """
     if not isinstance(stream := sys.stdout, io.TextIOWrapper):
         yield

@@ -18,7 +18,7 @@ _PATH_KEYS = ("out", "data.path", "data.dir")
 
 
 def escaped(value: Any) -> Any:
-    """With every ``${`` in it marked as text."""
+    """Escape every ``${`` in the value, so that OmegaConf takes it as text and not as an interpolation."""
     if isinstance(value, dict):
         return {key: escaped(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -27,7 +27,7 @@ def escaped(value: Any) -> Any:
 
 
 def refers_to_settings(text: str) -> bool:
-    """Whether it holds a well-formed ``${...}``."""
+    """Whether the text holds a well-formed ``${...}`` interpolation."""
     if "${" not in text:
         return False
     try:
@@ -38,7 +38,7 @@ def refers_to_settings(text: str) -> bool:
 
 
 def quoted(value: Any, as_path: bool = False) -> str:
-    """A value in Hydra's grammar, which would reject or retype most paths and many column names."""
+    """Quote a value for Hydra, whose grammar would otherwise reject or retype most paths and many column names."""
     if isinstance(value, list):
         return f"[{','.join(map(quoted, value))}]"
     if not isinstance(value, str):
@@ -48,6 +48,7 @@ def quoted(value: Any, as_path: bool = False) -> str:
 
 
 def override(argument: str, sweep: bool) -> str:
+    """Turn a command-line argument into a Hydra override. In a ``sweep``, commas separate the values to try."""
     key, value = key_and_value(argument) if not argument.startswith("~") else (argument, "")
     if key in GROUPS and value == "null":
         # Hydra takes null for a group only in a file.
@@ -56,12 +57,13 @@ def override(argument: str, sweep: bool) -> str:
         return f"++{argument}"
     if (setting := key.lstrip("+")) not in TEXT_KEYS + LIST_KEYS:
         return argument
-    # The commas of ${oc.env:NAME,default} part no choices.
+    # The comma in ${oc.env:NAME,default} does not separate the values of a sweep.
     choices = split_items(value) if sweep and not (setting in _PATH_KEYS and refers_to_settings(value)) else [value]
     return f"{key}={','.join(quoted(text_value(setting, choice), setting in _PATH_KEYS) for choice in choices)}"
 
 
 def _unset(value: Any, key: str) -> Iterator[str]:
+    """The dotted keys whose value is still ``???``, which is how OmegaConf marks a required setting."""
     if isinstance(value, dict):
         for name, item in value.items():
             yield from _unset(item, f"{key}.{name}")
@@ -70,14 +72,14 @@ def _unset(value: Any, key: str) -> Iterator[str]:
 
 
 def resolved(settings: DictConfig) -> Config:
-    """With each ``${...}`` worked out, and without the user's own keys that are there only to be referred to."""
+    """Resolve each ``${...}``, and drop the user's own top-level keys that exist only to be referred to."""
     try:
         config: Any = OmegaConf.to_container(settings, resolve=True)
     except OmegaConfBaseException as error:
         raise InputError(
             f"{error.full_key or 'A setting'} cannot be worked out: {str(error).splitlines()[0]}"
         ) from error
-    # A cell of a table may well be ???.
+    # The data section is not checked, because ??? may be a real marker of a missing value.
     if unset := [key for name, value in config.items() if name != "data" for key in _unset(value, name)]:
         raise InputError(f"Give a value for {', '.join(unset)}.")
     referred_to = set(re.findall(r"\$\{\s*\.*(\w+)", str(OmegaConf.to_container(settings, resolve=False))))

@@ -15,7 +15,7 @@ from fuzzytorch.storage import csv_text, is_table_model, model_path, new_run_fol
 if TYPE_CHECKING:
     from fuzzytorch.tasks import TableModel
 
-# The others are paths and names, which stay as they were typed.
+# The values of these keys are parsed as YAML. All others are paths and names, which stay as they were typed.
 _YAML_KEYS = ("add_rules", "steps", "seed", "overwrite", "data.split")
 
 
@@ -25,6 +25,7 @@ def _value_of(key: str, arguments: list[str]) -> Any:
 
 
 def concerns_a_table(command: str, arguments: list[str]) -> bool:
+    """Whether the command is about rows without time, as told by ``task=``, ``config=`` or the saved run."""
     if command != "train":
         return (run := _value_of("run", arguments)) is not None and is_table_model(model_path(run))
     task, earlier = _value_of("task", arguments), _value_of("config", arguments)
@@ -57,7 +58,7 @@ def _train(arguments: list[str]) -> None:
 
 
 def _loaded(arguments: list[str], *keys: str) -> tuple["TableModel", dict[str, Any], dict[str, Any]]:
-    """The run's model, the arguments, and those of them that are ``data`` settings."""
+    """Load the run's model. Also returns all the parsed arguments, and the ``data`` settings among them."""
     from fuzzytorch.tasks import TableModel
 
     given = parse(arguments, ("run", *keys))
@@ -68,6 +69,7 @@ def _loaded(arguments: list[str], *keys: str) -> tuple["TableModel", dict[str, A
 
 
 def _checked_out(model: "TableModel", given: dict[str, Any]) -> Path:
+    """The path in ``out=``, which must not be an input of the command or of the run, nor a file of a run."""
     out = Path(given["out"]).expanduser()
     inputs = (given["run"], given.get("data.path"), model.settings.data.path, model.settings.rules)
     if out.resolve() in [*(Path(one).expanduser().resolve() for one in inputs if one), *run_files(out.parent)]:

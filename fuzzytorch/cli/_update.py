@@ -17,7 +17,7 @@ def _check_out(out: Path, model: Path, data: Path) -> None:
 
 
 def _refreshed_files(forecaster: Forecaster) -> dict[str, str]:
-    """The files of a run that describe its model as it now stands."""
+    """The new text of each file of the run that an update makes out of date."""
     fitted = forecaster._fitted
     return {
         "forecast.csv": csv_text(fitted.continuation(fitted.ready(needed=False))),

@@ -50,7 +50,7 @@ def _verdict(row: Row, published: float, measured: float) -> tuple[str, str]:
 
 
 def judged(row: Row, published: float, cells: Cells) -> dict[str, Any]:
-    """The row's line in the table."""
+    """Compare a row's measured ``cells`` with its published figure, and return its line of the table."""
     verdict, why = _verdict(row, published, cells["paper"])
     cause = row.cause(published, cells) if verdict == "worse" else ""
     if verdict == "worse":
@@ -71,9 +71,9 @@ def _line(row: Row, published: float, cells: Cells, verdict: str, why: str) -> d
 
 
 def measure(name: str, runs: Runs, tables: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Every row of the paper, and a sentence on each data file that is missing.
+    """Measure every row of a paper. Returns their table, and a sentence on each data file that is missing.
 
-    Runs are made for the ``tables`` only. The others show what is finished.
+    New runs are made only for the ``tables``. The paper's other tables show the runs that are already finished.
     """
     rows, published, found, missing = load_paper(name).rows, published_figures(name), {}, {}
     for index, row in sorted(enumerate(rows), key=lambda pair: pair[1].table not in tables):

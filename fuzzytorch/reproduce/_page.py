@@ -60,11 +60,12 @@ def _markdown_table(table: pd.DataFrame) -> str:
 
 
 def tally(table: pd.DataFrame) -> str:
+    """A sentence that counts all the rows by verdict."""
     return ", ".join(f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items()) + "."
 
 
 def count(table: pd.DataFrame) -> str:
-    """The verdicts on the paper's own forecasts, each taken once."""
+    """Two sentences that count the verdicts on the paper's own model, taking each of its forecasts once."""
     counted = table[table["counted"]]
     same, better, worse = ((counted["verdict"] == verdict).sum() for verdict in ("reproduced", "better", "worse"))
     return (
@@ -75,6 +76,7 @@ def count(table: pd.DataFrame) -> str:
 
 
 def page(name: str, paper: Paper, table: pd.DataFrame, n_seeds: int) -> str:
+    """The whole Markdown page of a paper: its method, and each table with its caption."""
     parts = [
         f"# {paper.citation}",
         f"Written by `fuzzytorch reproduce paper={name}`. {count(table)} "

@@ -38,7 +38,7 @@ class Row:
         raise NotImplementedError
 
     def judge(self, published: float, measured: float) -> tuple[str, str]:
-        """The verdict, and its ground."""
+        """Return ``reproduced``, ``better`` or ``worse``, and a sentence that says why."""
         raise NotImplementedError
 
     def cause(self, published: float, cells: Cells) -> str:
@@ -48,7 +48,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Check:
-    """The paper's recipe with one suspect changed. If it meets the published figure, the ``cause`` is known."""
+    """The paper's recipe with one suspected cause of a worse figure removed.
+
+    If this recipe meets the published figure, the ``cause`` counts as known.
+    """
 
     cause: str
     recipe: Recipe
@@ -66,7 +69,7 @@ def _distance(published: float, measured: float) -> str:
 
 
 def _summary(name: str, values: Sequence[float]) -> Cells:
-    """The mean; and of several, their spread and median."""
+    """The mean of the values, and if there are several, their standard deviation and median."""
     cells = {name: statistics.fmean(values)}
     if len(values) > 1 and all(map(math.isfinite, values)):
         cells |= {f"{name}_sd": statistics.stdev(values), f"{name}_median": statistics.median(values)}
@@ -145,8 +148,11 @@ class StatisticRow(Row):
 
 @dataclass(frozen=True)
 class Paper:
-    """Its ``tables`` map each name in the ``rows`` (``4``, ``II``, ``Fig.18``) to a caption;
-    ``method`` says how the recipes were set.
+    """Everything that is needed to measure a paper's tables and write its page.
+
+    Attributes:
+        method: A text on how the recipes were chosen.
+        tables: The caption for each table name in the ``rows``, such as ``4``, ``II`` or ``Fig.18``.
     """
 
     citation: str

@@ -69,7 +69,7 @@ def _check_raw_size(problem: Problem) -> None:
 
 
 def _with_enough_rows(problem: Problem, model: ModelSettings, may_resplit: bool) -> Problem:
-    """The problem; or, if its rows are too few, the first with less validation and test that has enough."""
+    """Check the problem's size. If its rows are too few, try splits that leave more of them for training."""
     try:
         _check_size(problem, model, problem.limits)
     except TooFewRowsError:
@@ -84,7 +84,13 @@ def _with_enough_rows(problem: Problem, model: ModelSettings, may_resplit: bool)
 
 
 def prepare(settings: RunSettings, panel: Panel, split: Split | None = None) -> tuple[RunSettings, Problem]:
-    """The problem, and the settings with what the model's defaults decided. ``split`` replaces the settings' own."""
+    """Cut a panel into a problem, and check that it is neither too small for the model nor past the limits.
+
+    ``split``, if given, is used in place of ``data.split``.
+
+    Returns:
+        The settings with the model's defaults filled in, and the problem.
+    """
     data, model = settings.data, settings.model
     settings.limits.check(*model.counts())
     may_resplit = split is None and data.split == _USUAL_SPLIT

@@ -41,7 +41,7 @@ class Problem:
 
     @cached_property
     def steps(self) -> tuple[int, ...]:
-        """Those of the horizon, which may reach past the end of the data."""
+        """The steps ahead to forecast. Unlike the window's horizon, they may be longer than the data."""
         horizon = self.settings.horizon
         self.limits.check(Demand("horizon", horizon if isinstance(horizon, int) else max(horizon), "steps ahead"))
         return tuple(range(1, horizon + 1) if isinstance(horizon, int) else sorted(set(horizon)))
@@ -60,12 +60,13 @@ class Problem:
 
     @property
     def all_inputs(self) -> Demand:
-        """What it takes to hold every sample at once."""
+        """The memory that it takes to hold every sample at once."""
         n_ticks, per_row = len(self.panel.values), len(self.window.inputs) + len(self.window.horizon)
         return Demand("cells", n_ticks * per_row, f"values ({n_ticks:,} rows of {per_row:,} inputs and steps)")
 
     @cached_property
     def labels(self) -> np.ndarray:
+        """Each tick's part: 0 for training, 1 for validation and 2 for test. Any other value means unused."""
         return self.split.labels(self.panel)
 
     @cached_property
@@ -125,11 +126,11 @@ class Problem:
         return self.windows.as_targets(actual, origins)
 
     def inputs(self, origins: np.ndarray) -> np.ndarray:
-        """As a net takes them: ``[origins, inputs]``."""
+        """The scaled inputs that a net takes: ``[origins, inputs]``."""
         return self.scaling.inputs(self.windows.inputs(origins))
 
     def targets(self, origins: np.ndarray) -> np.ndarray:
-        """As a net should give them: ``[origins, steps]``."""
+        """The scaled targets that a net should give: ``[origins, steps]``."""
         return self.scaling.targets(self._unscaled_targets(origins))
 
     def samples(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
@@ -137,7 +138,7 @@ class Problem:
         return self.inputs(self.origins[part]), self.targets(self.origins[part])
 
     def in_units(self, outputs: np.ndarray, origins: np.ndarray) -> np.ndarray:
-        """Forecasts of the target from a net's outputs."""
+        """Turn a net's scaled outputs into forecasts in the user's units."""
         return self.windows.in_units(self.scaling.restore(outputs), origins)
 
     def history(self, part: Part, reset: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -21,10 +21,12 @@ _LEAST_SERIES_TO_THIN = 20
 
 @dataclass(frozen=True)
 class RawWindow(Window):
-    """Inputs come in the order of the lags, which may repeat. A negative lag is a step ahead.
+    """A window for a net that scales its own inputs.
+
+    Inputs come in the order of the lags, which may repeat. A negative lag is a step ahead.
 
     Attributes:
-        known_lags: Those of each column that is known in advance.
+        known_lags: The lags at which each column that is known in advance is read.
         calendar: The places in the calendar's cycles that are read at each step ahead.
     """
 
@@ -49,7 +51,7 @@ class RawWindow(Window):
 
 @dataclass(frozen=True, eq=False)
 class RawWindows(Windows):
-    """Any tick can be an origin, however little comes before it. No gap is filled."""
+    """Reads raw windows. Any tick can be an origin, however little comes before it, and no gap is filled."""
 
     window: RawWindow
 
@@ -63,7 +65,7 @@ class RawWindows(Windows):
 
     @cached_property
     def _calendar(self) -> tuple[np.ndarray, np.ndarray]:
-        """``[cycles, ticks]``, and ``[cycles, series, steps]`` for the steps after each series' last tick."""
+        """The calendar at each tick, ``[cycles, ticks]``, and after each series' end, ``[cycles, series, steps]``."""
         panel, cycles, steps = self.panel, self.window.calendar, np.arange(1, self.window.horizon[-1] + 1)
         codes, distinct = panel.distinct_stamps
         last, series = np.unique(codes[panel.offsets[1:] - 1], return_inverse=True)
@@ -73,7 +75,7 @@ class RawWindows(Windows):
 
     @cached_property
     def _daylight_saving(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The steps that local time is ahead at each tick, and at the middle step of a forecast from it."""
+        """The offset from UTC in steps, at each tick and in the middle of a forecast from it. None if it is fixed."""
         (codes, distinct), clock, horizon = self.panel.distinct_stamps, self.panel.clock, self.window.horizon
         if (now := steps_ahead_of_utc(clock, distinct)) is None:
             return None
@@ -81,7 +83,7 @@ class RawWindows(Windows):
         return None if later is None or np.ptp(np.r_[now, later]) == 0 else (now[codes], later[codes])
 
     def _in_local_time(self, ticks: np.ndarray, origins: np.ndarray) -> np.ndarray:
-        """The past ticks moved so that a lag of a day is the same time of day as the target; -1 if there is none."""
+        """Move past ticks so that a lag of a day has the target's local time of day. -1 marks a skipped hour."""
         if self._daylight_saving is None:
             return ticks
         (ahead, at_the_targets), origins = self._daylight_saving, origins[:, None]
@@ -107,7 +109,7 @@ class RawWindows(Windows):
 
 @dataclass(frozen=True, eq=False)
 class RawProblem(Problem):
-    """No series is too short for it, so a part may have no samples."""
+    """A problem of raw windows. No series is refused as too short, so a part may have no samples."""
 
     raw_window: RawWindow
 
@@ -134,7 +136,7 @@ class RawProblem(Problem):
         return origins | {"test": _thinned(origins["test"], self.panel, most)}
 
     def origins_into(self, part: Part) -> np.ndarray:
-        """All those whose first step lies in the part, even if later steps do not."""
+        """Every origin whose first step lies in the part, even if its later steps do not."""
         return part_origins(self.panel, self.window.horizon, self._scorable, self.labels, whole_steps=False)[part]
 
     @cached_property
@@ -145,7 +147,10 @@ class RawProblem(Problem):
 
 
 def _thinned(origins: np.ndarray, panel: Panel, most: int) -> np.ndarray:
-    """Evenly spaced ones, at least one of each series. Each series starts at another, so every phase is seen."""
+    """Keep about ``most`` evenly spaced origins, and at least one of each series.
+
+    Each series starts at a different offset, so that together they cover every phase of a season.
+    """
     if len(origins) <= most or panel.n_series < _LEAST_SERIES_TO_THIN:
         return origins
     members, stride = panel.members[origins], -(-len(origins) // most)

@@ -7,9 +7,9 @@ import numpy as np
 
 from fuzzytorch.samples._windows import Windows, some_of
 
-# Words such as "low" need no more samples than fill this many cells.
+# The quantiles only place words such as "low", so they are taken from a subsample of at most this many values.
 _CELLS_FOR_QUANTILES = 2**22
-# Series that were brought to one size are alike enough for samples of this many cells to stand for all.
+# Series that were brought to one size are so alike that a subsample of this many values can stand for all.
 _MOST_PANEL_CELLS = 2**21
 
 
@@ -33,7 +33,7 @@ class _Moments:
         return np.fmin.reduce(pieces[3]), np.fmax.reduce(pieces[4])
 
     def shift_and_scale(self, scale_to: str | float) -> tuple[np.ndarray, np.ndarray]:
-        """Those that standardise each column, or map it to [0, scale_to]. A constant one is only shifted."""
+        """The shift and scale that standardise each column, or map it to [0, scale_to]. A constant is only shifted."""
         (low, high), (counts, means, squares) = self.range, np.stack(self._pieces, 1)[:3]
         varies = high > low
         if not isinstance(scale_to, str):
@@ -66,7 +66,10 @@ class Scaling:
         training: np.ndarray,
         scale_to: str | float,
     ) -> "Scaling":
-        """From the training ``origins`` with their ``targets``, and the ticks that are ``training`` rows."""
+        """Measure the scaling on the training ``origins``.
+
+        ``targets`` gives the unscaled targets of some origins, and ``training`` is the mask of the training ticks.
+        """
         window, moments = windows.window, (_Moments(), _Moments())
         if windows.resizing:
             origins = some_of(origins, _MOST_PANEL_CELLS // len(window.inputs))
@@ -99,4 +102,5 @@ class Scaling:
         return (y - self.mean[-1]) / self.scale[-1]
 
     def restore(self, scaled: np.ndarray) -> np.ndarray:
+        """Undo :meth:`targets`."""
         return scaled * self.scale[-1] + self.mean[-1]

@@ -13,7 +13,10 @@ _LEAST_ROWS = 8
 
 @dataclass(frozen=True)
 class Resizing:
-    """A value in a series' own units is ``shift + stretch *`` that in the typical series'. Each is ``[n, columns]``."""
+    """Converts between a series' own units and the typical series': ``own = shift + stretch * typical``.
+
+    Both arrays are ``[n, columns]``, with a row for each series or each tick.
+    """
 
     shift: np.ndarray
     stretch: np.ndarray
@@ -31,7 +34,10 @@ def _moments(counts: np.ndarray, sums: np.ndarray, squares: np.ndarray) -> tuple
 
 
 def _moment_terms(panel: Panel) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Each series' first values, and the terms of its moments, which are measured from those to keep digits."""
+    """Each series' first values, and each tick's terms of the count, the sum and the sum of squares.
+
+    The terms are measured from the first values, so that a large level does not cost the variance its precision.
+    """
     first = panel.values[panel.starts]
     if np.isnan(first).any():
         first = pd.DataFrame(panel.values).groupby(panel.members).first().to_numpy()
@@ -59,7 +65,7 @@ class SeriesScales:
 
     @classmethod
     def fit(cls, panel: Panel, training: np.ndarray) -> "SeriesScales":
-        """From the ticks that are ``training`` rows."""
+        """Measure each series on the ticks in the mask ``training``."""
         panel = panel.take(training)
         assert panel.names is not None
         first, terms = _moment_terms(panel)
@@ -83,7 +89,7 @@ class SeriesScales:
         return float(np.median(ratios)) if len(ratios) else 1.0
 
     def of_ticks(self, panel: Panel) -> Resizing:
-        """For a forecast from each tick. A series that was not measured in training is measured up to that tick."""
+        """The resizing for a forecast from each tick. A series not measured in training is measured up to that tick."""
         places = pd.Index(self.names).get_indexer(pd.Index([""] if panel.names is None else panel.names))
         # The place of an unmeasured series is -1, which picks the added row.
         of_series = self._resizing(*(np.vstack([one, self.typical_mean])[places] for one in (self.means, self.spreads)))
@@ -104,8 +110,8 @@ class SeriesScales:
         counts, sums, squares = (pd.DataFrame(term).groupby(panel.members).cumsum().to_numpy() for term in terms)
         means, spreads = _moments(counts, sums, squares)
         means += first[panel.members]
-        # A few values say more about a target's size than about its spread. So the spread that goes with its size
-        # counts as one further value, and stands alone until the target has varied.
+        # A few values say more about a target's size than about its spread. So the spread that is typical for its size
+        # is blended in with the weight of one value, and is used alone until the target has varied.
         by_size = (
             np.abs(means[:, 0]) * self.typical_spread[0] / np.fmax(abs(self.typical_mean[0]), self.typical_spread[0])
         )

@@ -28,7 +28,7 @@ class Split:
 
     @classmethod
     def of(cls, parts: list[float], panel: Panel) -> "Split":
-        """From three fractions or three counts."""
+        """Make the split from three fractions, or three counts of times, as in ``data.split``."""
         n_times = len(panel.times)
         if not all(isinstance(part, int) for part in parts):
             ends = np.floor(np.cumsum(parts) / sum(parts) * n_times + 1e-6).astype(int)
@@ -77,6 +77,7 @@ def part_origins(
 
 
 def check_enough(windows: Windows, part: Part, n_samples: int, unreached_step: int | None = None) -> None:
+    """Raise ``TooFewRowsError`` if the part has too few samples, or if no sample has a target at some step."""
     if n_samples >= _LEAST_SAMPLES[part] and unreached_step is None:
         return
     panel, window = windows.panel, windows.window

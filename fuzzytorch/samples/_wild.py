@@ -1,4 +1,4 @@
-"""Wild readings, told from the rows before them alone."""
+"""Finding wild targets: outliers, judged only by the rows before them so that nothing leaks from the future."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _RANGES = 3
 
 
 def _highest_before(values: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Among the ``WILD_ROWS`` before each tick in its own series. Each pass doubles the span that is covered."""
+    """The maximum of the ``WILD_ROWS`` values before each tick in its series. Each pass doubles the span covered."""
     highest, span = np.where(places > 0, np.roll(values, 1), np.nan), 1
     while span < min(WILD_ROWS, places.max()):
         np.fmax(highest, np.roll(highest, span), out=highest, where=places >= span)
@@ -21,7 +21,7 @@ def _highest_before(values: np.ndarray, places: np.ndarray) -> np.ndarray:
 def wild_targets(panel: Panel) -> np.ndarray:
     """Whether each target lies beyond the range of the rows before it by several times that range.
 
-    It then widens the range itself, so a new level is believed from its second row.
+    Such a target widens the range for the rows after it, so a lasting shift in level is wild only in its first row.
     """
     target = panel.values[:, 0]
     low, high = -_highest_before(-target, panel.places), _highest_before(target, panel.places)

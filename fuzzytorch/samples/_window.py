@@ -26,7 +26,7 @@ def _distances(key: str, value: int | list[int], first: int, longest: int) -> tu
 
 
 def timed(name: str, offset: int) -> str:
-    """Such as ``load[t-2]``, or ``(promo[t+1] is tv)`` for a word's flag."""
+    """Name a column at an offset from the origin, as in ``load[t-2]``, or ``(promo[t+1] is tv)`` for a word."""
     column, is_, word = name.partition(IS_WORD)
     column = f"{column}[t{offset:+d}]" if offset else f"{column}[t]"
     return f"({column}{is_}{word})" if is_ else column
@@ -53,7 +53,7 @@ class Window:
 
     @classmethod
     def of(cls, settings: SampleSettings, panel: Panel, defaults: DataDefaults) -> "Window":
-        """The model's ``defaults`` decide what the settings leave open."""
+        """Make the window that the settings describe. The model's ``defaults`` decide what they leave open."""
         lags, n_features, longest = settings.lags, panel.n_features, int(panel.lengths.max())
         if lags is None:
             # A short series still gets a whole season, if it holds three.
@@ -104,12 +104,12 @@ class Window:
         return np.array([lag for _, lag in self.inputs])
 
     def input_names(self, columns: list[str]) -> list[str]:
-        """Such as ``load[t-2]``, before any change is taken."""
+        """The name of each input before any change is taken, such as ``load[t-2]``."""
         given = [timed(columns[column], -lag) for column, lag in self.inputs if column < len(columns)]
         return [*given, *self.calendar]
 
     def net_input_names(self, columns: list[str]) -> list[str]:
-        """Those of the inputs in the window's form, where a change is named like ``(load[t] - load[t-2])``."""
+        """The name of each input as the net gets it. A change is named like ``(load[t] - load[t-2])``."""
         names = self.input_names(columns)
         return [names[j] if j == base else f"({names[base]} - {names[j]})" for j, base in enumerate(self.references)]
 
@@ -126,8 +126,11 @@ class Window:
         return np.column_stack([filled, *calendar_values(self.calendar, panel.stamps)]) if self.calendar else filled
 
     def spaced_inputs(self, most: int) -> list[int]:
-        """Up to ``most`` lags of each column, from the latest in ever wider steps back to the earliest; each known
-        column at the last step; and the place in each cycle of the calendar."""
+        """Choose the indices of the inputs that rules should test, where testing all would be too many.
+
+        They are up to ``most`` lags of each column, in ever wider steps from the latest to the earliest; each known
+        column at the last step; and the place in each cycle of the calendar.
+        """
         chosen: list[int] = []
         for start, *earlier in self.groups[: 1 + self.n_features]:
             count = 1 + len(earlier)
@@ -139,13 +142,13 @@ class Window:
 
     @property
     def groups(self) -> list[list[int]]:
-        """The inputs of the target, of each feature and of each known column."""
+        """The indices of the inputs, in a list for the target, for each feature and for each known column."""
         n_columns = 1 + self.n_features + self.n_known
         return [np.flatnonzero(self.input_columns == column).tolist() for column in range(n_columns)]
 
     @property
     def cycle_inputs(self) -> list[int]:
-        """Those that hold the place in a cycle of the calendar, such as the hour of day."""
+        """The indices of the inputs that hold the place in a cycle of the calendar, such as the hour of day."""
         return [j for j, term in enumerate(self.calendar, len(self.inputs) - len(self.calendar)) if term in POSITIONS]
 
     def target_ticks(self, origins: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ _CELLS_AT_ONCE = 2**20
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """Nothing here is larger than the data. An origin is the tick from which a forecast is made.
+    """Reads the inputs and targets of any origins on demand, so that no array is larger than the data.
 
     Attributes:
         max_gap: Over how many missing values an input is carried forward; None for any number.
@@ -31,12 +31,12 @@ class Windows:
 
     @cached_property
     def is_wild(self) -> np.ndarray:
-        """Whether each tick's target counts as missing, although it is scored."""
+        """Whether each tick's target is an outlier, which is scored but otherwise counts as missing."""
         return wild_targets(self.panel) if self.window.skips_wild else np.zeros(len(self.panel.values), dtype=bool)
 
     @cached_property
     def believed(self) -> Panel:
-        """The panel without those."""
+        """The panel with its wild targets set to NaN."""
         if not self.is_wild.any():
             return self.panel
         values = self.panel.values.copy()
@@ -80,7 +80,7 @@ class Windows:
         return np.where(is_given, (values - resizing.shift[:, columns]) / resizing.stretch[:, columns], values)
 
     def read(self, origins: np.ndarray, inputs: slice) -> np.ndarray:
-        """Some of the inputs, before any change is taken."""
+        """Read a slice of the inputs at each origin, before any change is taken."""
         columns, lags = self.window.input_columns[inputs], self.window.input_lags[inputs]
         return self.resized(self.table[origins[:, None] - lags, columns], origins, columns)
 
@@ -107,16 +107,18 @@ class Windows:
         return values if self.resizing is None else self.resizing.shift[origins, :1] + self.stretch(origins) * values
 
     def stretch(self, origins: np.ndarray) -> np.ndarray:
-        """How many times the typical series' each origin's target varies: ``[origins, 1]``."""
+        """The spread of each origin's series, relative to that of the typical series: ``[origins, 1]``."""
         return np.ones((len(origins), 1)) if self.resizing is None else self.resizing.stretch[origins, :1]
 
     def sequence(self, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The ticks that a recurrent net reads, up to each series' ``last``, and whether its state restarts before
-        each: at the start of a series, and after a gap."""
+        """The ticks that a recurrent net reads, up to each series' ``last``, and whether its state restarts at each.
+
+        It restarts at the start of a series and after a gap.
+        """
         ticks = np.flatnonzero(self.has_inputs & (np.arange(len(self.table)) <= last[self.panel.members]))
         return ticks, (np.diff(ticks, prepend=-2) > 1) | (self.panel.places[ticks] == 0)
 
 
 def some_of(origins: np.ndarray, most: int) -> np.ndarray:
-    """At most so many, drawn the same way every time. Even steps would fall in with a season."""
+    """A repeatable random sample of at most ``most`` origins. Evenly spaced ones could all share a season's phase."""
     return origins if len(origins) <= most else np.sort(np.random.default_rng(0).choice(origins, most, replace=False))

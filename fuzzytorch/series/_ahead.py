@@ -19,12 +19,13 @@ def constant_columns(panel: Panel) -> tuple[str, ...]:
 
 
 def reaching_ahead(panel: Panel, n_steps: int) -> Panel:
-    """With at least ``n_steps`` ticks after each series' last target."""
+    """Add empty ticks so that each series has at least ``n_steps`` after its last target."""
     n_ahead, n_added = panel.offsets[1:] - panel.ends, np.zeros(len(panel.values), dtype=np.int64)
     n_added[panel.offsets[1:] - 1] = np.maximum(n_steps - n_ahead, 0)
     return replace(with_empty_ticks(panel, n_added), n_ahead=np.maximum(n_ahead, n_steps)) if n_added.any() else panel
 
 
 def with_constants_filled(panel: Panel) -> Panel:
+    """Carry each constant column's value forward over the ticks that lack it."""
     is_constant = np.isin(panel.columns, panel.constants)
     return replace(panel, values=np.where(is_constant, panel.filled(None), panel.values)) if panel.constants else panel

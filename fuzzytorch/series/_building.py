@@ -76,7 +76,10 @@ def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
 
 
 def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tuple[Panel, dict[str, list[str]]]:
-    """A tick for each row of the table; and the words of the columns that hold their codes."""
+    """Make a panel with one tick for each row of the table, not yet sorted or put on a clock.
+
+    A column of words is held as codes. The second result gives the words that the codes of each such column stand for.
+    """
     table, settings, origin = long.table, long.columns, long.origin
     recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
     columns, words = [], {}
@@ -116,7 +119,7 @@ def _with_derived_columns(
     like: Panel | None,
     limits: Limits | None,
 ) -> Panel:
-    """Flags for words and holidays, and the ticks ahead if no known column needs the table to give them."""
+    """Add the flags for words and holidays, and the future ticks if no known column needs the table to give them."""
     panel = replace(panel, constants=like.constants if like else constant_columns(panel))
     has_holidays = bool(like.holidays if like else data.holidays)
     if (has_holidays or panel.constants) and panel.n_known == len(panel.constants):
@@ -155,12 +158,20 @@ def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | N
 
 
 def make_panel(table: Any, data: DataSettings, like: Panel | None = None) -> Panel:
-    """The series of a table, which are read ``like`` those that a model was fitted on."""
+    """Build the series of a table.
+
+    ``like`` is the panel that a model was fitted on. The table is then read in the same way: with the same clock, time
+    format, words and holidays.
+    """
     return _read(table, data, like, None)[1]
 
 
 def read_panel(table: Any, data: DataSettings, limits: Limits) -> tuple[DataSettings, Panel]:
-    """The series of a table, a path, or else of the settings' own source; and the settings with what was found."""
+    """Read the series from a table or a path, or with None from the source that the settings name.
+
+    Returns:
+        The settings with what was detected filled in, such as the target and the ids, and the panel.
+    """
     if isinstance(table, str | os.PathLike):
         data, table = data.changed(path=os.fspath(table)), None
     elif table is not None:
@@ -170,7 +181,7 @@ def read_panel(table: Any, data: DataSettings, limits: Limits) -> tuple[DataSett
 
 
 def log_reading(panel: Panel) -> None:
-    """Say what was read, and give the notes on it."""
+    """Log a line on what was read, followed by the panel's notes."""
     order = f'one every {panel.clock} by "{panel.time_column}"' if panel.time_column else "in row order"
     source = panel.source if panel.names is None else f"{panel.n_series:,} series in {panel.source}"
     log.info('Read %s rows of "%s" from %s, %s.', f"{panel.n_rows:,}", panel.columns[0], source, order)

@@ -18,27 +18,30 @@ CYCLE_PLACES = {"hour": "hour", "weekday": "weekday", "year": "day of year"}
 
 
 def seconds_per_step(clock: Clock) -> float | None:
-    """On average, without the days and hours that are closed; None for stamps that only count."""
+    """The mean length of a step, not counting closed days and hours. None if the stamps are only a counter."""
     days = replace(clock, schedule=None).days_per_step
     return None if days is None else round(days * 86_400, 6)
 
 
 def seasons(clock: Clock) -> dict[str, int]:
-    """The steps in a day (``hour``), a week (``weekday``) and a ``year``, where there are at least two."""
+    """The number of steps in a day, a week and a year, under the keys ``hour``, ``weekday`` and ``year``.
+
+    A cycle with fewer than two steps is left out.
+    """
     if (step := clock.days_per_step) is None:
         return {}
     found = {cycle: round(days / step) for cycle, (_, days, _) in _CYCLES.items()}
     if weekly := clock.weekly:
-        # Where the days differ in length, the usual one's.
+        # Where the days differ in length, the commonest length counts.
         found["hour"] = int(np.bincount(weekly.counts[weekly.open_days]).argmax())
         found["year"] -= round(weekly.closed_days_per_year * found["hour"])
     return {cycle: steps for cycle, steps in found.items() if steps >= 2}
 
 
 def opening_seasons(clock: Clock) -> tuple[tuple[int, ...], int] | None:
-    """For opening days or hours: the steps after which the day and the week repeat, and those in a year.
+    """For a clock with opening days or hours, the lengths of its daily and weekly seasons, and the steps in a year.
 
-    The day is no season where some days are shorter than others.
+    The day is left out if some days are shorter than others. Any other clock gives None.
     """
     if not (weekly := clock.weekly) or weekly.counts.sum() == 1:
         return None
@@ -48,7 +51,10 @@ def opening_seasons(clock: Clock) -> tuple[tuple[int, ...], int] | None:
 
 
 def steps_ahead_of_utc(clock: Clock, stamps: pd.Index) -> np.ndarray | None:
-    """How many steps local time is ahead at each stamp, if the clock's steps do not follow it of themselves."""
+    """The offset from UTC at each stamp, in steps, for correcting lags across a change to daylight saving.
+
+    None if the stamps have no zone, if the clock already follows local time, or if its step does not divide an hour.
+    """
     if not isinstance(stamps, pd.DatetimeIndex) or not stamps.tz or clock.unit != "second" or clock.schedule:
         return None
     seconds = (stamps.tz_localize(None) - stamps.tz_convert(None)).total_seconds().to_numpy()
@@ -84,8 +90,11 @@ def _dated(stamps: pd.Index) -> pd.DatetimeIndex:
 
 
 def places_in_cycles(names: tuple[str, ...], stamps: pd.Index) -> np.ndarray:
-    """``[names, stamps]``: the ``hour`` with its fraction, the ``weekday`` from 0 for Monday, the ``day of year``,
-    or the ``date`` in whole days since 1970."""
+    """The place of each stamp in the named cycles, as ``[names, stamps]``.
+
+    The names are ``hour``, with its fraction; ``weekday``, from 0 for Monday; ``day of year``; and ``date``, in whole
+    days since 1970.
+    """
     stamps = _dated(stamps)
     hour = stamps.hour + stamps.minute / 60 + stamps.second / 3600
     places: dict[str, Any] = {"hour": hour, "weekday": stamps.day_of_week, "day of year": stamps.day_of_year}
@@ -94,7 +103,7 @@ def places_in_cycles(names: tuple[str, ...], stamps: pd.Index) -> np.ndarray:
 
 
 def calendar_values(terms: tuple[str, ...], stamps: pd.Index) -> list[np.ndarray]:
-    """A wave such as ``sin(2 x hour of day)`` goes round twice in its cycle."""
+    """The values of each of the ``terms`` at the stamps. ``sin(2 x hour of day)`` has two periods in a day."""
     if not terms:
         return []
     stamps = _dated(stamps)

@@ -33,7 +33,7 @@ class Clock:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Clock":
-        """From what ``dataclasses.asdict`` gave, in any release."""
+        """Rebuild a clock from what ``dataclasses.asdict`` gave in this or any earlier release."""
         unit, count, schedule = plain["unit"], plain["count"], plain.get("schedule")
         if unit == "weekday":
             return cls("day", 1, BUSINESS_DAYS)
@@ -65,7 +65,7 @@ class Clock:
 
     @property
     def days_per_step(self) -> float | None:
-        """On average, with the time that a schedule skips. None for a counter."""
+        """The mean length of a step in days, including the time that a schedule skips. None for a counter."""
         if self.schedule:
             return self.schedule.days_per_step
         days = {"second": 1 / 86_400, "day": 1.0, "month": DAYS_PER_MONTH, "month_end": DAYS_PER_MONTH}.get(self.unit)

@@ -18,9 +18,10 @@ from fuzzytorch.series._schedules import (
 )
 from fuzzytorch.series._zones import local_times
 
-# A day or an hour with fewer rows than this share of the usual is closed, as long as few rows are left outside.
+# A day or an hour counts as closed if it has less than the first share of the usual number of rows, provided that this
+# leaves at most the second share of all rows outside the schedule.
 _SELDOM, _MOST_OUTSIDE = 0.25, 0.02
-# How likely it may be that an open day or hour shows no row by chance.
+# A schedule is accepted only if the probability that an open day or hour has no row by chance is below this.
 _CHANCE = 0.02
 
 
@@ -61,7 +62,13 @@ def even_clock(stamps: pd.Index, sparse: bool = False) -> tuple[Clock, bool]:
 
 
 def _open_slots(rows: np.ndarray, chances: np.ndarray, strict: bool) -> np.ndarray | None:
-    """Which days or times are open, from their ``rows`` and the ``chances`` they had of one. None if it is unclear."""
+    """Decide which weekdays or times of day are open, or return None if the rows are too few to tell.
+
+    Args:
+        rows: How many rows each slot has.
+        chances: How often each slot occurs in the span of the data.
+        strict: Whether a single row is enough to make a slot open.
+    """
     rates = rows / np.maximum(chances, 1)
     is_open = rates >= _SELDOM * np.average(rates, weights=rows)
     if strict or rows[~is_open].sum() > max(1, _MOST_OUTSIDE * rows.sum()):
@@ -72,7 +79,7 @@ def _open_slots(rows: np.ndarray, chances: np.ndarray, strict: bool) -> np.ndarr
 
 
 def _opening_days(days: np.ndarray, strict: bool) -> str:
-    """The weekmask of distinct days."""
+    """The weekdays that are open, as a NumPy weekmask such as ``1111100``, given the distinct days with rows."""
     weekdays = weekday_of(days)
     rows = np.bincount(weekdays, minlength=7)
     # Monday to Friday is so common that one weekend is enough to show it.
@@ -85,7 +92,7 @@ def _opening_days(days: np.ndarray, strict: bool) -> str:
 
 
 def _opening_hours(local: np.ndarray, step: float, strict: bool) -> WeeklySchedule | None:
-    """Each day of the week gets hours of its own if there are enough weeks to show them."""
+    """Find the opening hours, if any. Each weekday gets its own if there are enough weeks to show them."""
     days, seconds = days_and_seconds(local)
     (dates, day_numbers), (times, slots) = np.unique(days, return_inverse=True), np.unique(seconds, return_inverse=True)
     if len(dates) < 3 or 2 * len(times) > len(local):
@@ -126,7 +133,10 @@ def _month_day(days: np.ndarray, closed: tuple[int, ...]) -> MonthDay | None:
 
 
 def _monthly_clock(days: np.ndarray, closed: tuple[int, ...]) -> Clock | None:
-    """For one to three rows a month. None also where the same day of each month, or its last, describes them."""
+    """Find a schedule of one to three set days a month, such as the third Friday.
+
+    Returns None if there is none, or if an even clock describes the days: the same day of each month, or the last.
+    """
     gaps = np.diff(days).astype(np.int64)
     if len(days) < 4 or (usual := np.median(gaps)) < 9 or (not (gaps % gaps.min()).any() and gaps.min() < 365):
         return None
@@ -153,7 +163,7 @@ def _daily_clock(days: np.ndarray, even: Clock, strict: bool) -> Clock:
 
 
 def with_schedule(even: Clock, stamps: pd.DatetimeIndex, strict: bool, closed: tuple[int, ...] = ()) -> Clock:
-    """The clock of stamps that are ``even`` but for what a schedule skips.
+    """Add a weekly or monthly schedule to the ``even`` clock, if the stamps show one.
 
     Args:
         strict: Whether every stamp must be on the schedule. Otherwise the odd Sunday opening does not count.
@@ -178,7 +188,7 @@ def with_schedule(even: Clock, stamps: pd.DatetimeIndex, strict: bool, closed: t
 
 
 def find_clock(stamps: pd.Index) -> Clock:
-    """That of one series, taken by itself."""
+    """Find the clock of one series, without regard to any settings or other series."""
     even, _ = even_clock(stamps)
     return with_schedule(even, stamps, False) if isinstance(stamps, pd.DatetimeIndex) and len(stamps) > 2 else even
 
@@ -189,7 +199,7 @@ def _has_weekends(stamps: pd.Index) -> bool:
 
 
 def follows_clock(clock: Clock, stamps: pd.Index, earlier: pd.Index, sparse: bool) -> bool:
-    """Whether the stamps follow the clock of the ``earlier`` ones, as far as they can show it."""
+    """Whether newer stamps are consistent with the clock that was found from the ``earlier`` ones."""
     if len(stamps) < 2:
         return True
     positions = clock.positions(stamps)

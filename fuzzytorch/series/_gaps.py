@@ -27,7 +27,7 @@ def _check_one_spacing(panel: Panel, elapsed: np.ndarray) -> None:
 
 
 def with_empty_ticks(panel: Panel, n_added: np.ndarray) -> Panel:
-    """With ``n_added`` more ticks after each. ``n_ahead`` is left for the caller to set."""
+    """Insert ``n_added[i]`` ticks of missing values after each tick ``i``. The caller must update ``n_ahead``."""
     earlier = np.repeat(np.arange(len(n_added)), n_added + 1)
     ticks = (n_added + 1).cumsum() - n_added - 1
     beyond = np.arange(len(earlier)) - ticks[earlier]
@@ -55,9 +55,10 @@ def _has_weekly_pattern(panel: Panel) -> bool:
 
 
 def _should_ignore_absent_rows(panel: Panel, positions: np.ndarray) -> bool:
-    """Whether absent rows are better taken as time that did not pass than as gaps in a measurement."""
+    """For ``missing_rows=auto``: whether to count each row as one step, and not leave gaps for the absent ones."""
     if (weekly := panel.clock.weekly) and weekly.daily and weekly.weekmask == MONDAY_TO_FRIDAY:
-        # A price goes on after a holiday from where it was. A canteen's Tuesday must stay five rows from the last.
+        # A price goes on after a holiday from where it was, so the holiday can be ignored. Sales with a weekly pattern
+        # need the gap, so that each Tuesday stays five rows after the last.
         return not _has_weekly_pattern(panel)
     longest = int(panel.lengths.argmax())
     n_ticks = positions[panel.ends[longest] - 1] - positions[panel.starts[longest]] + 1
@@ -65,7 +66,7 @@ def _should_ignore_absent_rows(panel: Panel, positions: np.ndarray) -> bool:
 
 
 def _with_zeros(panel: Panel, n_absent: np.ndarray) -> Panel:
-    """Up to the table's last target. Other columns keep their values over those ticks."""
+    """Add the absent ticks with a target of 0, up to the table's last target. Other columns are carried forward."""
     last_time = panel.stamps[panel.observed].max()
     panel = with_empty_ticks(panel, n_absent)
     zero = (panel.rows < 0) & (panel.stamps <= last_time)
@@ -75,7 +76,10 @@ def _with_zeros(panel: Panel, n_absent: np.ndarray) -> Panel:
 
 
 def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
-    """Give each absent tick a row, so that a lag is always the same length of time."""
+    """Treat the ticks without a row as ``missing_rows`` says: as gaps, as zeros, or as if they did not exist.
+
+    Giving them a row of their own makes a lag always the same length of time.
+    """
     positions = _positions(panel)
     if missing_rows == "auto" and _should_ignore_absent_rows(panel, positions):
         missing_rows, panel = "ignore", replace(panel, skips_absent=panel.clock.weekly is not None)
@@ -111,7 +115,7 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
         return panel
     lacking, before = np.add.reduceat(n_absent, panel.starts) > 0, panel.stamps[int((n_absent > 0).argmax())]
     found = f"{n_absent.sum():,.0f} rows are absent from the time axis, the first after {before}."
-    # A table of sales or visits that comes near 0 but never says it has left those rows out.
+    # Sales or visits that come near 0 but never reach it suggest that the rows with 0 were left out.
     targets, many = panel.values[panel.observed, 0], n_absent.sum() > 0.05 * len(n_absent)
     never_zero = bool(many and len(targets) and 0 < targets.min() <= max(1, targets.mean() / 3))
     hint = " If nothing happened at those times, set data.missing_rows=zero." * never_zero

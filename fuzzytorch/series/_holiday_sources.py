@@ -36,7 +36,7 @@ def _days(dates: Any, what: str) -> np.ndarray:
 
 
 def _events_in_file(path: str) -> dict[str, list[str]]:
-    """From a column of dates, perhaps a second with each event's last day, and perhaps one of names."""
+    """Read events from a file with a column of dates, and optionally one of last days and one of names."""
     table, source = read_table(path), Path(path).name
     dated = [column for _, column in table.items() if is_dated(column)]
     if not dated:
@@ -55,7 +55,7 @@ def _events_in_file(path: str) -> dict[str, list[str]]:
 
 
 def with_files_read(sources: list[HolidaySource]) -> list[HolidaySource]:
-    """Files and bare dates as named lists of dates, so that a run's settings hold all that it used."""
+    """Replace files and bare dates by named lists of dates, so that a run's settings hold every date it used."""
     found: list[HolidaySource] = []
     dates = [one for one in sources if isinstance(one, str) and re.fullmatch(r"\d[-\d/.T: ]+\d", one)]
     for source in sources:

@@ -12,12 +12,13 @@ from fuzzytorch.series._panel import Panel
 from fuzzytorch.series._zones import local_times
 
 ANY_HOLIDAY = "holiday"
-# How often an event must have happened to be an input of its own, and for the days around it to be too.
+# An event gets an input of its own once it has happened this often, and inputs for the days around it once it has
+# happened this often. Only the commonest names get any.
 _TIMES_FOR_A_NAME, _TIMES_FOR_NEIGHBOURS, _MOST_NAMES = 2, 5, 20
 
 
 def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
-    """Four days for each stamp. The step before its own, its own and the next lie between them."""
+    """For each stamp, the four days that bound the previous step, its own step and the next step."""
     days = local_times(stamps).astype("datetime64[D]")
     if clock.unit.startswith("month") and clock.count >= 1:
         months, count = days.astype("datetime64[M]"), int(clock.count)
@@ -32,7 +33,7 @@ def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]
 
 
 def holiday_name(event: str, shift: int, clock: Clock) -> str:
-    """Of the input that is 1 when the event comes ``shift`` steps later, or days if the steps are shorter."""
+    """Name the input that is 1 when the event comes ``shift`` steps later, or days later if steps are shorter."""
     unit = "day" if (clock.days_per_step or 1) < 4 else "step"
     return {0: event, 1: f"{unit} before {event}", -1: f"{unit} after {event}"}[shift]
 

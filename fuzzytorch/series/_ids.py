@@ -13,7 +13,7 @@ _BETWEEN = " / "
 
 
 def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's place among the distinct labels, -1 for an empty cell; and the labels as text."""
+    """Each row's index among the column's distinct labels, or -1 for an empty cell, and those labels as text."""
     codes, labels = pd.factorize(column)
     whole = labels.dtype.kind == "f" and (labels % 1 == 0).all()
     # The number 7 and the text 7 are one label.
@@ -22,7 +22,10 @@ def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.ndarray]:
-    """Names such as ``Ontario / Canada``, without the parts that are empty."""
+    """Each row's series and the series' names, from several id columns, as in ``Ontario / Canada``.
+
+    Empty parts are left out of a name, or written as ``-`` where the name would otherwise be ambiguous.
+    """
     parts, members = [labels_of(column) for column in columns], np.zeros(len(columns[0]), dtype=np.int64)
     for codes, labels in parts:
         members = pd.factorize(members * (len(labels) + 1) + codes + 1)[0]
@@ -41,7 +44,7 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
 
 
 def grouped(panel: Panel, ids: list[pd.Series], origin: Origin) -> Panel:
-    """A series for each id, in the order of their first rows."""
+    """Split the panel into a series for each id, in the order of their first rows."""
     members, names = labels_of(ids[0]) if len(ids) == 1 else _combined(ids, panel.source)
     if (members < 0).any():
         raise InputError(

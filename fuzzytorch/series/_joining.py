@@ -13,15 +13,18 @@ _LEAST_OVERLAP = 8
 
 
 def _places_among(panel: Panel, other: Panel) -> np.ndarray:
-    """For each series of the panel, its place in the other; -1 for one that is not there."""
+    """For each series of the panel, its index in the other panel, or -1 if it is not there."""
     if panel.names is None or other.names is None:
         return np.zeros(panel.n_series, dtype=int)
     return pd.Index(other.names).get_indexer(pd.Index(panel.names))
 
 
 def _first_number(old: np.ndarray, old_start: int, new: np.ndarray) -> int:
-    """The number of the first of the ``new`` targets, where rows have no time. They follow the ``old``, unless they
-    show themselves to be the same table grown, or to end as the old ones do."""
+    """For rows without time stamps, the row number that the first of the ``new`` targets should get.
+
+    New rows follow the ``old`` ones, unless their values show that they are the same table with rows added, or that
+    they end where the old ones do.
+    """
     old_end, n_last = old_start + len(old), min(len(old), len(new))
     if np.array_equal(new[old_start:old_end], old, equal_nan=True):
         return 0
@@ -30,6 +33,7 @@ def _first_number(old: np.ndarray, old_start: int, new: np.ndarray) -> int:
 
 
 def _on_the_old_axis(new: Panel, old: Panel) -> Panel:
+    """Give the new panel stamps that can be compared with the old one's: the same zone, or the same numbering."""
     if not old.time_column:
         firsts = np.zeros(new.n_series, dtype=int)
         for series, known in enumerate(_places_among(new, old)):

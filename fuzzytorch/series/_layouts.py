@@ -34,10 +34,11 @@ _YEAR_NAME = re.compile(r"[XY]?(\d{4})(?:\.0| \[YR\d{4}\])?")
 
 @dataclass(frozen=True)
 class LongTable:
-    """``columns`` says which of the table's columns are what.
+    """A table with one row for each series and time.
 
     Attributes:
-        rows: For a table that was wide, the row that each of these came from.
+        columns: The settings that name this table's columns. They differ from the user's if the table was wide.
+        rows: For a table that was wide, the row of it that each of these rows came from.
     """
 
     table: pd.DataFrame
@@ -47,7 +48,10 @@ class LongTable:
 
 
 def with_ids_found(table: pd.DataFrame, settings: S, index: list[str]) -> S:
-    """The usual ``unique_id``, ``ds`` and ``y``, and the levels of a MultiIndex, need no settings."""
+    """Fill in the id and time settings from columns named ``unique_id``, ``ds`` and ``y``, or from a MultiIndex.
+
+    ``index`` names the columns that were the levels of a MultiIndex.
+    """
     if {"unique_id", "ds"} <= {*table.columns}:
         usual = {"id": "unique_id", "time": "ds"} | ({"target": "y"} if "y" in table else {})
         return settings.changed(**{key: name for key, name in usual.items() if getattr(settings, key) is None})
@@ -68,7 +72,7 @@ def _unused_name(name: str, table: pd.DataFrame) -> str:
 def _stacked(
     table: pd.DataFrame, origin: Origin, across: list[str], label: str, labels: list[object], value: str
 ) -> tuple[pd.DataFrame, Origin, np.ndarray]:
-    """Each row once for each of the columns ``across``, with that column's label and value."""
+    """Melt the columns ``across`` into a column of labels and one of values. Also returns each row's old index."""
     rows = np.arange(len(table)).repeat(len(across))
     long = table.drop(columns=across).iloc[rows].reset_index(drop=True)
     long[label] = pd.Index(labels).take(np.tile(np.arange(len(across)), len(table)))
@@ -91,7 +95,12 @@ def _check_calendar_order(months: list[int], source: str) -> None:
 
 
 def _times_across(table: pd.DataFrame, source: str) -> tuple[dict[str, object], list[str | None]] | None:
-    """The columns whose names are times, with those times; and the time columns, None standing for the names."""
+    """Find the columns whose names are times, or return None if the table has none.
+
+    Returns:
+        The time that each such column stands for, and the columns that together give a cell's stamp. Among the latter,
+            None stands for the column names themselves.
+    """
     names = list(table.columns)
     months = {name: month for name in names if (month := month_number(name))}
     if sorted(months.values()) in ([*range(1, 13)], [1, 4, 7, 10]) and (
@@ -132,6 +141,7 @@ def _row_labels(table: pd.DataFrame, source: str) -> list[str]:
 
 
 def _from_times_across(table: pd.DataFrame, settings: S, origin: Origin, find_ids: bool) -> tuple[S, LongTable] | None:
+    """Stack a table whose times run across the columns. Returns None if it is not to be read that way."""
     target = settings.target
     if settings.time is False or isinstance(target, list) or (target is not None and matching(table, target)):
         return None
@@ -185,7 +195,7 @@ def _from_several_targets(table: pd.DataFrame, settings: S, origin: Origin) -> t
 
 
 def long_table(table: pd.DataFrame, settings: S, origin: Origin, find_ids: bool) -> tuple[S, LongTable]:
-    """The settings with what was found, and the table with one column of targets."""
+    """Bring a table to the long layout. Also returns the settings, with the detected target and ids filled in."""
     if isinstance(settings.target, list) and len(settings.target) == 1:
         settings = settings.changed(target=settings.target[0])
     wants_all = settings.target == ALL_TARGETS and not matching(table, ALL_TARGETS)

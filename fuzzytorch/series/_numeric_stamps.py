@@ -29,7 +29,7 @@ def _in_months(years: np.ndarray) -> bool:
 
 
 def elapsed_time_format(column: pd.Series) -> str | None:
-    """Which of ``NUMERIC_FORMATS`` the numbers could be."""
+    """Guess which of ``NUMERIC_FORMATS`` the numbers are in, from their size, their steps and the column's name."""
     low, high, name = float(column.min()), float(column.max()), folded(column.name)
     if any(3e8 * ticks <= low <= high < 4e9 * ticks for ticks in _TICKS_PER_SECOND):
         return "unix"
@@ -48,7 +48,7 @@ def elapsed_time_format(column: pd.Series) -> str | None:
 
 
 def _from_decimal_years(numbers: np.ndarray) -> np.ndarray:
-    """The month or the day that each falls in, whether it marks the start or the middle; finer ones to the minute."""
+    """Round decimal years to months, days or minutes, by their spacing. A stamp may mark the start or the middle."""
     if _in_months(numbers):
         months, count = np.floor((numbers - 1970) * 12 + 0.2).astype(np.int64), round(12 / _per_year(numbers))
         return (months - months % count).astype("datetime64[M]")
@@ -61,6 +61,7 @@ def _from_decimal_years(numbers: np.ndarray) -> np.ndarray:
 
 
 def from_numbers(column: pd.Series, form: str, source: str) -> pd.DatetimeIndex:
+    """Convert a column in one of ``NUMERIC_FORMATS`` to stamps."""
     numbers = pd.to_numeric(column, errors="coerce").astype(float).to_numpy()
     wrong = InputError(f'"{column.name}" of {source} does not hold {form} times. Correct data.time_format.')
     if form == "decimal_year":

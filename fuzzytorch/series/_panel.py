@@ -68,17 +68,18 @@ class Panel:
 
     @property
     def flags(self) -> dict[str, str]:
-        """The columns that stand for a word, each with the table's column that it is from."""
+        """Maps each 0/1 column that stands for a word to the table's column that holds the word."""
         return {flag_name(name, word): name for name, words in self.words.items() for word in words if words[word]}
 
     @property
     def given_ahead(self) -> list[str]:
-        """The table's columns whose future values it has to give."""
+        """The known columns whose future values the user's table must give, which holidays and constants need not."""
         known = self.columns[1 + self.n_features : len(self.columns) - len(self.holidays)]
         return [name for name in dict.fromkeys(self.flags.get(one, one) for one in known) if name not in self.constants]
 
     @property
     def starts(self) -> np.ndarray:
+        """The first tick of each series."""
         return self.offsets[:-1]
 
     @cached_property
@@ -88,7 +89,7 @@ class Panel:
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        """Each series' ticks up to its last target."""
+        """The number of ticks of each series, up to its last target."""
         return self.ends - self.starts
 
     @cached_property
@@ -98,7 +99,7 @@ class Panel:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """How many ticks of its series come before each."""
+        """Each tick's position within its own series, from 0."""
         places = np.arange(len(self.values))
         places -= self.starts.repeat(np.diff(self.offsets))
         return places
@@ -110,7 +111,7 @@ class Panel:
 
     @cached_property
     def observed(self) -> np.ndarray:
-        """The mask: whether each tick has a target."""
+        """Whether each tick has a target that is not missing."""
         return ~np.isnan(self.values[:, 0])
 
     @cached_property
@@ -120,7 +121,10 @@ class Panel:
 
     @cached_property
     def distinct_stamps(self) -> tuple[np.ndarray, pd.Index]:
-        """Each tick's place among the distinct stamps, and those. Series share most of theirs."""
+        """Each tick's index among the distinct stamps, and those stamps.
+
+        Series share most of their stamps, so working on the distinct ones is much quicker.
+        """
         return pd.factorize(self.stamps)
 
     @cached_property
@@ -138,7 +142,7 @@ class Panel:
         return (self.times.searchsorted(distinct, side="right") - 1)[codes]
 
     def count(self, ticks: np.ndarray) -> np.ndarray:
-        """How many of the ``ticks`` in a mask each series has."""
+        """For each series, how many of its ticks are in the mask ``ticks``."""
         return np.bincount(self.members[ticks], minlength=self.n_series)
 
     def running_count(self, ticks: np.ndarray) -> np.ndarray:
@@ -147,7 +151,7 @@ class Panel:
         return counts[1:] - counts[self.starts][self.members]
 
     def changes(self, values: np.ndarray) -> np.ndarray:
-        """Of one value for each tick, from the tick before; 0 at a series' first."""
+        """Given one value for each tick, the difference from the tick before. It is 0 at the start of a series."""
         changes = np.empty_like(values)
         np.subtract(values[1:], values[:-1], out=changes[1:])
         changes[self.starts] = 0
@@ -164,7 +168,7 @@ class Panel:
         return carried if max_gap is None else np.where(ticks - latest <= min(max_gap, len(ticks)), carried, np.nan)
 
     def take(self, ticks: np.ndarray) -> "Panel":
-        """The ticks of a mask, or those listed series by series. A series that is left with none is gone."""
+        """Keep the ticks of a mask, or of indices that are grouped by series. A series left without any is dropped."""
         members, ahead = self.members[ticks], ~self.is_past[ticks]
         counts = np.bincount(members, minlength=self.n_series)
         kept = counts > 0
@@ -182,16 +186,16 @@ class Panel:
         return self.stamps[self.starts[series] : self.ends[series]]
 
     def described(self, series: int) -> str:
-        """One of the series, for a message."""
+        """What to call one of the series in a message."""
         return self.source if self.names is None else f'series "{self.names[series]}" of {self.source}'
 
     def noting(self, note: str, series: np.ndarray | None = None) -> "Panel":
-        """With a note about the table, or about the ``series`` of a mask."""
+        """A copy with one more note. If ``series`` is a mask, the note names the series that it is about."""
         if series is not None and self.names is not None:
             others = f" and {counted(int(series.sum()) - 1, 'other')}" * (int(series.sum()) > 1)
             note = f'Series "{self.names[series.argmax()]}"{others}: {note}'
         return replace(self, notes=(*self.notes, note))
 
     def fingerprint(self) -> str:
-        """Differs when the values do."""
+        """A hash of the values, by which a resumed run checks that its data has not changed."""
         return hashlib.sha256(self.values[self.is_past].tobytes()).hexdigest()

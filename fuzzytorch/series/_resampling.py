@@ -71,7 +71,7 @@ def _partial_periods(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, clock: 
 
 
 def resampled(panel: Panel, step: str, duplicates: str) -> Panel:
-    """With each stamp moved to the start of its period. The rows are in time order, and stay so."""
+    """Move each stamp to the start of its period. The rows must be in time order, and stay so."""
     if not isinstance(panel.stamps, pd.DatetimeIndex):
         raise InputError(f"data.resample needs dates, and {panel.source} has none. Name their column as data.time.")
     codes, distinct = panel.distinct_stamps
@@ -88,6 +88,7 @@ def resampled(panel: Panel, step: str, duplicates: str) -> Panel:
 
 
 def _combined(panel: Panel, repeats: np.ndarray, duplicates: str, word_columns: list[int]) -> np.ndarray:
+    """One row of values for each stamp: the mean, but the target's sum if asked for, and the last of any words."""
     groups = pd.DataFrame(panel.values).groupby(np.cumsum(~repeats))
     values = groups.mean()
     if duplicates == "sum":
@@ -98,7 +99,10 @@ def _combined(panel: Panel, repeats: np.ndarray, duplicates: str, word_columns: 
 
 
 def without_repeats(panel: Panel, duplicates: str, step: str | None, word_columns: list[int], origin: Origin) -> Panel:
-    """One row for each stamp of a series. ``step`` is the one that the stamps were :func:`resampled` to."""
+    """Leave one row for each stamp of a series, in the way that ``duplicates`` says.
+
+    ``step`` is the period that the stamps were :func:`resampled` to, if any.
+    """
     repeats = (panel.changes(instants(panel.stamps)) == 0) & (panel.places > 0)
     if not repeats.any():
         return panel

@@ -17,7 +17,7 @@ _SECOND = np.timedelta64(1, "s")
 
 
 def weekday_of(days: np.ndarray) -> np.ndarray:
-    """From 0 for Monday."""
+    """The day of the week of ``datetime64[D]`` values, from 0 for Monday."""
     return (days.astype(np.int64) + calendar.THURSDAY) % 7
 
 
@@ -79,7 +79,7 @@ class WeeklySchedule:
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """The ticks of each day of the week."""
+        """The number of ticks on each day of the week."""
         return np.array([len(times) for times in self.times])
 
     @property
@@ -88,7 +88,7 @@ class WeeklySchedule:
 
     @property
     def closed_days_per_year(self) -> float:
-        """Of the days that would otherwise be open."""
+        """The mean number of ``closed`` days a year that fall on weekdays which are normally open."""
         days = np.array(self.closed, "datetime64[D]")
         n_years = len(np.unique(days.astype("datetime64[Y]")))
         return int(np.count_nonzero(self.counts[weekday_of(days)])) / max(n_years, 1)
@@ -112,7 +112,7 @@ class WeeklySchedule:
         return (by_day.cumsum() - by_day)[day_numbers] + today - 1, is_open & (self._slots[passed - 1] == in_week)
 
     def _nearest(self, local: np.ndarray) -> np.ndarray:
-        """With one row a week, a holiday moves it by a day or two, and it still is that week's."""
+        """With one row a week, move each stamp to the nearest usual weekday, since a holiday may have shifted it."""
         if self.counts.sum() > 1:
             return local
         shift = (self.open_days[0] - weekday_of(local.astype("datetime64[D]")) + 3) % 7 - 3
@@ -170,7 +170,10 @@ class MonthDay:
 
 @dataclass(frozen=True)
 class MonthlySchedule:
-    """Rows come on these ``days`` of each month, or on one of every few months. ``closed`` are no business days."""
+    """Rows come on these ``days`` of each month, or of one month in ``every``.
+
+    The ``closed`` days, counted from 1970, do not count as business days.
+    """
 
     days: tuple[MonthDay, ...]
     every: int = 1
@@ -184,7 +187,7 @@ class MonthlySchedule:
         return DAYS_PER_MONTH * self.every / len(self.days)
 
     def _dates(self, days: np.ndarray, n_later: int) -> tuple[np.ndarray, np.ndarray]:
-        """The set days from before the first of ``days`` to some after the last, and the nearest to each."""
+        """The scheduled dates from before ``days`` to ``n_later`` beyond, and the index of the nearest to each day."""
         first, last = (day.astype("datetime64[M]") for day in (days.min(), days.max()))
         months = np.arange(first - 1, last + 2 + n_later // len(self.days) + 1)
         dates = np.column_stack([day.in_months(months, self.closed) for day in self.days]).ravel()

@@ -13,7 +13,7 @@ from fuzzytorch.series._zones import zone_of
 from fuzzytorch.tables import CLOCK, DATE, Origin, excerpt
 
 _COMPACT = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-# What stands between the start of a range and its end, most telling first.
+# The separators between the start and the end of a range, from the least ambiguous to the most.
 _RANGE_SEPARATORS = (
     r" +(?:[-\u2013\u2014~/]|to|bis) +",
     r"[\u2013\u2014~]",
@@ -22,7 +22,7 @@ _RANGE_SEPARATORS = (
 )
 _TWO_YEARS = r"^(\d{4})[-/\u2013](\d\d|\d{4})$"
 _OFFSET = r"(?<=\d)(?: ?(?:UTC|GMT))? ?(Z|[+-]\d\d(?::?\d\d)?)$"
-# Only the abbreviations that have one meaning.
+# The hours ahead of UTC, for those abbreviations of zones that have only one meaning.
 _ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
 _ZONES |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 
@@ -72,7 +72,7 @@ def _date_formats(date: str) -> list[str]:
 
 
 def formats(text: pd.Series) -> list[str]:
-    """The ways in which the first stamps could be meant."""
+    """The ``strptime`` formats that the first stamps could be in."""
     found: list[str] = []
     for stamp in text.head(20):
         if re.match(r"\d{4}-\d\d(-\d\d|$)", stamp) and not re.search("[AaPp][Mm]$", stamp):
@@ -115,7 +115,7 @@ def _parse(text: pd.Series, form: str) -> pd.DatetimeIndex:
 
 
 def range_starts(text: pd.Series) -> pd.Series:
-    """Of cells such as ``01.01.2023 00:00 - 01.01.2023 01:00`` or ``08:00-09:00``; other text stays as it is."""
+    """Cut ranges such as ``01.01.2023 00:00 - 01.01.2023 01:00`` or ``08:00-09:00`` to their starts."""
     for until in _RANGE_SEPARATORS if len(text) else ():
         start, *end = re.split(until, text.iloc[0], maxsplit=1)
         if not end or not (DATE.fullmatch(start) or re.fullmatch(CLOCK, start)):
@@ -165,7 +165,14 @@ def _field_order(form: str | None) -> list[str]:
 def _choose_format(
     whole: dict[str, pd.DatetimeIndex], text: pd.Series, codes: np.ndarray, usual: str | None, origin: Origin
 ) -> str:
-    """The one format that is meant, of those that read every distinct ``text``. ``codes`` give each row's."""
+    """Choose among formats that can all read the column, such as day first and month first, or ask the user to.
+
+    Args:
+        whole: For each such format, the stamps that it gives.
+        text: The column's distinct cells.
+        codes: Each row's index in ``text``.
+        usual: The format of the data that a model was fitted on, which is preferred.
+    """
     alike = [form for form in whole if _field_order(form) == _field_order(usual)]
     forms = alike or [form for form in whole if in_order(whole[form])] or list(whole)
     # A leading two-digit year is rare: it stays in question only if it makes the span shorter.

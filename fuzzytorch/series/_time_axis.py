@@ -36,6 +36,7 @@ def _in_time_order(panel: Panel) -> Panel:
 
 
 def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[int], origin: Origin) -> Panel:
+    """Sort each series by time, resample it if the settings ask for that, and combine rows with the same stamp."""
     if not settings.resample and (not panel.time_column or _is_strictly_ascending(panel)):
         return panel
     panel = _in_time_order(panel)
@@ -45,7 +46,7 @@ def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[
 
 
 def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) -> Clock:
-    """The spacing is that of the longest series, and the schedule has the times of them all."""
+    """Find the panel's clock. The spacing comes from the longest series, and the schedule usually from them all."""
     sparse, longest = settings.missing_rows == "zero", panel.stamps_of(int(panel.lengths.argmax()))
     even, is_steady = even_clock(panel.distinct_stamps[1].sort_values() if sparse else longest, sparse)
     if settings.resample:
@@ -59,6 +60,7 @@ def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, .
 
 
 def _with_fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> Panel:
+    """Give a newer panel the clock of the one that the model was fitted on, or refuse it if its stamps differ."""
     expected, dated = like.clock, isinstance(panel.stamps, pd.DatetimeIndex)
     if panel.time_column is None or dated != (expected.unit != "number"):
         return panel.noting(
@@ -75,7 +77,7 @@ def _with_fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> P
 
 
 def _up_to_the_last_target(panel: Panel) -> Panel:
-    """Later rows are kept only for the columns that are known in advance."""
+    """End each series at its last target, and drop any without one. Later rows stay if there are known columns."""
     if panel.observed[panel.ends - 1].all():
         return panel
     target = panel.columns[0]
@@ -93,15 +95,16 @@ def _up_to_the_last_target(panel: Panel) -> Panel:
 
 
 def from_the_first_target(panel: Panel) -> Panel:
-    """A wide table has cells for the time before a series began."""
+    """Drop the ticks before each series' first target. A wide table has empty cells for those."""
     begun = panel.running_count(panel.observed) > 0
     return panel if begun.all() else panel.take(begun | ~panel.is_past)
 
 
 def on_time_axis(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...], like: Panel | None) -> Panel:
-    """All series are held to one clock: their own, or that of the panel that a model was fitted on.
+    """Put all series on one clock, and deal with absent rows and with rows after the last target.
 
-    ``closed`` are a market's holidays.
+    The clock is found from the stamps, or taken from ``like``, the panel that a model was fitted on. ``closed`` are a
+    market's holidays, in days from 1970.
     """
     if panel.time_column:
         panel = replace(panel, clock=_detected_clock(panel, settings, closed))

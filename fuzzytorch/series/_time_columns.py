@@ -31,12 +31,12 @@ _MONTHS |= {"sept": 9, "q1": 1, "q2": 4, "q3": 7, "q4": 10}
 
 
 def month_number(name: object) -> int:
-    """That of a month's name, or of the first month of a quarter such as Q2; else 0."""
+    """The number of a named month, or of the first month of a quarter such as Q2. Anything else gives 0."""
     return _MONTHS.get(folded(name).removesuffix("."), 0)
 
 
 def year_column(table: pd.DataFrame) -> str | None:
-    """The column that is called so, or else the first that holds nothing but years."""
+    """The column with a name such as ``year``, or else the first that holds nothing but years."""
     whole = [(name, column) for name, column in table.items() if column.dtype.kind in "iuf" and not (column % 1).any()]
     years = [str(name) for name, column in whole if column.between(1600, 2199).all()]
     return next((name for name in table.columns if _part(name) == "year"), years[0] if years else None)
@@ -58,6 +58,7 @@ def _looks_dated(column: pd.Series) -> bool:
 
 
 def is_dated(column: pd.Series) -> bool:
+    """Whether the column holds dates, as date values, as text, or as numbers such as 20240131."""
     if pd.api.types.is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
         return True
     if not pd.api.types.is_numeric_dtype(column):
@@ -91,13 +92,13 @@ def _is_counter(column: pd.Series) -> bool:
 
 
 def _counts_days_of_year(column: pd.Series) -> bool:
-    """Of a column that comes straight after the year, with no month between them."""
+    """Whether a column that follows the year, with no month between them, holds the day of the year."""
     name = folded(column.name)
     return column.dtype.kind in "iuf" and bool(_DAY_OF_YEAR.fullmatch(name) or _part(name) == "day")
 
 
 def _calendar_columns(free: dict[str, pd.Series], parts: dict[str, str]) -> list[str]:
-    """The year, with what tells the time within it."""
+    """The columns that spell out the time in parts, beginning with the year. Empty if there are none."""
     leading = [
         parts[part] for place, part in enumerate(_PARTS) if all(one in parts for one in list(_PARTS)[: place + 1])
     ]
@@ -112,7 +113,11 @@ def _calendar_columns(free: dict[str, pd.Series], parts: dict[str, str]) -> list
 
 
 def find_time_columns(table: pd.DataFrame, taken: Sequence[str], origin: Origin, ids: Sequence[str] = ()) -> list[str]:
-    """Dates with their time of day; or year, month, day, ...; or a counter with a name such as ``t``."""
+    """Find the columns that tell the time, among those that are not ``taken``. The list is empty if none does.
+
+    In order of preference: a date, perhaps with a time of day; a year with its month, day and so on; or a counter with
+    a name such as ``t``.
+    """
     free = {str(name): column for name, column in table.items() if name not in taken}
     parts = {part: name for name in free if (part := _part(name))}
     # Anywhere else, mm may as well be minutes or millimetres.
@@ -133,7 +138,7 @@ def find_time_columns(table: pd.DataFrame, taken: Sequence[str], origin: Origin,
         return [date] if not within_day or timed or free[date].is_unique else [date, *within_day]
     if spelled_out := _calendar_columns(free, parts):
         return spelled_out
-    # Each series counts for itself.
+    # Each series has a count of its own, so only the first series is looked at.
     one = table.groupby(list(ids), sort=False, dropna=False).ngroup().to_numpy() == 0 if ids else slice(None)
     counter = next((name for name, column in free.items() if table.shape[1] > 1 and _is_counter(column[one])), None)
     unread = next((name for name, column in free.items() if is_time_name(name) or _looks_dated(column)), None)
@@ -162,7 +167,7 @@ def _checked(values: pd.Series, column: pd.Series, what: str, origin: Origin) ->
 
 
 def _since_midnight(column: pd.Series, origin: Origin) -> pd.Series:
-    """In seconds. 24:00 and hour 24 are the end of the day, as meters write it."""
+    """Convert times of day, or hours, minutes or seconds, to seconds. 24:00 is the day's end, as meters write it."""
     if pd.api.types.is_numeric_dtype(column):
         part = _part(str(column.name)) or "hour"
         valid = column.between(0, 24 if part == "hour" else 59)

@@ -16,7 +16,7 @@ _MOST_FLAGS = 24
 
 
 def word_codes(column: pd.Series, markers: list[object]) -> tuple[np.ndarray, list[str]]:
-    """Each row's place among the column's words, NaN for an empty cell; and the words."""
+    """Each row's index among the column's distinct words, or NaN for an empty cell, and those words."""
     codes, labels = labels_of(column)
     absent = {"", *map(str, markers)}
     merged, words = pd.factorize(np.array([None if one.strip() in absent else one.strip() for one in labels], object))
@@ -25,7 +25,10 @@ def word_codes(column: pd.Series, markers: list[object]) -> tuple[np.ndarray, li
 
 
 def _vocabulary(column: str, past: np.ndarray, words: list[str], source: str) -> dict[str, bool]:
-    """The words of the ``past`` rows, and whether each gets a flag. The others are measured against the commonest."""
+    """Map each word of the ``past`` rows to whether it gets a 0/1 column.
+
+    The commonest word is the reference and gets none. If there are too many, the rarest are the reference together.
+    """
     counts = np.bincount(past, minlength=len(words))
     ranked = [words[place] for place in np.argsort(-counts, kind="stable") if counts[place]]
     if len(ranked) > max(_MOST_FLAGS, len(past) / 2):

@@ -26,18 +26,18 @@ def instants(stamps: pd.Index) -> np.ndarray:
 
 
 def local_times(stamps: pd.DatetimeIndex) -> np.ndarray:
-    """What the clock on the wall shows."""
+    """The wall-clock times, as ``datetime64`` values without a zone."""
     return (stamps.tz_localize(None) if stamps.tz else stamps).to_numpy()
 
 
 def in_zone(local: np.ndarray, zone: tzinfo | None) -> pd.DatetimeIndex:
-    """An hour that comes twice is taken as the first, and one that is skipped as the next."""
+    """Attach a zone to wall-clock times. A repeated hour is taken as the first, and a skipped one moves forward."""
     stamps = pd.DatetimeIndex(local)
     return stamps.tz_localize(zone, ambiguous=np.ones(len(stamps), bool), nonexistent="shift_forward")
 
 
 def zone_of(utc: pd.DatetimeIndex, local: pd.DatetimeIndex) -> str | None:
-    """A zone in which the ``instants``, in UTC, show these ``local`` times."""
+    """Find a named zone in which the ``utc`` stamps have these ``local`` times, if there is one."""
     known = np.logical_and(utc.notna(), local.notna())
     utc, local = utc[known], local[known]
     offsets = local - utc.tz_localize(None)
@@ -66,9 +66,9 @@ def _zone_named(name: str) -> tzinfo:
 
 
 def in_local_time(stamps: pd.Index, name: str | None, in_utc: bool, fitted: pd.Index | None) -> pd.Index:
-    """Stamps that are instants, in the zone with this ``name``, or else in that of the ``fitted`` stamps.
+    """Convert stamps to the zone with this ``name``, or else to the zone of the ``fitted`` stamps.
 
-    Stamps without a zone are local already, unless they are known to be ``in_utc``.
+    Stamps without a zone are taken to be local already, unless they are known to be ``in_utc``.
     """
     zone = _zone_named(name) if name else getattr(fitted, "tz", None)
     if zone is None or not isinstance(stamps, pd.DatetimeIndex):
@@ -76,6 +76,7 @@ def in_local_time(stamps: pd.Index, name: str | None, in_utc: bool, fitted: pd.I
     if name:
         stamps = stamps.tz_localize(UTC) if in_utc else stamps
         return stamps.tz_convert(zone) if stamps.tz else stamps
-    # One season's offset says less about local time than the newer stamps do, and dates stay what they are.
+    # A fixed offset, as from data of one season, says less about local time than the newer stamps do. Stamps at
+    # midnight are dates, which a conversion could move to the day before.
     one_offset = zone.utcoffset(None) not in (None, timedelta(0))
     return stamps if stamps.tz is None or one_offset or stamps.is_normalized else stamps.tz_convert(zone)

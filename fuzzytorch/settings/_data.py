@@ -86,11 +86,15 @@ Bounds = Annotated[
 
 
 class Published(Section):
+    """A data set that is not shipped: the name of its file, and who publishes it."""
+
     file: Text
     by: Text
 
 
 class _NamedColumns(Section):
+    """The settings that both reading a table and building its series need."""
+
     section: ClassVar[str] = "data"
 
     target: Annotated[
@@ -110,6 +114,7 @@ class _NamedColumns(Section):
 
     @property
     def named_columns(self) -> list[str]:
+        """Every column that the settings name, in any role."""
         named = [*as_list(self.time or None), *as_list(self.target), *self.features, *self.known, *self.id_columns]
         return [str(name) for name in named]
 
@@ -143,7 +148,7 @@ class SeriesSettings(_NamedColumns):
 
 
 class SampleSettings(Section):
-    """How series are cut into samples and parts, scaled, and scored. The model decides what is None."""
+    """How series are cut into samples and parts, scaled, and scored. A setting left at None is the model's choice."""
 
     section: ClassVar[str] = "data"
 
@@ -165,9 +170,9 @@ class SampleSettings(Section):
 
     @property
     def lag_settings(self) -> list[str]:
-        """Those that have been given of the settings that describe a window of lags."""
+        """The names of the settings for a window of lags that the user has given."""
         return [key for key in ("lags", "feature_lags", "form", "scale_to") if getattr(self, key) is not None]
 
 
 class DataSettings(SampleSettings, SeriesSettings, TableSettings):
-    """The whole section."""
+    """The whole ``data`` section."""

@@ -16,7 +16,7 @@ _USUAL_BATCH_SIZE = 256
 
 
 class ForeignModelSettings(ModelSettings):
-    """The keys that no model shares are the class's arguments, and it checks them itself."""
+    """Keys other than those of ``ModelSettings`` are passed to the user's class, which checks them itself."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -26,12 +26,12 @@ class ForeignModelSettings(ModelSettings):
         return super().of({"name": name, "data_defaults": {}, **values, "module": name})
 
     def changed(self, **changes: Any) -> Self:
-        # An argument may have the name of one of this class's methods.
+        # The inherited method reads attributes, and would find a method where an argument has the same name as one.
         return self.of(self.plain() | changes)
 
     @property
     def rows_per_step(self) -> int | None:
-        """For a class that leaves its batches to us."""
+        """The batch size for a class that does not batch its own data. None means all rows at once."""
         size = self.arguments.get("batch_size", _USUAL_BATCH_SIZE)
         return None if size is None else check_count("model.batch_size", size)
 
@@ -39,10 +39,11 @@ class ForeignModelSettings(ModelSettings):
         return iter(())
 
     def located(self) -> Any:
+        """Import the class that ``_target_`` names."""
         return locate(self.arguments[TARGET], "model")
 
     def build(self, in_features: int, out_features: int, arguments: Mapping[str, Any] | None = None) -> Any:
-        """Import the class and call it. It, and any class among its arguments, gets the sizes if it takes them."""
+        """Import and call the class. It and any class among its arguments get the sizes, if they accept them."""
         sizes = {"in_features": in_features, "out_features": out_features}
         given, parameters = dict(arguments or self.arguments), parameters_of(self.located())
         if any(one.kind is inspect.Parameter.VAR_KEYWORD for one in parameters.values()):

@@ -8,7 +8,11 @@ from fuzzytorch.settings._section import Amount, Section
 
 
 class Demand(NamedTuple):
-    """How much of what a limit counts a run would take, and those things in words."""
+    """An amount that a run would need, to be checked against one of the limits.
+
+    Attributes:
+        what: What is being counted. It follows the number in "This run asks for 5,000 ...".
+    """
 
     limit: Literal["cells", "rules", "horizon", "steps"]
     size: int
@@ -24,6 +28,7 @@ class Limits(Section):
     steps: Amount
 
     def check(self, *demands: Demand) -> None:
+        """Raise an ``InputError`` for the first demand that exceeds its limit."""
         for limit, size, what in demands:
             if size > (most := getattr(self, limit)):
                 count = f"{size:,}" if size < 10**18 else f"about 10^{math.log10(size):.0f}"

@@ -10,11 +10,12 @@ from fuzzytorch.settings._section import Count, Flag, Section, Text
 
 
 class DataDefaults(Section):
-    """What a model takes for the ``data`` settings that the user leaves open.
+    """A model's choices for the ``data`` settings that the user leaves open.
 
     Attributes:
-        lags_with_gaps: In place of ``lags`` when many values are missing. A few lags are then often all stale.
-        skips_wild: Whether a target far outside the range of the rows before it counts as missing.
+        lags_with_gaps: Replaces ``lags`` when many values are missing, because a few lags would then often all be
+            values that were carried forward.
+        skips_wild: Whether an outlier, a target far outside the range of the rows before it, counts as missing.
     """
 
     lags: Count = 24
@@ -25,7 +26,13 @@ class DataDefaults(Section):
 
 
 class Shape(NamedTuple):
-    """The size of what a model is to be fitted on. ``has_gaps``: some targets are missing."""
+    """The size of the data that a model is to be fitted on.
+
+    Attributes:
+        n_tested: How many of the inputs the rules' conditions test.
+        n_steps: How many steps ahead are forecast.
+        has_gaps: Whether some training targets are missing.
+    """
 
     n_samples: int
     n_inputs: int
@@ -34,11 +41,12 @@ class Shape(NamedTuple):
     has_gaps: bool
 
     def least_squares(self, n_unknowns: int, by_step: bool = False) -> Demand:
-        """The normal equations, of which a solve holds about four copies. With gaps, each step has its own."""
+        """The memory for normal equations. A solve holds about four copies, and with gaps each step has its own."""
         cells = 4 * n_unknowns**2 * (self.n_steps if by_step or self.has_gaps else 1)
         return Demand("cells", cells, f"values (least squares for {n_unknowns:,} coefficients)")
 
     def by_sample(self, count: int, things: str) -> Demand:
+        """The memory for ``count`` values for each sample. ``things`` names them in the error."""
         return Demand("cells", self.n_samples * count, f"values (samples x {things})")
 
 
@@ -54,13 +62,13 @@ class ModelSettings(Section):
     section: ClassVar[str] = "model"
     # Whether the model ends by learning from the validation rows too.
     trains_on_validation: ClassVar[bool] = False
-    # Whether, unless told otherwise, it is fitted again on all rows, and gives no negative forecast of a target that
-    # has never been negative.
+    # Whether by default it is fitted again on all rows for the final forecast.
     refits: ClassVar[bool] = False
+    # Whether by default its forecasts stay at or above 0 for a target that has never been negative.
     keeps_sign: ClassVar[bool] = False
     # Whether its rules are told in everyday words. A paper's model keeps the paper's formulas.
     has_plain_rules: ClassVar[bool] = False
-    # The settings that count things which are all held at once, besides those named n_...
+    # The settings that limits.rules applies to, besides those whose names begin with n_.
     _counts: ClassVar[tuple[str, ...]] = ()
 
     name: Text
@@ -72,6 +80,7 @@ class ModelSettings(Section):
 
     @property
     def arguments(self) -> dict[str, Any]:
+        """The settings that are passed to the model's LightningModule."""
         return {key: value for key, value in self.plain().items() if key not in ModelSettings.model_fields}
 
     @property
@@ -89,6 +98,7 @@ class ModelSettings(Section):
         return False
 
     def counts(self) -> Iterator[Demand]:
+        """The settings that count rules, sets and the like. They can be checked before the data is read."""
         for key, count in self.arguments.items():
             if (key.startswith("n_") or key in self._counts) and count is not None:
                 yield Demand("rules", count, f"as model.{key}")
@@ -99,7 +109,7 @@ class ModelSettings(Section):
 
 
 def check_updates(*models: ModelSettings) -> None:
-    """Refuse them if none can learn from newer rows."""
+    """Raise an ``InputError`` unless at least one of the models can learn from newer rows."""
     if not any(model.updates for model in models):
         raise InputError(
             f"{' and '.join(model.name for model in models)} cannot learn from newer rows without a new fit. auto and "

@@ -18,7 +18,7 @@ from fuzzytorch.settings._section import CountOrZero, Flag, Real, Section, Setti
 from fuzzytorch.settings._systems import SETTINGS_OF_MODULES
 from fuzzytorch.settings._trainer import TrainerSettings
 
-# What releases did before they had these data settings.
+# For data settings that earlier releases lacked, the values that match what those releases did.
 _LEGACY_DATA_DEFAULTS = {"series_scale": "shared"}
 _CHANGED_DEFAULTS = (
     ("data", "series_scale"),
@@ -29,7 +29,7 @@ _CHANGED_DEFAULTS = (
 
 
 def plain_values(value: Any) -> Any:
-    """Built-in types only, since anything else would keep the model file from loading safely."""
+    """Convert a value to built-in types, since anything else would keep the model file from loading safely."""
     if isinstance(value, Mapping):
         return {str(key): plain_values(item) for key, item in value.items()}
     if isinstance(value, os.PathLike):
@@ -50,7 +50,7 @@ def without_none(**values: Any) -> Config:
 
 
 def model_settings(values: Any) -> ModelSettings:
-    """The section, as the class that goes with its ``module``."""
+    """Check the ``model`` section with the settings class that belongs to its ``module``."""
     if isinstance(values, ModelSettings):
         return values
     if TARGET in values:
@@ -59,7 +59,7 @@ def model_settings(values: Any) -> ModelSettings:
 
 
 def as_first_run(config: Mapping[str, Any]) -> Config:
-    """A copy of a run's settings, in which those that its release lacked say what that release did."""
+    """Copy a run's settings, adding those that its release lacked with the values that match its behaviour."""
     config = copy.deepcopy(dict(config))
     # Every release has written all its settings. A file with fewer is someone's own, and gets today's defaults.
     if isinstance(config.get("data"), dict) and {"max_gap", "error_scale"} <= config["data"].keys():
@@ -83,6 +83,8 @@ _Classes = Annotated[
 
 
 class RunSettings(Section):
+    """Everything that configures a forecasting run, laid out like configs/config.yaml."""
+
     seed: Annotated[CountOrZero, AfterValidator(lambda seed: seed % 2**63)]
     coverage: Annotated[Real, Field(ge=0.01, le=0.999), described("a number from 0.01 to 0.999")] | None
     quantiles: Annotated[
@@ -107,12 +109,12 @@ class RunSettings(Section):
 
     @classmethod
     def given(cls, config: Mapping[str, Any]) -> Self:
-        """From settings laid out like config.yaml. Those left out take their defaults."""
+        """Check a partial configuration laid out like config.yaml. What it leaves out takes its default."""
         return cls.of(complete(plain_values(config)))
 
     @classmethod
     def stored(cls, config: Mapping[str, Any]) -> Self:
-        """From those in a run's files, whichever release wrote them."""
+        """Read the settings in a run's files, whichever release wrote them. Invalid ones take their defaults."""
         config = as_first_run(config)
         while True:
             try:
@@ -131,7 +133,7 @@ class RunSettings(Section):
         return any(entry and entry[TARGET].endswith("TensorBoardLogger") for entry in entries)
 
     def going_on_from(self, earlier: "RunSettings") -> Self:
-        """For resuming a run of an earlier release: where a default has changed since, the run's own value stands."""
+        """The settings for resuming the ``earlier`` run. Where a default has changed since, its own value stays."""
         plain, stored = self.plain(), earlier.plain()
         shipped = self.model.name in preset_names("model") and TARGET not in plain["model"]
         if shipped and self.model.name == earlier.model.name:
@@ -142,7 +144,7 @@ class RunSettings(Section):
         return self.of(plain)
 
     def deciding(self) -> Config:
-        """The settings that decide a run's result, by their dotted keys."""
+        """The settings that affect a run's result, by their dotted keys. They must not change when it is resumed."""
         plain = self.plain()
         parts = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in plain[part].items()}
         return {

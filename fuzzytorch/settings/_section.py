@@ -14,7 +14,7 @@ class _ExpectedError(ValueError):
 
 
 def described(expected: str) -> WrapValidator:
-    """Say what a setting must be, in place of pydantic's list of the ways in which it is not."""
+    """A validator that reports "must be <expected>" in place of pydantic's list of failed alternatives."""
 
     def validate(value: Any, handler: Any) -> Any:
         try:
@@ -26,7 +26,7 @@ def described(expected: str) -> WrapValidator:
 
 
 def as_list(value: Any) -> list[Any]:
-    """A setting that may be left out, or be one value, as a list."""
+    """Turn None into an empty list, one value into a list of it, and any other iterable into a list."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return list(value)
     return [] if value is None else [value]
@@ -63,11 +63,12 @@ class Section(BaseModel):
     """Settings that have been checked, and cannot change."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-    # Where they stand in the configuration.
+    # The key of this section in the configuration, for messages.
     section: ClassVar[str] = ""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
+        """Check the values, and raise a ``SettingError`` for the first one that is wrong."""
         try:
             return cls.model_validate(values)
         except ValidationError as error:
@@ -78,7 +79,7 @@ class Section(BaseModel):
         return self.of({**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
 
     def plain(self) -> dict[str, Any]:
-        """As built-in values, laid out like config.yaml."""
+        """The settings as built-in values, laid out like config.yaml."""
         # model_dump fails in pydantic 2.7 on an inner section whose class has not been built by itself yet.
         given = {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
         return _plain(given | (self.model_extra or {}))
@@ -93,6 +94,7 @@ def _plain(value: Any) -> Any:
 
 
 def _input_error(complaint: Any, section: str) -> InputError:
+    """Turn one of pydantic's errors into a sentence that names the setting by its dotted key."""
     path = tuple(str(part) for part in (section, *complaint["loc"]) if part)
     key, value, cause = ".".join(path), complaint["input"], complaint.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):

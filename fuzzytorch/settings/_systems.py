@@ -17,6 +17,7 @@ Penalty = Annotated[Amount | Literal["auto"], described("auto, or a number of at
 
 
 def _conclusions(shape: Shape, n_rules: int) -> Iterator[Demand]:
+    """The demands of ``n_rules`` rules whose conclusions are linear in all the inputs."""
     yield Demand("rules", n_rules, "rules")
     yield Demand("cells", n_rules * (shape.n_inputs + 1) * shape.n_steps, "coefficients")
 
@@ -44,7 +45,7 @@ class AutoSettings(LagSearchSettings):
     has_plain_rules: ClassVar[bool] = True
 
     def reads_raw_windows(self, data: SampleSettings) -> bool:
-        """Someone who names the lags or their form gets rules on just those, which only the search can give."""
+        """Not if the user sets the lags, their form or very many rules, which only the lag search can honour."""
         return not data.lag_settings and (self.n_rules or 0) <= MOST_WINDOW_RULES
 
 
@@ -267,7 +268,7 @@ class EvolvingSettings(ModelSettings):
             yield shape.by_sample(n_unknowns * width, "model.max_dictionary x inputs or steps")
 
 
-# By model.module.
+# The settings class for each value of model.module.
 SETTINGS_OF_MODULES: dict[str, type[ModelSettings]] = {
     "WindowRulesModel": AutoSettings,
     "WindowRulesNet": PretrainedSettings,

@@ -14,9 +14,9 @@ from fuzzytorch.settings._presets import CLASS_GROUPS, TARGET, preset, preset_na
 from fuzzytorch.settings._section import as_list
 
 _OUR_CLASSES = re.compile(r"fuzzytorch\.(layers|models|nets|optim)\.[A-Z]\w*")
-# With these, a shipped logger or callback would write wherever the file says.
+# Given one of these arguments, even a shipped logger or callback would write wherever a stored file says.
 _PATH_ARGUMENTS = {"_args_", "dirpath", "filename", "name", "save_dir", "sub_dir", "version"}
-# Hydra's own directions, which change nothing for plain values.
+# These keys steer Hydra's instantiate, and make no difference for plain values.
 _IGNORED = ("_convert_", "_recursive_")
 
 
@@ -25,7 +25,7 @@ class TargetImportError(InputError):
 
 
 def _entries(value: Any) -> Iterator[Mapping[str, Any]]:
-    """Every mapping in it that names a class, however deep."""
+    """Find every mapping with a ``_target_`` in the value, at any depth."""
     if isinstance(value, Mapping):
         if TARGET in value:
             yield value
@@ -67,7 +67,7 @@ def _trust_list(trust: Any) -> list[Any]:
 
 
 def _imported(name: str) -> Any:
-    """The module, or None if there is none of that name. The working folder is searched last."""
+    """Import a module, or return None if there is none of that name. The working folder is searched last."""
     for retried in (False, True):
         try:
             return importlib.import_module(name)
@@ -83,7 +83,7 @@ def _imported(name: str) -> Any:
 
 
 def locate(name: Any, where: str) -> Any:
-    """What a dotted name stands for. ``where`` is the setting that gave it."""
+    """Import the object with this dotted name. ``where`` is the setting that gave it, for messages."""
     parts = str(name).split(".")
     if len(parts) < 2 or not all(part.isidentifier() for part in parts):
         raise InputError(f"{where}.{TARGET} must be a module and a class, as in my_nets.Net; got {name!r}.")
@@ -130,7 +130,7 @@ def instantiate(value: Any, where: str, offered: Mapping[str, Any] | None = None
 
 
 def call(kind: Any, where: str, /, *positional: Any, **arguments: Any) -> Any:
-    """``kind(...)``, whose refusal of its arguments is a mistake in the setting ``where``."""
+    """Call ``kind``, and report any exception as a mistake in the setting ``where``."""
     try:
         return kind(*positional, **arguments)
     except InputError:

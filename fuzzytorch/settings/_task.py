@@ -10,7 +10,7 @@ from fuzzytorch.settings._run import plain_values
 from fuzzytorch.settings._section import CountOrZero, Flag, Section, Text
 
 TASKS = ("forecast", "regression", "classification")
-# Of the data section, those that say how a file is written.
+# The keys of the data section that say how a file is written.
 FILE_KEYS = ("encoding", "separator", "decimal", "header", "sheet", "max_unpacked_mb", "na_values")
 TASK_DATA_KEYS = ("path", "target", "features", "split", *FILE_KEYS)
 TASK_DEFAULTS = {"task": None, "rules": None, "add_rules": 0, "steps": None, "seed": 0, "out": None, "overwrite": False}
@@ -28,7 +28,7 @@ class TaskSettings(Section):
 
     @classmethod
     def given(cls, config: Mapping[str, Any]) -> Self:
-        """From settings laid out like the run's config.yaml. Those left out take their defaults."""
+        """Check a partial configuration laid out like the run's config.yaml. What it leaves out takes its default."""
         config, defaults = overlay("", TASK_DEFAULTS | {"data": {}}, plain_values(config)), complete({})["data"]
         if not isinstance(config["data"], Mapping):
             raise InputError(f"data must hold settings, got {config['data']!r}.")

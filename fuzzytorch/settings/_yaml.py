@@ -1,4 +1,4 @@
-"""YAML in which ``1e-3`` is a number, as it is to Hydra. PyYAML alone wants ``1.0e-3``."""
+"""Reading and writing config.yaml. ``1e-3`` is a number there, as it is to Hydra; PyYAML alone wants ``1.0e-3``."""
 
 import re
 from pathlib import Path
@@ -41,7 +41,7 @@ def to_yaml(config: dict[str, Any]) -> str:
 
 
 def read_config(path: str | Path) -> Config:
-    """The plain values in a config.yaml, or in a folder's."""
+    """Read a config.yaml, or the one in a folder, as plain values that have not been checked."""
     file = Path(path).expanduser()
     file = file / "config.yaml" if file.is_dir() else file
     try:

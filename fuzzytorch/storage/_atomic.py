@@ -8,6 +8,7 @@ from fuzzytorch._errors import InputError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write to a temporary file and rename it, so that ``path`` is never half written. Text is saved as UTF-8."""
     partial = path.parent / f".{uuid.uuid4().hex}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -22,9 +22,9 @@ def _remove_if_empty(folder: Path) -> None:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder for this process. If it was made for that and stays empty, it is removed again.
+    """Lock the folder against other runs, making it if need be. A new folder that stays empty is removed again.
 
-    The operating system holds the lock, so that of a killed process blocks nobody.
+    The operating system holds the lock and releases it when the process dies, so a killed run blocks nobody.
     """
     lock = FileLock(folder / _LOCK, blocking=False)
     with ExitStack() as stack:

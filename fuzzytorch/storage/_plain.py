@@ -12,7 +12,7 @@ TABLE_MODEL_FORMAT = "fuzzytorch-table-model"
 
 
 def load_plain(path: Path, what: str) -> Any:
-    """A torch file that holds nothing but tensors and plain values."""
+    """Load a torch file that holds nothing but tensors and plain values. ``what`` names it in messages."""
     import torch
 
     if not path.is_file():
@@ -25,7 +25,7 @@ def load_plain(path: Path, what: str) -> Any:
 
 
 def is_table_model(path: Path) -> bool:
-    """Whether this is the model file of a run on rows without time. It is told without importing torch."""
+    """Whether this is the model file of a run on rows without time. This avoids the slow import of torch."""
     try:
         with zipfile.ZipFile(path) as archive:
             pickled = next(name for name in archive.namelist() if name.endswith("data.pkl"))

@@ -36,6 +36,7 @@ _CONFIG_HEADER = "# The settings of a fuzzytorch run. Repeat it with: fuzzytorch
 
 
 def is_run(folder: Path) -> bool:
+    """Whether the folder holds a config.yaml that fuzzytorch wrote."""
     config = folder / "config.yaml"
     return config.is_file() and config.read_bytes().startswith(_CONFIG_HEADER.rstrip().encode())
 
@@ -52,22 +53,26 @@ def model_path(run: str) -> Path:
 
 
 def new_run_folder() -> str:
+    """An unused path under runs/, named after the current time. The folder is not made."""
     stamp = time.strftime("runs/%Y-%m-%d_%H-%M-%S")
     names = itertools.chain([stamp], (f"{stamp}_{n}" for n in itertools.count(2)))
     return next(name for name in names if not Path(name).exists())
 
 
 def unfinished_part(folder: Path) -> Path:
-    """The subfolder in which a run that replaces this folder's was begun, or else the folder itself."""
+    """Where the latest run was being written: the subfolder of an unfinished replacement, or else the folder."""
     return folder / _REPLACEMENT if (folder / _REPLACEMENT / "config.yaml").is_file() else folder
 
 
 class RunFolder:
-    """Nothing is written before :meth:`start`. A run that replaces another is built in a subfolder and moved
-    into place once it is whole, so a failure leaves the earlier run as it was.
+    """The folder of a run that is being trained, resumed or replaced.
+
+    Nothing is written before :meth:`start`. A run that replaces another is built in a subfolder and moved into place
+    once it is whole, so a failure leaves the earlier run as it was.
 
     Attributes:
-        checkpoint: The checkpoint to go on from, if any.
+        working: Where to write the run's files: ``path`` itself, or the subfolder of a replacement.
+        checkpoint: The checkpoint to resume from, if any.
         owner: Whether this process writes the folder. Of several that train together, the others only read.
     """
 
@@ -88,11 +93,14 @@ class RunFolder:
         self.checkpoint = self.working / CHECKPOINT if found else None
 
     def settled(self, settings: RunSettings) -> RunSettings:
-        """The settings to go on with, if the run is being resumed."""
+        """The settings to train with. A resumed run keeps its own value where a default has since changed."""
         return settings.going_on_from(RunSettings.stored(read_config(self.working))) if self._resuming else settings
 
     def start(self, settings: RunSettings, fingerprint: str, afresh: bool = False) -> None:
-        """A model that is fitted ``afresh`` when it is resumed has no use for a checkpoint."""
+        """Record a new run's settings and the ``fingerprint`` of its data, or check them against a resumed run's.
+
+        ``afresh`` is for a model that is fitted from the beginning when it is resumed, and so ignores any checkpoint.
+        """
         self.checkpoint = None if afresh else self.checkpoint
         if not self.owner:
             return
@@ -104,12 +112,13 @@ class RunFolder:
         write_atomically(self.working / _FINGERPRINT, fingerprint)
 
     def check_keeps(self, *inputs: str | None) -> None:
+        """Refuse input files that are among those which this run would replace."""
         for path in filter(None, inputs):
             if Path(path).expanduser().resolve() in run_files(self.path):
                 raise InputError(f"The new run would replace its own data, {path}. Choose another out.")
 
     def begin(self, config: Config) -> None:
-        """Mark the folder as a run's, with its settings."""
+        """Write config.yaml, which marks the folder as a run's, after clearing any unfinished replacement."""
         if self.working != self.path:
             shutil.rmtree(self.working, ignore_errors=True)
         text = to_yaml(config)
@@ -129,6 +138,7 @@ class RunFolder:
             load_plain(self.checkpoint, "checkpoint")
 
     def finish(self) -> None:
+        """If this run replaces another, move its files into place and remove the old run's logs."""
         if self.working == self.path:
             return
         # Until the subfolder is gone, resume=true can finish the move.
@@ -147,7 +157,7 @@ class RunFolder:
 
 @contextmanager
 def run_folder(path: Path, overwrite: bool, resume: bool, owner: bool = True) -> Iterator[RunFolder]:
-    """The folder, which no other run can take meanwhile."""
+    """Open a run's folder, and keep it locked against other runs until the block ends."""
     if overwrite and resume:
         raise InputError("overwrite=true starts again and resume=true goes on. Give one of them.")
     if (path := path.expanduser()).exists() and not path.is_dir():

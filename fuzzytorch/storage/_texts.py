@@ -8,6 +8,7 @@ import pandas as pd
 
 
 def csv_text(table: pd.DataFrame, text_columns: Sequence[str] = ("id",)) -> str:
+    """The table as CSV. Cells of the ``text_columns`` come from the user's data, and are escaped for spreadsheets."""
     for name in set(text_columns) & set(table.columns):
         # A spreadsheet would run an id such as =A1 as a formula. An apostrophe before it keeps it text.
         codes, distinct = pd.factorize(table[name])

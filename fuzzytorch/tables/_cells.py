@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from enum import Enum
 
-# These mean a missing value in any column; the others only among numbers.
+# These mark a missing value in any column. The further ones in MISSING do so only in a column of numbers.
 PLAIN_MISSING = ("", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NaT", "NULL", "null", "None")
 MISSING = frozenset(
     {marker.casefold() for marker in PLAIN_MISSING}
@@ -55,7 +55,7 @@ VALUES = (Kind.NUMBER, Kind.TIME)
 
 
 def kind_of(cell: str, markers: Collection[str] = ()) -> Kind:
-    """The kind of a stripped cell, whichever decimal mark or order of day and month it uses."""
+    """Classify a stripped cell, whichever decimal mark or order of day and month it uses."""
     if not cell:
         return Kind.EMPTY
     if len(cell) < 64:
@@ -67,7 +67,7 @@ def kind_of(cell: str, markers: Collection[str] = ()) -> Kind:
 
 
 def has_magnitude(cell: str) -> bool:
-    """Whether a cell is like 68.9K. It is a number among others of its kind, and else a name, as 3M is."""
+    """Whether a cell is like 68.9K. Among others like it this is a number; alone it may be a name, such as 3M."""
     return cell[-1:] in MAGNITUDES and cell[-2:-1].isdigit()
 
 
@@ -82,7 +82,7 @@ def uncommented(cell: str) -> str | None:
 
 
 def folded(name: object) -> str:
-    """A name without what the eye passes over: letter case, spacing, and how accents are stored."""
+    """Normalise a name for comparison, ignoring letter case, spacing, and how accents are encoded."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").casefold().split())
 
 

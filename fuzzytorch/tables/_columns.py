@@ -23,6 +23,7 @@ def matching(table: pd.DataFrame, name: object) -> list[str]:
 
 
 def find_column(table: pd.DataFrame, name: object, origin: Origin) -> str:
+    """The table's own name for the column that the user calls ``name``. None or several are an error."""
     found = matching(table, name)
     if len(found) > 1:
         raise InputError(f'{origin.source} has more than one column "{name}": {", ".join(found)}.')
@@ -37,7 +38,7 @@ def find_column(table: pd.DataFrame, name: object, origin: Origin) -> str:
 
 
 def numeric_columns(table: pd.DataFrame, taken: Sequence[str], markers: Sequence[Any], source: str) -> list[str]:
-    """Those that could be forecast. There is at least one."""
+    """The columns of numbers that are not ``taken``, which could be forecast. It is an error if there is none."""
     numeric = [str(name) for name, column in table.items() if name not in taken and holds_numbers(column, markers)]
     # Row labels that pandas or R wrote are not a candidate.
     if not (numeric := [name for name in numeric if name != "Unnamed: 0"] or numeric):
@@ -46,7 +47,7 @@ def numeric_columns(table: pd.DataFrame, taken: Sequence[str], markers: Sequence
 
 
 def _suspected_codes(values: np.ndarray) -> list[tuple[float, int]]:
-    """The extremes that recur and stand apart from the other values, as -999 does, with their counts."""
+    """Extreme values that look like codes for a missing value, as -999 does, each with its count."""
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     found = []
     for end, beside, far in ((0, 1, -1), (-1, -2, 0)) if len(distinct) > 2 else ():
@@ -66,7 +67,10 @@ def _suspected_codes(values: np.ndarray) -> list[tuple[float, int]]:
 def column_values(
     column: pd.Series, markers: Sequence[Any], decimal: str | None, origin: Origin, recent: np.ndarray | None
 ) -> np.ndarray:
-    """The column as floats, with NaN where a value is missing."""
+    """Convert a column to floats, with NaN where a value is missing. Any other cell that is no number is an error.
+
+    Notes on the column are added to ``origin``. ``recent`` are earlier values of it, which can settle the decimal mark.
+    """
     name = str(column.name)
     column = read_numbers(column, markers, decimal_mark(decimal), origin, recent)
     numbers = (

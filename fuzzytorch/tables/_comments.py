@@ -38,7 +38,14 @@ def _stands_over(comment: Row, data: Sequence[Row]) -> bool:
 
 
 def names_columns(comment: Row, data: Sequence[Row], separator: str, is_last: bool, wanted: set[str]) -> bool:
-    """A comment and the ``data`` are lines with their cells. ``is_last`` says that only units follow the comment."""
+    """Whether a comment is the header.
+
+    Args:
+        comment: The comment's line and its cells.
+        data: The first data rows, in the same form.
+        is_last: Whether nothing but units comes between the comment and the data.
+        wanted: The folded names of the columns that the user asked for.
+    """
     line, names = comment
     if not data or len(names) != len(data[0][1]) or ":" in names[0]:
         return False

@@ -24,7 +24,7 @@ _SAMPLE = 1 << 16
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    """Digits and separators leave every other byte of UTF-16 zero."""
+    """Detect UTF-16 without a byte-order mark: digits and separators leave every other byte zero."""
     even, odd = (content[start:_SAMPLE:2] for start in (0, 1))
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 > 4 * others.count(0):
@@ -33,6 +33,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes, wanted: Sequence[str]) -> str:
+    """Guess the legacy encoding of text that is not UTF-8. ``wanted`` are names that should appear in it."""
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
     readings = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
     readings = {page: text for page, text in readings.items() if "\ufffd" not in text}
@@ -65,7 +66,7 @@ def _decode_by_guessing(content: bytes, options: Options, origin: Origin) -> str
 
 
 def decode(content: bytes, options: Options, origin: Origin) -> str:
-    """The text, with every line end as a line feed."""
+    """Decode a file's bytes, and turn every kind of line end into a line feed."""
     marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
     encoding = marked or options.encoding or _unmarked_utf16(content)
     head = content[:_SAMPLE].rstrip(b"\0")

@@ -37,7 +37,7 @@ def _parsed(body: bytes, **options: Any) -> pd.DataFrame:
 def _regular_table(
     records: Records, split: Split, layout: Layout, options: Options, origin: Origin
 ) -> pd.DataFrame | None:
-    """The table through pandas' fast parser, or None unless every record is plainly a data row."""
+    """Read the table with pandas' fast parser. Returns None unless every record is plainly a data row."""
     width, separator = len(layout.names), origin.separator or "\x1f"
     if separator == " " or not len(records) or len(split(records[0])) != width or not records[0].strip():
         return None
@@ -54,7 +54,8 @@ def _regular_table(
         for place, cells in enumerate(sample)
         if options.decimal == "," or not (trusted or options.decimal == "." or proven_mark(cells) == ".")
     ]
-    # Ids such as 007 must stay text. Those with a word among them do so unasked, which is quicker.
+    # Ids such as 007 must stay text. pandas keeps a column with a word in it as text anyway, and is quicker if it is
+    # not told to.
     labels = [
         place
         for place, cells in enumerate(sample)
@@ -73,6 +74,7 @@ def _regular_table(
 
 
 def read_delimited(text: str, options: Options, origin: Origin) -> pd.DataFrame:
+    """Read a text table, finding its separator, its header and where its data begins and ends."""
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n|\Z)', text):
         options.separator, text = options.separator or declared[1], text[declared.end() :]
     records, first = Records.of_lines(text), options.header - 1 if options.header else 0

@@ -9,13 +9,13 @@ from fuzzytorch._errors import InputError, optional
 
 
 class ForeignTable(Protocol):
-    """That of Polars or Arrow."""
+    """A Polars or Arrow table."""
 
     def to_pandas(self) -> pd.DataFrame: ...
 
 
 def _from_other_library(table: Any) -> Any:
-    """Polars and Arrow convert themselves."""
+    """Convert a Polars or Arrow table to pandas. Anything else is returned as it is."""
     library = type(table).__module__.partition(".")[0]
     if library not in ("polars", "pyarrow"):
         return table
@@ -32,7 +32,10 @@ def index_columns(table: Any) -> list[str]:
 
 
 def as_frame(table: Any) -> pd.DataFrame:
-    """With text names, and the index as columns if it is named, holds times or has several levels."""
+    """Convert a table, Series, array or dictionary to a DataFrame with text column names and a plain index.
+
+    An index that is named, holds times or has several levels becomes one or more columns.
+    """
     table = _from_other_library(table)
     if isinstance(table, np.ndarray | list | tuple) and np.ndim(table) == 1:
         table = pd.Series(table)

@@ -20,8 +20,14 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class RowShape:
-    """What most data rows look like: how many cells they have, which hold numbers or times, and which numbers
-    are ``abbreviated`` with K, M or B."""
+    """What most data rows of a file look like.
+
+    Attributes:
+        width: How many cells they have.
+        typed: The columns that hold numbers or times, by index, with their kind.
+        markers: The user's markers of a missing value.
+        abbreviated: The columns whose numbers end in K, M or B.
+    """
 
     width: int
     typed: dict[int, Kind]
@@ -66,7 +72,7 @@ class RowShape:
 
 
 def _names(cells: list[str], shape: RowShape) -> list[str]:
-    """The cells without the mark of a comment, under which some programs write the names."""
+    """A row's cells as column names. Some programs write the names as a comment, so its mark is removed."""
     rest = uncommented(cells[0]) if cells else None
     if rest is None or (cells[0] == "#" and len(cells) == shape.width) or cells[0].startswith("# of"):
         return cells
@@ -138,12 +144,12 @@ def _is_stray_data(cells: list[str], shape: RowShape) -> bool:
 
 
 def _single_column_header(head: list[list[str]], candidates: list[int]) -> int:
-    """In a file of one column, where a title, the name and a stray word are each one cell."""
+    """Choose the header in a file of one column, where a title, the name and a stray word look alike."""
     block = [candidates[-1]]
     while block[0] - 1 in candidates:
         block.insert(0, block[0] - 1)
     names = [place for place in block if not _UNIT.fullmatch(head[place][0])] or block
-    # The upper of two words is taken, so that the lower is reported and not passed over.
+    # Of two words, the upper is taken as the name. The lower then counts as data, and is reported as no number.
     words = [place for place in names if " " not in head[place][0]]
     return words[0] if words else names[0 if re.search(r" [-+]?\d", head[names[-1]][0]) else -1]
 
@@ -151,7 +157,7 @@ def _single_column_header(head: list[list[str]], candidates: list[int]) -> int:
 def _best_header(
     head: list[list[str]], first: int, shape: RowShape, wanted: set[str], comments: dict[int, bool]
 ) -> int | None:
-    """The row above ``first``, the first clean data row, that reads most like names."""
+    """Of the rows above ``first``, the first clean data row, find the one that reads most like column names."""
     scores = {}
     for place in range(first):
         if not comments.get(place, True):
@@ -182,7 +188,7 @@ def _best_header(
 
 
 def _holds_wanted_names(cells: list[str], shape: RowShape, wanted: set[str], is_first: bool) -> bool:
-    """Whether a row that is not above the first numbers is the header all the same."""
+    """Whether a row among the data is the header after all, because it holds a name that the user asked for."""
     if not wanted & set(map(folded, cells)):
         return False
     return (
@@ -195,9 +201,15 @@ def _holds_wanted_names(cells: list[str], shape: RowShape, wanted: set[str], is_
 def find_header(
     head: list[list[str]], text: Callable[[int], str], lines: Sequence[int], options: Options, origin: Origin
 ) -> tuple[int | None, int, RowShape]:
-    """Among the first rows of a file: the one with the names, if any, and the first with data.
+    """Find the header among the first rows of a file.
 
-    ``text`` gives a row as it is written.
+    Args:
+        head: Those rows, as stripped cells.
+        text: Gives a row as it is written, by its index.
+        lines: The line number of each row.
+
+    Returns:
+        The index of the header, or None if there is none; the index of the first data row; and the data rows' shape.
     """
     header = bisect.bisect_left(lines, options.header) if options.header else None
     if header is not None and (header >= len(head) or not any(head[header])):

@@ -35,6 +35,10 @@ class Layout:
 
 
 def _is_footer(cells: list[str], shape: RowShape, labels: set[str], set_apart: bool) -> bool:
+    """Whether a row at the end of the file is a remark or a summary.
+
+    ``labels`` are cells seen in the first data rows, and ``set_apart`` says that an empty row comes shortly before it.
+    """
     first = next(cell for cell in cells if cell)
     if shape.is_comment(cells) or (_SUMMARY.fullmatch(first) and first not in labels):
         return True
@@ -94,6 +98,7 @@ def as_text(cells: Sequence[Any]) -> list[str]:
 def _data_rows(
     rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, origin: Origin
 ) -> tuple[list[Sequence[Any]], list[int]]:
+    """The data rows and their line numbers, without comments, repeated headers and empty rows that are no gaps."""
     width, shape = len(layout.names), layout.shape
     timed = Kind.TIME in shape.typed.values() or (width > 1 and any(map(is_time_name, layout.names)))
     kept, kept_lines, skipped, empty = [], [], [], Counter[bool]()
@@ -128,7 +133,7 @@ def _data_rows(
 def table_of(
     rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, options: Options, origin: Origin
 ) -> pd.DataFrame:
-    """The table in the rows from ``layout.start`` to ``layout.end``, looking at each row in turn."""
+    """Build the table from its data rows, one at a time. This is the slow path, which handles irregular rows."""
     rows, lines = _data_rows(rows, lines, layout, origin)
     width, origin.lines = len(layout.names), np.array(lines, dtype=np.int64)
     short = [place for place, cells in enumerate(rows) if len(cells) < width]

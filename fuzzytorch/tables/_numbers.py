@@ -35,8 +35,10 @@ def _count_present(cells: Collection[Any], texts: Collection[str]) -> int:
 
 
 def _normalised_texts(cells: Collection[Any]) -> dict[str, str]:
-    """Each distinct text that is not a usual marker, with its sign in front, without the column's unit, and with
-    an exponent for K, M or B."""
+    """Map each distinct text, other than a marker of a missing value, to a form that ``_GRAMMAR`` can match.
+
+    The sign moves to the front, the column's currency or percent sign is dropped, and K, M or B becomes an exponent.
+    """
     texts = {cell: cell.strip() for cell in cells if isinstance(cell, str)}
     texts = {
         cell: text if text.isascii() else text.translate(_TO_ASCII)
@@ -57,19 +59,20 @@ def _normalised_texts(cells: Collection[Any]) -> dict[str, str]:
 
 
 def proven_mark(cells: Collection[Any]) -> str | None:
-    """The decimal mark of most cells that can be read in only one way, as 12,5 can and 1,234 cannot."""
+    """The decimal mark shown by most of the unambiguous cells, or None. 12,5 is unambiguous, and 1,234 is not."""
     point, comma = _GRAMMAR["."].fullmatch, _GRAMMAR[","].fullmatch
     votes = sum(bool(point(text)) - bool(comma(text)) for text in _normalised_texts(cells).values())
     return "." if votes > 0 else "," if votes < 0 else None
 
 
 def _ambiguous(cells: Collection[Any]) -> list[str]:
+    """The texts, such as 1,234, that are a number with either decimal mark."""
     texts = (text for text in _normalised_texts(cells).values() if "." in text or "," in text)
     return [text for text in texts if all(grammar.fullmatch(text) for grammar in _GRAMMAR.values())]
 
 
 def _converted(cells: np.ndarray, mark: str) -> np.ndarray:
-    """Floats, with NaN for whatever is not a number. Python's own conversion rounds exactly."""
+    """Convert cells to floats, with NaN for whatever is no number. Python's ``float`` is used as it rounds exactly."""
     matches, change = _GRAMMAR[mark].fullmatch, _TO_PYTHON[mark]
     values = {cell: float(text.translate(change)) for cell, text in _normalised_texts(cells).items() if matches(text)}
     return np.array(
@@ -100,7 +103,7 @@ def holds_words(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
 
 
 def _settled_mark(column: pd.Series, origin: Origin, recent: np.ndarray | None) -> str:
-    """The decimal mark of a column in which every number, like 1,234, can be read in two ways."""
+    """Choose the decimal mark of a column whose cells do not prove one, or ask the user to."""
     cells = column.to_numpy(dtype=object)
     if not (doubtful := _ambiguous(cells)):
         return "."
@@ -168,9 +171,9 @@ def read_numbers(
 def with_numbers(
     table: pd.DataFrame, markers: Sequence[Any], mark: str | None, origin: Origin, settle: bool, labels: Sequence[int]
 ) -> pd.DataFrame:
-    """The table with its numeric columns converted, except those at the places of ``labels``.
+    """Convert the table's numeric columns, except those whose indices are in ``labels``.
 
-    Unless told to ``settle`` them, doubtful ones stay text.
+    A column whose decimal mark is in doubt stays text, unless ``settle`` is set. Then it is decided, or is an error.
     """
     columns = [column for _, column in table.items()]
     proofs = {
@@ -189,6 +192,7 @@ def with_numbers(
         found = found or (next(iter(shared)) if len(shared) == 1 else None)
         if found or settle or column.dtype.kind in "biuf" or not _ambiguous(column.to_numpy(dtype=object)):
             numbers = read_numbers(column, markers, found, origin)
-            # Left alone among converted cells, a stray 2.5 or 5% would later pass for the column's own way.
+            # A column with a stray cell stays text as a whole. If only the stray 2.5 or 5% were left as text, a later
+            # reading would take it for the column's usual format and accept it.
             columns[place] = column if numbers.dtype == object else numbers
     return pd.concat(columns, axis=1) if columns else table

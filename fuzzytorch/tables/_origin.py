@@ -19,8 +19,12 @@ def decimal_mark(setting: str | None) -> str | None:
 
 @dataclass
 class Options:
-    """The arguments of ``read_table``, checked. ``wanted`` are names that the caller will look for,
-    and ``labels`` those of columns that stay as they are written, such as an id of 007."""
+    """The arguments of ``read_table``, checked.
+
+    Attributes:
+        wanted: The names of columns that the caller will look for. They help to find the header, sheet and encoding.
+        labels: The names of columns that stay text as they are written, so that an id of 007 does not become 7.
+    """
 
     na_values: Sequence[str | float | None]
     encoding: str | None
@@ -50,12 +54,15 @@ class Options:
 
 @dataclass
 class Origin:
-    """What the reader learned about a table. It travels in the DataFrame's ``attrs``.
+    """Where a table came from, and what the reader learnt about it. It travels in the DataFrame's ``attrs``.
 
     Attributes:
-        column_notes: Notes that matter only if the column is used.
-        lines: The line of each row in its file; the row, in a spreadsheet.
-        separator: That of a text file, which hints at its decimal mark.
+        source: What messages call the table, such as its file's name.
+        notes: What was detected or skipped, for the user to read.
+        column_notes: Notes that matter only if their column is used.
+        lines: Each row's line number in its file, or its row number in a spreadsheet.
+        line_word: What messages call one of those: ``line`` or ``row``.
+        separator: The separator of a text file, which hints at its decimal mark.
     """
 
     source: str
@@ -66,9 +73,11 @@ class Origin:
     separator: str | None = None
 
     def where(self, row: int) -> str:
+        """Where a row of the table is in its file, for a message, as in "line 12"."""
         return f"data row {row + 1}" if self.lines is None else f"{self.line_word} {self.lines[row]}"
 
     def attach(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Store this in the table's ``attrs``, from which :meth:`of` reads it back."""
         table.attrs = {}
         table.attrs.update(vars(self), lines=None)
         if self.lines is not None and len(table) and self.lines[-1] - self.lines[0] == len(table) - 1:
@@ -83,6 +92,7 @@ class Origin:
 
     @classmethod
     def of(cls, table: object) -> "Origin":
+        """The origin that was attached to a table, or a blank one if the table did not come from our reader."""
         attrs = getattr(table, "attrs", {})
         if not isinstance(table, pd.DataFrame) or "line_word" not in attrs:
             return cls(attrs.get("source", "the table"))

@@ -20,7 +20,7 @@ _SIGNATURES = {b"PK\x03\x04": read_xlsx, b"PAR1\x15": read_parquet, b"\x93NUMPY"
 
 
 def _cells(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    """The table in a file of any format. Its content tells which, as names often mislead."""
+    """Read the table in a file of any format. The content tells the format, since file names often mislead."""
     for signature, read in _SIGNATURES.items():
         if content.startswith(signature):
             return read(content, options, origin)
@@ -35,7 +35,7 @@ def _cells(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
 
 
 def read_file(path: str | os.PathLike[str], options: Options, settle: bool) -> pd.DataFrame:
-    """As ``read_table``; but unless told to ``settle`` it, a column with a doubtful decimal mark stays text."""
+    """Read a file as ``read_table`` does. Without ``settle``, a column with a doubtful decimal mark stays text."""
     path = Path(os.path.expanduser(path))
     origin = Origin(path.name)
     table = _cells(file_bytes(path, options.max_unpacked_mb), options, origin)
@@ -61,20 +61,25 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a text table, xlsx, Parquet, JSON Lines or .npy file, which may be packed with gzip.
 
-    What is left out is found from the file, and ``attrs["notes"]`` of the result says what was skipped.
-    Dates in text stay text, and so does a column of numbers with a stray cell.
+    This is the reader that the commands and ``Forecaster`` use. The format, and every option that is left out, is found
+    from the file's content. Titles, comments and footers are skipped.
 
     Args:
+        path: The file.
         na_values: Markers of a missing value, besides an empty cell and the usual ones such as ``NA``.
-        encoding: That of a text file without a byte-order mark, such as ``cp1251``.
+        encoding: The encoding of a text file without a byte-order mark, such as ``cp1251``.
         separator: A character, or ``comma``, ``semicolon``, ``tab``, ``pipe``, ``space`` or ``none``.
-        decimal: ``point`` or ``comma``. The other one then separates thousands.
-        header: The line with the names, counted from 1, or False if there is none.
-        sheet: A sheet's name, or its number from 1.
-        max_unpacked_mb: The size past which a gzip, xlsx or Parquet file is refused.
+        decimal: The decimal mark, ``point`` or ``comma``. The other one then separates thousands.
+        header: The line with the column names, counted from 1, or False if there is none.
+        sheet: For xlsx, a sheet's name, or its number counted from 1.
+        max_unpacked_mb: A gzip, xlsx or Parquet file that unpacks to more megabytes than this is refused.
+
+    Returns:
+        The table, with its numbers converted. Dates written as text stay text, and so does a column of numbers with a
+            cell that is none. ``attrs["notes"]`` lists what was detected or skipped.
 
     Raises:
-        InputError: The file cannot be read, or can be read in two ways.
+        InputError: The file cannot be read, or can be read in two ways. The message names the option that settles it.
     """
     options = Options(as_list(na_values), encoding, separator, decimal, header, sheet, max_unpacked_mb)
     return read_file(path, options, settle=True)

@@ -1,4 +1,4 @@
-"""A text's records, without a Python string for each."""
+"""The lines of a text as offsets into its bytes, so that a large file needs no Python string for each."""
 
 import csv
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ class Records:
         return Records(self.content, self.starts[start:stop], self.stops[start:stop], self.numbers[start:stop])
 
     def body(self) -> bytes:
-        """All of them, with the line ends between them."""
+        """The bytes of all the records, with the line ends between them."""
         return self.content[self.starts[0] : self.stops[-1]]
 
     def starting_with(self, characters: bytes) -> Iterator[str]:
@@ -47,7 +47,7 @@ class Records:
         return map(self.__getitem__, np.flatnonzero(np.isin(first, list(characters))).tolist())
 
     def joined_at_quotes(self, separator: str, source: str) -> "Records":
-        """With the lines joined where a quoted cell runs over several."""
+        """Join the lines over which a quoted cell runs into one record."""
         if b'"' not in self.content:
             return self
         n_quotes = np.diff(np.searchsorted(_places_of(b'"', self.content), self.stops), prepend=0)

@@ -14,7 +14,8 @@ from fuzzytorch.tables._origin import SEPARATORS, Options, excerpt
 
 Split = Callable[[str], list[str]]
 
-# A cell of an aligned table ends at two blanks, or at any but the one before a time of day, or at any.
+# Three ways to end a cell of an aligned table: at two blanks; at any blank except the one before a time of day; at any
+# blank.
 _SPACED = (r'"[^"]*"|[^ \t]+(?: [^ \t]+)*', r'"[^"]*"|[^ \t]+(?: \d\d?:\d\d[^ \t]*)?', r'"[^"]*"|[^ \t]+')
 
 
@@ -37,7 +38,12 @@ def _splits(separator: str) -> list[Split]:
 
 @dataclass(frozen=True)
 class _Trial:
-    """One way to split lines, with the usual width of its rows and how many digits it leaves in values."""
+    """One way to split lines into cells, and how well it does.
+
+    Attributes:
+        width: The usual number of cells in a row.
+        digits: How many digits end up in cells that read as numbers or times. The right separator leaves the most.
+    """
 
     separator: str
     split: Split

@@ -11,11 +11,11 @@ from fuzzytorch.tabular._net import TableRules
 
 MOST_CONDITIONS = 4
 _CONDITION_RATE, _COEFFICIENT_RATE = 0.03, 0.02
-# As parts of the whole training: the rates rise until the first, and fall from the second.
+# Fractions of the training: the learning rates rise until the first, and fall from the second.
 _WARM_UP, _COOL_DOWN = 0.03, 0.5
-# Between these parts of it, rules go from testing every feature to testing four.
+# Between these fractions of the training, rules go from testing every feature to testing MOST_CONDITIONS.
 _PRUNING = (0.15, 0.5)
-# In standard deviations of a rank.
+# The bounds on the sets' widths and centers, in standard deviations of a rank.
 _WIDTHS, _FARTHEST_CENTER = (0.08, 20.0), 4.0
 # The penalty on a condition's inverse width, relative to that on a rule's own coefficients.
 _SHARPNESS = 0.2
@@ -24,11 +24,12 @@ _ROWS_FOR_PRUNING = 1024
 
 @dataclass(frozen=True)
 class Recipe:
-    """How freely rules may follow the data.
+    """The size and the regularisation of one candidate.
 
     Attributes:
-        penalty: On what sets a rule apart from the others, relative to the loss summed over the rows.
-        jitter: The noise on the ranks in training, which keeps borders between rules away from the rows.
+        penalty: The weight of the penalty on narrow sets and on each rule's departure from the shared coefficients,
+            relative to the loss summed over the rows.
+        jitter: The noise added to the ranks in training, which keeps borders between rules away from the rows.
     """
 
     n_rules: int
@@ -38,7 +39,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Rows:
-    """As the net trains on them: rows lie along the last dimension."""
+    """Training data in the layout that the net trains on, with the rows along the last dimension."""
 
     ranks: Tensor
     terms: Tensor
@@ -67,7 +68,11 @@ class Rows:
 
 @torch.no_grad()
 def prune(net: TableRules, ranks: Tensor, n_conditions: int, least: float = 0.0) -> None:
-    """Leave each rule the conditions whose log membership varies most, and by more than ``least``, on its border."""
+    """Keep only the ``n_conditions`` that matter most to each rule, and drop any that matter ``least`` or less.
+
+    A condition matters by the standard deviation of its log membership over the rule's border: the rows that the rule
+    shares with others, where a change in its firing changes the output.
+    """
     antecedent, before = net.antecedent, net.log_firing(ranks)
     shares = before.softmax(0)
     border = shares * (1 - shares) + 1e-9
@@ -82,7 +87,10 @@ def prune(net: TableRules, ranks: Tensor, n_conditions: int, least: float = 0.0)
 
 @torch.enable_grad()
 def train_rules(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_size: int, n_real: int) -> None:
-    """Adam. Rules that test more than four features lose the weakest on the way. ``n_real`` scales the penalty."""
+    """Train the net in place with Adam, gradually pruning each rule to ``MOST_CONDITIONS`` conditions.
+
+    The penalty is divided by ``n_real``, the number of rows that are not synthetic.
+    """
     sets, tested = net.antecedent.sets, net.antecedent.tested
     groups = [
         {"params": [*sets.parameters(), net.log_weights], "peak": _CONDITION_RATE},

@@ -16,7 +16,13 @@ _MOST_WORDS = 32
 
 @dataclass(frozen=True)
 class Feature:
-    """A column's number, with ``fill`` where it has none; or 1 where the column is missing, or is the ``word``."""
+    """One number that is derived from a column of the table.
+
+    Attributes:
+        place: The column's index in the table.
+        kind: ``number`` is the column's value, with ``fill`` in its gaps. ``missing`` is 1 where the column has a gap,
+            and ``word`` is 1 where it holds that ``word``.
+    """
 
     place: int
     column: str
@@ -69,7 +75,7 @@ def _features(place: int, name: str, column: pd.Series) -> list[Feature]:
         counts = (cells := as_words(column)).value_counts().sort_index().sort_values(ascending=False, kind="stable")
         words = list(counts.index[counts > 1][:_MOST_WORDS])
         gaps = bool(cells.isna().any())
-        # Of two words, one says it all.
+        # A column of only two words needs a feature for just one of them.
         words = words[-1:] if len(counts) == 2 and not gaps else words
         found = [Feature(place, name, "word", word=word) for word in words]
     else:
@@ -81,10 +87,13 @@ def _features(place: int, name: str, column: pd.Series) -> list[Feature]:
 
 @dataclass(frozen=True)
 class Encoding:
+    """Turns a table of numbers, words and gaps into a matrix of finite numbers."""
+
     features: tuple[Feature, ...]
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
+        """Choose the features from the training rows."""
         columns = enumerate(table.items())
         features = tuple(one for place, (name, column) in columns for one in _features(place, str(name), column))
         if not features:
@@ -96,7 +105,7 @@ class Encoding:
         return [feature.name for feature in self.features]
 
     def surprises(self, table: pd.DataFrame) -> list[str]:
-        """A note for each column that has gaps which no feature marks."""
+        """A note for each column of numbers that has gaps here, but no feature that tells the rules of them."""
         marked = {one.place for one in self.features if one.kind == "missing"}
         return [
             f'"{one.column}" is missing in {counted(gaps, "row")}, where its median, {figure(one.fill)}, is used.'

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @torch.no_grad()
 def draw_conditions(figure: "Figure", net: TableRules, names: list[str], x: Tensor, bins: int) -> None:
-    """A line for each rule, and on it for each condition the rule's rows under its set."""
+    """Draw a row of panels for each rule: for each condition, its set over a histogram of the rule's rows."""
     tested = [row.nonzero()[:, 0].tolist() or [0] for row in net.antecedent.tested]
     grid = x.amin(0).lerp(x.amax(0), torch.linspace(0, 1, 200).to(x)[:, None])
     log_memberships = net.antecedent.sets(net.ranks(grid).T) * net.antecedent.tested

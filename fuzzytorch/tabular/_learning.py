@@ -26,11 +26,12 @@ _LEAST_ROWS_PER_RULE = 8
 _IDLE_RULE, _IDLE_CONDITION = 0.1, 0.05
 _MOST_ROWS_FOR_PRUNING = 8192
 _TEACHERS, _SYNTHETIC_ROWS = 8, 16384
-# The chance that a feature of a made-up row comes from another row.
+# The chance that a feature of a synthetic row comes from another row.
 _SWAP_PROBABILITY = 0.05
 
 
 def _untrained(measured: TableRules, rows: Rows, n_rules: int) -> TableRules:
+    """A new net with the ranks and scales of ``measured``, and each rule centered on a random row."""
     n_features = len(rows.ranks)
     net = TableRules(n_features, len(rows.targets), n_rules).to(rows.ranks)
     for name, buffer in measured.named_buffers(recurse=False):
@@ -42,7 +43,7 @@ def _untrained(measured: TableRules, rows: Rows, n_rules: int) -> TableRules:
 
 @torch.no_grad()
 def _without_idle_parts(net: TableRules, rows: Rows) -> TableRules:
-    """Also puts the rules in order of their share of the rows."""
+    """Drop the rules and conditions that hardly matter, and sort the rules by their share of the rows."""
     ranks = rows.ranks if len(rows) <= _MOST_ROWS_FOR_PRUNING else rows.ranks[:, rows.draw(_MOST_ROWS_FOR_PRUNING)]
     prune(net, ranks, MOST_CONDITIONS, _IDLE_CONDITION)
     shares = net.log_firing(ranks).softmax(0)
@@ -53,7 +54,7 @@ def _without_idle_parts(net: TableRules, rows: Rows) -> TableRules:
 
 
 def _greedy_ensemble(outputs: list[Tensor], held: Rows) -> list[int]:
-    """The candidates, with repeats, whose mean does best on the held rows. Each is the best to add to those before."""
+    """Choose candidates, with repeats, by adding each time the one that most improves their mean on ``held``."""
     chosen: list[int] = []
     for count in range(1, _TEACHERS + 1):
         total = sum(outputs[k] for k in chosen)
@@ -63,9 +64,9 @@ def _greedy_ensemble(outputs: list[Tensor], held: Rows) -> list[int]:
 
 @torch.no_grad()
 def _with_synthetic_rows(rows: Rows, teachers: list[TableRules]) -> Rows:
-    """Further rows, each a real one with some features taken from others, and the teachers' mean as its target.
+    """Add synthetic rows for distillation, whose targets are the teachers' mean prediction.
 
-    Together they weigh as much as the real rows.
+    Each is a real row with a few features taken from other rows. Together they weigh as much as the real rows.
     """
     n_features = len(rows.ranks)
     base, others = rows.draw(_SYNTHETIC_ROWS), rows.draw(n_features * _SYNTHETIC_ROWS).view(n_features, -1)
@@ -93,18 +94,22 @@ def held_out_rows(n_rows: int, share: float, labels: Tensor | None = None) -> Te
 
 
 def default_steps(n_rows: int, batch_size: int, epochs: int = 200) -> int:
-    """An epoch counts as 8 to 16 batches: few rows need as many steps as some thousands, and very many need no more."""
+    """The number of training steps for so many ``epochs``.
+
+    An epoch counts as 8 to 16 batches, because a small table needs as many steps as one of a few thousand rows, and a
+    very large one needs no more.
+    """
     return epochs * min(max(n_rows // batch_size, 8), 16)
 
 
 def learn_rules(
     x: Tensor, y: Tensor, weights: Tensor, held_out: Tensor, of_classes: bool, steps: int, batch_size: int
 ) -> TableRules:
-    """At most 32 rules of at most four conditions, for ``x [rows, features]`` and ``y [rows, outputs]``.
+    """Learn at most 32 rules of at most four conditions, for ``x [rows, features]`` and ``y [rows, outputs]``.
 
-    Each recipe is trained for ``steps`` on the rows that are not ``held_out``, and judged on those that are. That
-    settles the number of rules. A blend of several recipes is more accurate than any one, but too large to read, so
-    one net of that size then learns from all rows and from the blend's predictions near them.
+    A candidate is trained for each recipe on the rows that are not ``held_out``, and scored on those that are. That
+    settles the number of rules. An ensemble of the candidates is more accurate than any one, but too large to read. So
+    it is distilled: one net of the chosen size trains on all rows, and on the ensemble's predictions near them.
 
     With ``of_classes``, ``y`` is one-hot and the outputs are scores for a softmax.
     """
@@ -123,7 +128,7 @@ def learn_rules(
         outputs = [net.standardised(held.ranks, held.terms) for net in nets]
     errors = [held.error(one) for one in outputs]
     size = next(plan.n_rules for plan, error in zip(_RECIPES, errors, strict=True) if error <= _TOLERANCE * min(errors))
-    # The blend keeps the net from following noise, so it can be the freest of its size.
+    # The ensemble's targets keep the net from following noise, so it can be the least regularised of its size.
     chosen = max(k for k, plan in enumerate(_RECIPES) if plan.n_rules == size)
 
     augmented = _with_synthetic_rows(rows, [nets[k] for k in _greedy_ensemble(outputs, held)])

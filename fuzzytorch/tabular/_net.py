@@ -47,7 +47,7 @@ class TableRules(nn.Module):
         return self.own.shape[1]
 
     def measure(self, x: Tensor, y: Tensor | None) -> Self:
-        """Take the ranks and scales from these rows, in their type. Without ``y``, outputs are not scaled."""
+        """Set the knots of the ranks and the scales from these rows. Without ``y``, the outputs are not scaled."""
         ordered = x.T.sort().values.contiguous()
         self.knots = ordered[:, torch.linspace(0, len(x) - 1, _KNOTS, device=x.device).round().long()]
         # Equal values share the middle of their ranks.
@@ -58,7 +58,7 @@ class TableRules(nn.Module):
         return self
 
     def ranks(self, x: Tensor) -> Tensor:
-        """``[in_features, rows]``. Beyond the training rows, a rank stays that of the nearest."""
+        """Each value's rank among the training rows, ``[in_features, rows]``. It is constant beyond their range."""
         values = x.T.contiguous()
         above = torch.searchsorted(self.knots, values).clamp(1, _KNOTS - 1)
         low, high = self.knots.gather(1, above - 1), self.knots.gather(1, above)
@@ -70,7 +70,7 @@ class TableRules(nn.Module):
         return pad((x - self.x_moments[0]) / self.x_moments[1], (0, 1), value=1.0).T.contiguous()
 
     def log_firing(self, ranks: Tensor) -> Tensor:
-        """``[n_rules, rows]``."""
+        """The logarithm of each rule's weighted firing strength, ``[n_rules, rows]``."""
         return self.antecedent.by_column(ranks) + self.log_weights
 
     def standardised(self, ranks: Tensor, terms: Tensor) -> Tensor:
@@ -96,6 +96,7 @@ class TableRules(nn.Module):
 
     @classmethod
     def from_state(cls, state: dict[str, Tensor]) -> Self:
+        """Build a net of the right size from a state dict, without advancing torch's global generator."""
         out_features, n_rules, n_terms = state["own"].shape
         with torch.random.fork_rng(devices=[]):
             net = cls(n_terms - 1, out_features, n_rules)

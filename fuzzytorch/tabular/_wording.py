@@ -21,7 +21,11 @@ _WORDS = ("very low", "low", "medium", "high", "very high")
 
 @dataclass(frozen=True)
 class WordedCondition:
-    """``numbers`` are the values at which the set is at least half as high as it gets on the training rows."""
+    """A condition on one column, such as "area is low (below about 130)".
+
+    Attributes:
+        numbers: The range in which the membership is at least half of its highest value on the training rows.
+    """
 
     column: str
     words: str
@@ -33,6 +37,8 @@ class WordedCondition:
 
 
 def _on_number(feature: Feature, center: float, width: float, knots: np.ndarray, ranks: np.ndarray) -> WordedCondition:
+    """Describe a Gaussian set on a feature's rank by a word such as "low", and by its range in the user's units."""
+
     def word(rank: float) -> str:
         return _WORDS[min(int((rank / RANK_END + 1) / 2 * len(_WORDS)), len(_WORDS) - 1)]
 
@@ -94,7 +100,7 @@ def _conditions(net: TableRules, features: tuple[Feature, ...], x: Tensor) -> li
 
 
 def _shared_digits(knots: np.ndarray) -> int:
-    """How many leading digits say nothing, as the 20 of years does."""
+    """How many leading digits all the values share, such as the 20 of recent years. So many more are printed."""
     spread = knots[-1] - knots[0]
     return min(max(int(math.log10(np.abs(knots).max() / spread)), 0), 9) if spread else 0
 
@@ -134,6 +140,7 @@ class WordedRules:
         return cls(encoding.features, outputs, of_classes, conditions, *(one.cpu().numpy() for one in numbers))
 
     def when(self, rule: int) -> list[str]:
+        """The rule's conditions, each as a phrase."""
         return [f"{one.column} is {one.cell()}" for one in self.conditions[rule]] or ["always"]
 
     def _effect(self, rule: int, output: int, j: int) -> str:
@@ -142,7 +149,7 @@ class WordedRules:
         return f"{figure(abs(slope), 3)} {'more' if slope > 0 else 'less'} {where}"
 
     def then(self, rule: int, output: int) -> list[str]:
-        """The typical value, and then every slope, the weightiest first."""
+        """The rule's conclusion as phrases: its typical value, and then every slope, the most influential first."""
         if self.of_classes:
             return [f"{self.typical[rule, output]:.0%}"]
         order = np.argsort(-self.effects[rule, output], kind="stable")

@@ -14,7 +14,7 @@ from fuzzytorch.tabular import as_words
 
 @dataclass
 class Source:
-    """A file's table. What is worth knowing about it collects in ``origin.notes``."""
+    """A table that was read from a file. Notes for the user collect in ``origin.notes``."""
 
     data: DataSettings
     table: pd.DataFrame
@@ -45,7 +45,7 @@ class Source:
         return holds_numbers(column, markers) and not holds_words(column, markers)
 
     def columns(self, numeric: dict[str, bool]) -> pd.DataFrame:
-        """These columns, each as numbers or as words."""
+        """The columns named in ``numeric``, each as numbers where that says True and as words otherwise."""
         return pd.DataFrame(
             {name: self.numbers(name) if is_numeric else self.words(name) for name, is_numeric in numeric.items()}
         )

@@ -22,7 +22,7 @@ from fuzzytorch.tasks._rule_sets import LearntRules, RuleSet, WrittenRules
 _VERSION = 1
 # The fields that the model file holds as they are.
 _PLAIN_FIELDS = ("target", "classes", "numeric", "conditions", "text")
-# A rule with less of a row than this is not named among its reasons.
+# Rules with a smaller share of a row than this are summed into one line of its explanation.
 _LEAST_SHARE = 0.02
 
 
@@ -47,7 +47,7 @@ class TableModel:
     text: str
 
     def read(self, changes: dict[str, Any]) -> pd.DataFrame:
-        """Its columns from a file that is read like the run's, but for these ``data`` settings."""
+        """Read the model's columns from a file, using the run's ``data`` settings with these ``changes``."""
         source = Source.read(self.settings.data.changed(**changes, target=None, features=list(self.numeric)))
         columns = source.columns(self.numeric)
         for note in [*source.origin.notes, *self.encoding.surprises(columns)]:
@@ -58,6 +58,7 @@ class TableModel:
         return torch.from_numpy(self.encoding(columns))
 
     def predictions(self, columns: pd.DataFrame) -> pd.DataFrame:
+        """A table with ``row`` and ``prediction``, and for classes a ``probability_<class>`` column each."""
         outputs, rows = self.rules.outputs(self.features(columns)).numpy(), {"row": columns.index}
         if not self.classes:
             return pd.DataFrame(rows | {"prediction": outputs[:, 0]})

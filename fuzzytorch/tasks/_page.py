@@ -40,6 +40,7 @@ _OF_WRITTEN = (
 
 
 def legend(model: TableModel) -> str:
+    """A paragraph that tells the reader how to read the model's rules."""
     return _OF_WRITTEN if model.settings.rules else _HOW_RULES_JOIN + (_OF_CLASSES if model.classes else _OF_NUMBERS)
 
 
@@ -82,7 +83,7 @@ def report_page(
     predictions: pd.DataFrame,
     coefficients: pd.DataFrame | None,
 ) -> str:
-    """One file that needs no network."""
+    """The HTML of report.html, as one file that needs no network."""
     parts = [_tag("h1", f"Predicting {model.target}"), _tag("p", headline(results, model.target))]
     parts += [_table(score_table(results)), *(_tag("p", note) for note in problem.notes), _tag("h2", "The test rows")]
     if model.classes:

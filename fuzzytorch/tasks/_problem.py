@@ -23,8 +23,9 @@ class TableProblem:
     """The rows that have a target, indexed by their place in the file.
 
     Attributes:
-        y: Numbers, or for classes the place of each row's among ``classes``.
-        validation_fraction: Of the rows that are not for the test.
+        numeric: The columns to predict from, and whether each holds numbers or else words.
+        y: The targets: numbers, or each row's index in ``classes``.
+        validation_fraction: The share to hold out of the rows that are not test rows.
         written: The user's own rules, if any.
     """
 
@@ -71,7 +72,7 @@ def _labels(words: pd.Series, target: str, written: FuzzySystem | None) -> tuple
 
 
 def table_problem(settings: TaskSettings) -> TableProblem:
-    """Draws the test rows from torch's generator."""
+    """Read and check the table and any written rules, and draw the test rows with torch's global generator."""
     written, source = _users_rules(settings), Source.read(settings.data)
     named = settings.data.target or (written._written.outputs[0].name if written else None)
     if named is None:

@@ -12,10 +12,13 @@ from fuzzytorch.written import FuzzySystem, parse_rules
 
 class RuleSet(Protocol):
     def outputs(self, x: Tensor) -> Tensor:
-        """``[rows, 1]``, or the probabilities ``[rows, classes]``."""
+        """The predictions ``[rows, 1]``, or the probabilities ``[rows, classes]``."""
 
     def reasons(self, x: Tensor) -> tuple[Tensor, Tensor | None]:
-        """Each rule's share ``[rows, rules]``, and where a number is a sum over the rules, what each adds to it."""
+        """Each rule's share, and what it adds to the prediction, both ``[rows, rules]``.
+
+        The second is None where the prediction is no sum over the rules: for classes and for Mamdani systems.
+        """
 
     def packed(self) -> dict[str, Any]: ...
 

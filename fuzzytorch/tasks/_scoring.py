@@ -1,4 +1,4 @@
-"""A model's scores on the test rows, beside those of simple rivals."""
+"""A model's scores on the test rows, beside those of simple baselines."""
 
 import math
 import warnings
@@ -39,7 +39,7 @@ def _baseline_models(of_classes: bool, seed: int) -> dict[str, Any]:
 
 
 def metrics(model: TableModel, problem: TableProblem, fit_seconds: float) -> dict[str, Any]:
-    """What metrics.json holds."""
+    """Fit the baselines, score them and the model on the test rows, and return what metrics.json holds."""
     x, test, baselines = model.features(problem.columns), problem.is_test, {}
     for name, baseline in _baseline_models(bool(problem.classes), model.settings.seed).items():
         with warnings.catch_warnings(action="ignore"):

@@ -1,4 +1,8 @@
-"""Fuzzy systems that people write: from text to a module, through training, and back to text."""
+"""Fuzzy systems that people write: from text to a module, through training, and back to text.
+
+:func:`parse_rules` and :func:`read_rules` turn variables, words and IF-THEN rules into a :class:`FuzzySystem`, which is
+an ``nn.Module``. :func:`tune` fits a copy of it to data, and :meth:`FuzzySystem.text` writes it out again.
+"""
 
 from fuzzytorch.written._description import (
     FORMULA as FORMULA,

@@ -22,8 +22,14 @@ SUGENO_METHODS = {"and": "prod", "or": "probor", "implication": "prod", "aggrega
 
 @dataclass(frozen=True)
 class Word:
-    """The ``numbers`` of a formula are a slope for each input and then the constant. One that stands in a rule has
-    an empty ``name``."""
+    """A named fuzzy set, formula or class of a variable.
+
+    Attributes:
+        name: Empty for a formula that is written directly in a rule.
+        shape: A key of ``SHAPES``, or ``FORMULA`` or ``CLASS``.
+        numbers: A set's arguments in MATLAB's order. For a formula, a slope for each input and then the constant.
+        fixed: Whether tuning must leave it as it is.
+    """
 
     name: str
     shape: str
@@ -51,7 +57,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Clause:
-    """As in "humidity is not very low", by the places of the quantity and of its word."""
+    """A statement such as "humidity is not very low". ``quantity`` and ``word`` are indices."""
 
     quantity: int
     word: int
@@ -60,7 +66,7 @@ class Clause:
 
 @dataclass(frozen=True)
 class Joined:
-    """Conditions under ``and`` or ``or``. Without any, it always holds."""
+    """Conditions joined by ``and`` or ``or``. With no parts, it always holds."""
 
     connective: str
     parts: tuple["Clause | Joined", ...]
@@ -78,6 +84,7 @@ def clauses(condition: Condition) -> Iterator[Clause]:
 
 
 def joined(connective: str, parts: list[Condition]) -> Condition:
+    """Join the conditions with ``and`` or ``or``. A single one is returned as it is."""
     return parts[0] if len(parts) == 1 else Joined(connective if parts else "and", tuple(parts))
 
 
@@ -91,6 +98,8 @@ class WrittenRule:
 
 @dataclass(frozen=True)
 class Description:
+    """A whole system. ``methods`` holds one choice for each key of ``METHOD_CHOICES``."""
+
     inputs: tuple[Quantity, ...]
     outputs: tuple[Quantity, ...]
     rules: tuple[WrittenRule, ...]

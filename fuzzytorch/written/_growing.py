@@ -11,14 +11,14 @@ from fuzzytorch.written._operators import CONJUNCTIONS, ratio
 from fuzzytorch.written._system import FuzzySystem
 
 _MOST_CONDITIONS = 4
-# So many of the best conditions of each length are extended, gain_and_constant on so many rows.
+# The width of the beam search over conditions, and the most rows on which a condition is scored.
 _BEAM, _MOST_ROWS = 5, 4096
-# A longer condition must gain this part more than a shorter one.
+# A longer condition replaces a shorter one only if its gain is larger by this fraction.
 _MARGIN = 0.05
 
 
 def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) -> tuple[Condition, Tensor] | None:
-    """The new condition under which a constant would mend most of the error, and that constant for each output.
+    """Find the new condition under which a constant would remove the most error, and that constant for each output.
 
     A rule that fires ``f`` beside others that fire ``total`` draws the output toward its constant by
     ``f / (total + f)``. That is exact for a weighted average, and near enough to choose by for Mamdani systems.

@@ -35,7 +35,7 @@ _KINDS = {FORMULA: "a number or formula", CLASS: "a class"}
 
 @contextmanager
 def on_line(source: str, number: int) -> Iterator[None]:
-    """Say where a mistake was made."""
+    """Put the source and the line number in front of the message of any ``InputError`` raised inside."""
     try:
         yield
     except InputError as error:
@@ -43,6 +43,7 @@ def on_line(source: str, number: int) -> Iterator[None]:
 
 
 def file_text(path: Path) -> str:
+    """Read a file of rules as UTF-8, or as UTF-16 if it has that byte-order mark, falling back to cp1252."""
     try:
         content = path.expanduser().read_bytes()
     except OSError as error:
@@ -61,14 +62,15 @@ def _spread_evenly(names: list[str], low: float, high: float) -> list[Word]:
 
 
 class _Reader:
-    """Takes in a line at a time. A name must be declared before it is used."""
+    """Builds a description from one statement at a time. A name must be declared before it is used."""
 
     def __init__(self) -> None:
         self.inputs: list[Quantity] = []
         self.outputs: list[Quantity] = []
         self.rules: list[WrittenRule] = []
         self.methods: dict[str, str] = {}
-        # The list whose last quantity a line with a word belongs to.
+        # Either the inputs or the outputs, whichever was declared last. A line such as "low = ..." adds a word to its
+        # last quantity.
         self.declaring: list[Quantity] = []
         self.conclusion_kind: str | None = None
 
@@ -150,7 +152,7 @@ class _Reader:
         return kind, numbers
 
     def _formula(self, line: Line) -> tuple[float, ...]:
-        """The slopes of the inputs declared so far, and the constant."""
+        """Read a linear formula, and return a slope for each input declared so far, followed by the constant."""
         names, numbers = [one.name for one in self.inputs], [0.0] * (len(self.inputs) + 1)
         while True:
             factor = line.sign()
@@ -222,7 +224,7 @@ class _Reader:
 
 
 def _statements(text: str) -> list[tuple[int, Line]]:
-    """Numbered lines. One that begins with AND, OR, THEN or WITH goes on from the one before."""
+    """The statements with their line numbers. A line that begins with AND, OR, THEN or WITH continues the last."""
     found: list[tuple[int, Line]] = []
     for number, line in enumerate(map(Line, text.splitlines()), 1):
         if found and line.peek().lower() in ("and", "or", "then", "with") and line.peek(1) != ":":
@@ -247,10 +249,20 @@ def _parse(text: str, source: str) -> FuzzySystem:
 
 
 def parse_rules(text: str) -> FuzzySystem:
-    """The system that the text describes.
+    """Build a fuzzy system from variables, words and rules written as text.
+
+    Each variable is declared with its range, and the lines under it define its words. Rules follow, as in the example.
+    If their conclusions are sets, the result is a Mamdani system; if they are numbers, linear formulas or classes, it
+    is a Sugeno system. The guide "Writing rules" describes the whole language.
+
+    Args:
+        text: The statements, one on each line. ``#`` begins a comment.
+
+    Returns:
+        The system, with exactly the numbers that are written. :func:`tune` fits it to data.
 
     Raises:
-        InputError: With the line of the mistake.
+        InputError: The text has a mistake. The message gives the line.
 
     Example:
         >>> import torch
@@ -270,5 +282,17 @@ def parse_rules(text: str) -> FuzzySystem:
 
 
 def read_rules(path: str | os.PathLike[str]) -> FuzzySystem:
-    """:func:`parse_rules` on a file."""
+    """Build a fuzzy system from a text file in the language of :func:`parse_rules`.
+
+    For a MATLAB or Octave ``.fis`` file, use :func:`fuzzytorch.export.read_fis`.
+
+    Args:
+        path: The file, in UTF-8, in UTF-16 with a byte-order mark, or in cp1252.
+
+    Returns:
+        The system, with exactly the numbers that are written.
+
+    Raises:
+        InputError: The file cannot be read, or has a mistake. The message gives the line.
+    """
     return _parse(file_text(Path(path)), Path(path).name)

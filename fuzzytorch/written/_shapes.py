@@ -92,7 +92,7 @@ SHAPES = {
 
 
 def check_numbers(shape: Shape, numbers: Sequence[float], called: str) -> None:
-    """``numbers`` are in MATLAB's order, and the user knows the shape as ``called``."""
+    """Refuse numbers, given in MATLAB's order, that make no set. Messages name the shape as ``called``."""
     if shape.has_corners and list(numbers) != sorted(numbers):
         raise InputError(f"The corners of {called} must be in rising order, as in {sorted(numbers)}.")
     for argument, number in zip(shape.arguments, numbers, strict=True):

@@ -19,10 +19,17 @@ _POINTS, _ROWS_AT_ONCE = 401, 4096
 
 
 class FuzzySystem(nn.Module):
-    """A Mamdani or Sugeno system in the user's units, as made by :func:`parse_rules` and ``read_fis``.
+    """A Mamdani or Sugeno fuzzy system whose inputs and outputs are in the user's own units.
 
-    Its parameters are the words, formulas and weights that are not fixed. They are float64, and the result has the
-    type of the input. Where no rule fires, an output is the middle of its range. A row with a NaN gives NaN.
+    Make one with :func:`parse_rules`, :func:`read_rules` or :func:`fuzzytorch.export.read_fis`. Its parameters adjust
+    the sets, formulas and rule weights that are not marked ``fixed``, so it can be trained by :func:`tune` or by any
+    optimiser. They are float64, and the result has the floating-point type of the input.
+
+    Where no rule fires, an output is the middle of its range, or 0 under the defuzzifier ``wtsum``, and all classes get
+    the same share. A row that holds a NaN gives NaN.
+
+    Args:
+        description: The parsed variables, rules and methods. The functions above build it.
 
     Shape:
         input ``[..., inputs]``; returns ``[..., outputs]``, or for an output of classes ``[..., classes]``.
@@ -57,15 +64,17 @@ class FuzzySystem(nn.Module):
 
     @property
     def input_names(self) -> list[str]:
+        """The names of the inputs, in the order in which the last dimension of ``x`` must hold them."""
         return [one.name for one in self._written.inputs]
 
     @property
     def output_names(self) -> list[str]:
-        """What each column of the result is: an output, or a class."""
+        """The name of each column of the result: the outputs, or the classes if the output is a list of classes."""
         return self._written.classes or [one.name for one in self._written.outputs]
 
     @property
     def n_rules(self) -> int:
+        """The number of rules."""
         return len(self.weights)
 
     def _rows(self, x: Tensor) -> Tensor:
@@ -94,11 +103,18 @@ class FuzzySystem(nn.Module):
         return degrees * torch.cat([weight.numbers() for weight in self.weights])
 
     def firing(self, x: Tensor) -> Tensor:
-        """How far each rule holds, times its weight: ``[..., n_rules]``."""
+        """Compute each rule's firing strength: the degree to which its condition holds, times its weight.
+
+        Args:
+            x: ``[..., inputs]``, in the order of :attr:`input_names`.
+
+        Returns:
+            ``[..., n_rules]``, with the rules in the order in which they were written. It is not normalised.
+        """
         return self._like_input(self._firing(self._rows(x)), x)
 
     def _concluding(self, output: int, firing: Tensor) -> list[tuple[int, Clause, Tensor]]:
-        """Each rule that speaks of this output, with what it says and how strongly."""
+        """The index, the conclusion and the hedged firing strength of each rule that concludes on this output."""
         return [
             (r, clause, hedged(firing[:, r], [hedge for hedge in clause.hedges if hedge != "not"]))
             for r, rule in enumerate(self._written.rules)
@@ -140,10 +156,22 @@ class FuzzySystem(nn.Module):
         return torch.cat([self._sugeno_parts(k, rows, firing).sum(1) for k in outputs], -1)
 
     def forward(self, x: Tensor) -> Tensor:
+        """Evaluate the rules and defuzzify the result.
+
+        Args:
+            x: ``[..., inputs]``, in the order of :attr:`input_names`.
+
+        Returns:
+            ``[..., outputs]``, in the order of :attr:`output_names`. For an output of classes it is ``[..., classes]``,
+                each class's share of the firing, which sums to 1.
+
+        Raises:
+            InputError: The last dimension of ``x`` is not the number of inputs.
+        """
         return self._like_input(torch.cat([self._outputs(rows) for rows in self._rows(x).split(_ROWS_AT_ONCE)]), x)
 
     def _described(self) -> Description:
-        """With the numbers as they are now."""
+        """The description with the current numbers. ``_written`` keeps those that the system was made with."""
 
         def now(quantities: tuple[Quantity, ...], modules: Any) -> tuple[Quantity, ...]:
             found = []
@@ -160,7 +188,15 @@ class FuzzySystem(nn.Module):
         return Description(inputs, outputs, rules, written.methods)
 
     def text(self, digits: int | None = None) -> str:
-        """The system as it is now, which :func:`parse_rules` reads back. Numbers are exact unless ``digits`` is set."""
+        """Write the system, with its current numbers, in the language that :func:`parse_rules` reads.
+
+        Args:
+            digits: The significant digits to which sets, formulas and weights are rounded. By default they are exact,
+                so that the text gives the same system again.
+
+        Returns:
+            The variables with their words, then the methods, then the rules.
+        """
         return system_text(self._described(), digits)
 
     def __repr__(self) -> str:

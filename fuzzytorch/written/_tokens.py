@@ -15,12 +15,14 @@ _TOKEN = re.compile(rf"#.*|{_QUOTED}|{_NUMBER}|{_NAME}|\S")
 
 
 def spelled(name: str) -> str:
-    """A name as it must be written."""
+    """The name as it must be written in rules: in quotation marks, unless it is one plain word and no keyword."""
     bare = re.fullmatch(_NAME, name) and name.lower() not in KEYWORDS
     return name if bare else '"{}"'.format(name.replace('"', '""'))
 
 
 class Line:
+    """The tokens of one statement, and the position up to which they have been read."""
+
     def __init__(self, text: str) -> None:
         self.tokens = [token for token in _TOKEN.findall(text) if not token.startswith("#")]
         self.at = 0
@@ -41,7 +43,7 @@ class Line:
         return InputError(f"Expected {expected}, found {found}.{suggestion(self.peek(), options)}")
 
     def expect(self, keyword: str, *alternatives: str) -> None:
-        """``alternatives`` could have stood here too, and are named in the error."""
+        """Take the keyword or raise. The error also names the ``alternatives`` that would have been valid here."""
         if not self.accept(keyword.lower()):
             options = [*alternatives, keyword]
             raise self.unexpected(" or ".join(f'"{one}"' for one in options), options)
@@ -63,7 +65,7 @@ class Line:
         return token[1:-1].replace('""', '"') if token[0] == '"' else token
 
     def one_of(self, names: Sequence[str], what: str) -> int:
-        """The place among ``names`` of the next name."""
+        """Take the next name, and return its index in ``names``."""
         name = self.name(what)
         if name not in names:
             choices = f"Choices: {', '.join(spelled(one) for one in names if one)}." if any(names) else "There is none."

@@ -13,8 +13,8 @@ from torch import Tensor, nn
 from fuzzytorch.written._description import Quantity, Word
 from fuzzytorch.written._shapes import SHAPES
 
-# A word is to keep its meaning. Its places move by at most this part of the range, and the logarithms of its widths
-# and slopes by at most this much.
+# So that a word keeps its meaning, its corners and centers move by at most this fraction of the range, and the
+# logarithms of its widths and slopes change by at most this much.
 _FARTHEST_MOVE, _LARGEST_STRETCH = 0.25, 1.5
 
 
@@ -31,12 +31,12 @@ class Tunable(nn.Module):
             self.change = nn.Parameter(torch.zeros_like(self.written))
 
     def numbers(self) -> Tensor:
-        """As they are now."""
+        """The written numbers with the learnt change applied."""
         return self.written
 
 
 class TunableSet(Tunable):
-    """Corners at or beyond the ends of the range stay there, so that the ends stay covered."""
+    """A fuzzy set. Corners at or beyond the ends of the range do not move, so that the ends stay covered."""
 
     reach: Tensor
     is_place: Tensor
@@ -65,7 +65,7 @@ class TunableSet(Tunable):
 
 
 class TunableFormula(Tunable):
-    """An input that the formula does not name stays out of it."""
+    """A linear formula. The slope of an input that it does not name stays 0."""
 
     steps: Tensor
 
@@ -86,7 +86,7 @@ class TunableFormula(Tunable):
 
 
 class TunableWeight(Tunable):
-    """A weight that would pass 1 is reflected there, where a clamp would leave it without a gradient."""
+    """A rule's weight. Above 1 it is reflected back, because a clamp would leave it without a gradient."""
 
     def numbers(self) -> Tensor:
         weight = self.written * (self.change / _FARTHEST_MOVE).exp()

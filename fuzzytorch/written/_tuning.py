@@ -18,13 +18,14 @@ from fuzzytorch.written._system import FuzzySystem
 _Rows = tuple[Tensor, Tensor, Tensor]
 
 _BATCH = 128
-# The held-out error is taken every so many steps, and training stops after so many takings without progress.
+# The held-out error is checked at this interval, and training stops after this many checks without improvement.
 _STEPS_BETWEEN_CHECKS, _PATIENCE = 10, 6
-# A new rule must leave at most this part of the held-out squared error.
+# A new rule is kept only if it brings the held-out squared error below this fraction of what it was.
 _WORTH_A_RULE = 0.98
 
 
 def _columns(values: Any, names: list[str], what: str, like: Tensor) -> Tensor:
+    """The values as a checked ``[rows, names]`` tensor, in the type and on the device of ``like``."""
     if hasattr(values, "columns"):
         values = as_frame(values)
         for name in names:
@@ -61,14 +62,14 @@ def _targets(system: FuzzySystem, y: Any, like: Tensor) -> Tensor:
 
 
 def _error(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) -> Tensor:
-    """Mean squared error, in ranges of each output. For classes it is the Brier score."""
+    """The weighted mean squared error, with each output divided by its range. For classes it is the Brier score."""
     spans = x.new_tensor([one.span for one in system._written.outputs])
     return (weights * ((system(x) - y) / spans).square().sum(1)).mean()
 
 
 @torch.enable_grad()
 def _train(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float, generator: torch.Generator) -> float:
-    """Adam, ending on the numbers that did best on the ``held`` rows. Returns their error there."""
+    """Train with Adam, restore the parameters that did best on the ``held`` rows, and return their error there."""
     with torch.no_grad():
         best_error, best_step, best = _error(system, *held).item(), 0, copy.deepcopy(system.state_dict())
     if not (parameters := [one for one in system.parameters() if one.requires_grad]):
@@ -107,14 +108,34 @@ def tune(
     validation_fraction: float = 0.2,
     seed: int = 0,
 ) -> FuzzySystem:
-    """A copy of the system, with whatever is not fixed fitted to the data.
+    """Fit a copy of a written system to data, and optionally add rules to it.
+
+    Adam minimises the squared error over every set, formula and rule weight that is not marked ``fixed``. A set moves
+    by at most a quarter of its variable's range, so that its word keeps its meaning. Some rows are held out, and the
+    numbers that do best on them are kept, so on those rows the result is never worse than ``system``.
 
     Args:
-        x, y: Arrays, tensors or DataFrames, whose columns are then found by name. For classes, ``y`` holds labels.
-        add_rules: At most so many rules are added, in the system's own words, while they lower the held-out error.
-        steps: The most steps of Adam, at the start and again after each new rule.
-        lr: The size of a step, as a part of each quantity's range.
-        validation_fraction: The share of the rows that is held out. The result does no worse on them than the system.
+        system: The system to start from. It is not changed.
+        x: The inputs ``[rows, inputs]``, as an array or a tensor, or as a pandas, Polars or Arrow table whose columns
+            are found by name. No value may be missing.
+        y: The targets ``[rows]`` or ``[rows, outputs]``, in the same forms. For an output of classes, the name of each
+            row's class.
+        add_rules: The most rules to add. Each is made of the system's own words, and is kept only if it lowers the
+            held-out squared error by 2%.
+        sample_weight: A weight of at least 0 for each row. By default all rows count the same.
+        steps: The most steps of Adam, at the start and again after each new rule. Training stops earlier once the
+            held-out error no longer falls.
+        lr: The learning rate, as a fraction of each variable's range.
+        validation_fraction: The share of the rows to hold out, from 0 to 0.9. With 0, the training rows are used to
+            choose the best numbers.
+        seed: Decides the held-out rows and the batches. torch's global generator is not used.
+
+    Returns:
+        A new system. :meth:`FuzzySystem.text` shows its numbers, and any added rules come last.
+
+    Raises:
+        InputError: The data does not match the system's variables, or the defuzzifier is ``mom``, ``som`` or ``lom``,
+            which have no gradient.
     """
     if (defuzzifier := system._written.methods["defuzzifier"]) in WITHOUT_GRADIENT:
         raise InputError(f"The defuzzifier {defuzzifier} has no gradient, so it cannot be tuned. Use centroid.")
