@@ -38,9 +38,8 @@ def _on_the_old_axis(new: Panel, old: Panel) -> Panel:
         firsts = np.zeros(new.n_series, dtype=int)
         for series, known in enumerate(_places_among(new, old)):
             if known >= 0:
-                old_targets, new_targets = (
-                    one.values[one.starts[k] : one.ends[k], 0] for one, k in ((old, known), (new, series))
-                )
+                old_targets = old.values[old.starts[known] : old.ends[known], 0]
+                new_targets = new.values[new.starts[series] : new.ends[series], 0]
                 firsts[series] = _first_number(old_targets, int(old.stamps[old.starts[known]]), new_targets)
         return replace(new, stamps=pd.Index(firsts[new.members] + new.places), clock=old.clock, time_column=None)
     if not new.time_column:

@@ -78,9 +78,8 @@ def resampled(panel: Panel, step: str, duplicates: str) -> Panel:
     assert isinstance(distinct, pd.DatetimeIndex)
     starts, clock = _periods(distinct, step)
     values, has_target = panel.values, np.bincount(codes[panel.observed], minlength=len(distinct)) > 0
-    for start in (
-        _partial_periods(distinct[has_target], starts[has_target], clock) if duplicates in ("sum", "mean") else ()
-    ):
+    partial = _partial_periods(distinct[has_target], starts[has_target], clock) if duplicates in ("sum", "mean") else []
+    for start in partial:
         values = values.copy()
         values[(starts == start)[codes], 0] = np.nan
         panel = panel.noting(f"The rows cover only part of the {clock} from {start}, so it counts as missing.")

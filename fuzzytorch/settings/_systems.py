@@ -219,10 +219,8 @@ class MFRFNNSettings(ModelSettings):
         def n_rules(n_sets: int, n_clusters: int) -> int:
             return grid if (grid := n_sets**shape.n_tested) <= self.max_grid_rules else n_clusters
 
-        n_output_rules, n_state_rules = (
-            n_rules(self.n_sets, self.n_rules),
-            n_rules(self.n_state_sets, self.n_state_rules),
-        )
+        n_output_rules = n_rules(self.n_sets, self.n_rules)
+        n_state_rules = n_rules(self.n_state_sets, self.n_state_rules)
         yield Demand("rules", max(n_output_rules, n_state_rules), "rules")
         yield shape.least_squares(n_output_rules * self.n_states)
         yield shape.by_sample(4 * n_output_rules * self.n_states, "rules x states")

@@ -65,9 +65,8 @@ def metrics(model: TableModel, problem: TableProblem, fit_seconds: float) -> dic
 
 
 def score_table(results: dict[str, Any]) -> pd.DataFrame:
-    rows = {"these rules": results["test"]} | {
-        name.replace("_", " "): one for name, one in results["baselines"].items()
-    }
+    baselines = {name.replace("_", " "): scores for name, scores in results["baselines"].items()}
+    rows = {"these rules": results["test"]} | baselines
     cells = {name: {_TITLES[key]: figure(value) for key, value in scores.items()} for name, scores in rows.items()}
     return pd.DataFrame.from_dict(cells, orient="index")
 

@@ -40,10 +40,9 @@ class FuzzySystem(nn.Module):
         self._written = description
         fixed_rules = [rule for rule in description.rules if rule.fixed]
         tested = [clause for rule in fixed_rules for clause in clauses(rule.condition)]
+        concluded = [clause for rule in fixed_rules for clause in rule.conclusions]
         self.input_words: Any = self._words(description.inputs, tested)
-        self.output_words: Any = self._words(
-            description.outputs, [one for rule in fixed_rules for one in rule.conclusions]
-        )
+        self.output_words: Any = self._words(description.outputs, concluded)
         self.weights: Any = nn.ModuleList(TunableWeight([rule.weight], rule.fixed) for rule in description.rules)
 
     def _words(self, quantities: tuple[Quantity, ...], in_fixed_rules: list[Clause]) -> nn.ModuleList:
