@@ -147,6 +147,7 @@ the same command goes on where it stopped.
 
   paper=hdfm        mfrfnn, rit2fis, nfisis, hdfm or soit2fnn
   tables=[2,4]      Make the runs of only these tables. Default: all
+  cases=[NMR,eTS]   Of those tables, only the rows with these names. Default: all
   seeds=5           How many seeds, where there is randomness
   data.dir=FOLDER   The papers' real series. Default: FUZZYTORCH_DATA
   out=FOLDER        Default: runs/reproduce""",

@@ -30,7 +30,7 @@ def warn_if_unfamiliar(x: np.ndarray, inputs: list[Variable], described: Callabl
         warnings.warn(
             f"At the end of {described(series)}, {inputs[j].name} is {x[series, j]:.6g}, far outside the "
             f"{low[j]:.6g} to {high[j]:.6g} of the training rows.{others} No rule was learnt there, so check the data. "
-            "If it is right, refit=true also learns from the latest rows.",
+            "If it is right, train again on rows that include such values; refit=true learns from all rows.",
             stacklevel=2,
         )
 

@@ -1,4 +1,4 @@
-"""model.pt: tensors and plain values only, so that loading it runs no code. docs/model-file.md has the format."""
+"""model.pt: tensors and plain values only, so that loading it runs no code. docs/export.md has the format."""
 
 import io
 from pathlib import Path

@@ -1,7 +1,5 @@
 """What a finished run leaves in its folder."""
 
-import json
-
 import numpy as np
 
 from fuzzytorch.fitted import Fitted, save_model
@@ -9,7 +7,7 @@ from fuzzytorch.fitting._forecasts import Forecasts
 from fuzzytorch.fitting._scoring import run_mase_units
 from fuzzytorch.methods import Trained
 from fuzzytorch.report import report_html, write_review
-from fuzzytorch.storage import MODEL_FILE, RunFolder, csv_text, write_atomically
+from fuzzytorch.storage import MODEL_FILE, RunFolder, csv_text, json_text, write_atomically
 
 
 def _errors_by_series(trained: Trained, test: Forecasts) -> np.ndarray:
@@ -26,7 +24,7 @@ def write_results(folder: RunFolder, fitted: Fitted, trained: Trained, test: For
     ready, predictions = fitted.ready(needed=False), test.table
     forecast = fitted.continuation(ready)
     texts = {
-        "metrics.json": json.dumps(fitted.metrics, indent=2, allow_nan=False) + "\n",
+        "metrics.json": json_text(fitted.metrics),
         "predictions.csv": csv_text(predictions),
         "forecast.csv": csv_text(forecast),
         "rules.md": fitted.rules.to_markdown(),

@@ -13,10 +13,6 @@ from fuzzytorch.settings import RunSettings
 from fuzzytorch.storage import RunFolder
 from fuzzytorch.training import DrawnWindows, train
 
-# The most values of windows that one training reads. Describing a long window costs far more than learning from it,
-# so beyond this there are fewer batches, and each serves more updates.
-_MOST_VALUES_READ = 2**25
-
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
@@ -48,8 +44,6 @@ class Tuning:
             return net
         problem, trainer = self.problem, self.settings.trainer
         plan = plan_training(net.spec, self.n_origins, effort)
-        if plan["n_batches"] > (most := max(8, _MOST_VALUES_READ // (net.spec.n_inputs * plan["batch_size"]))):
-            plan["n_batches"], plan["updates_per_batch"] = most, plan["n_batches"] * plan["updates_per_batch"] // most
         plan["n_batches"] = trainer.max_epochs or plan["n_batches"]
         trainer = trainer.changed(max_epochs=plan["n_batches"], precision=trainer.precision or "32-true")
         model = WindowRulesModel(net.train(), **plan)

@@ -15,6 +15,9 @@ _LARGEST_BATCH = 1024
 # These bound a batch's memory: origins times steps, and origins times the values in a window.
 _MOST_EXAMPLES = 65_536
 _MOST_INPUTS = 4_000_000
+# The most values of windows that one training reads. Describing a long window costs far more than learning from it,
+# so beyond this there are fewer batches, and each serves more updates.
+_MOST_VALUES_READ = 2**25
 _UPDATES = (100, 1200)
 # With fewer origins than this, newly chosen conditions would be worse than the pretrained ones.
 _ORIGINS_FOR_COLUMNS = 1000
@@ -67,9 +70,12 @@ def plan_training(spec: WindowSpec, n_origins: int, effort: float = 1.0) -> Trai
     n_batches = math.ceil(n_updates / updates_per_batch)
     # Describing an origin is the slow part, so each is drawn only a few times on average.
     batch_size = min(batch_size, max(3 * n_origins // n_batches, 1))
+    batch_size = TILE_ROWS * math.ceil(batch_size / TILE_ROWS)
+    if n_batches > (most := max(8, _MOST_VALUES_READ // (spec.n_inputs * batch_size))):
+        n_batches, updates_per_batch = most, n_batches * updates_per_batch // most
     return TrainingPlan(
         n_origins=n_origins,
-        batch_size=TILE_ROWS * math.ceil(batch_size / TILE_ROWS),
+        batch_size=batch_size,
         n_batches=n_batches,
         updates_per_batch=updates_per_batch,
         choose_conditions=spec.n_known + spec.n_features > 0 and n_origins >= _ORIGINS_FOR_COLUMNS,

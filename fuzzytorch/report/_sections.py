@@ -44,8 +44,8 @@ def has_lost(metrics: Mapping[str, Any]) -> bool:
 def forecast_section(fitted: Fitted) -> list[str]:
     """report.js fills these elements for the series that is picked."""
     strip = (
-        "The strip numbers the rule in charge, which is the one with most weight. Under the past, it is the one in "
-        "what this model would have forecast then. "
+        "The coloured strip gives the number of the rule with the most weight. Under past values, it refers to the "
+        "forecast that this model would have made for them. "
     ) * fitted.predictor.has_breakdown
     by_part = '<div><h3>By part</h3><table id="by-part" class="why"></table></div>' * fitted.predictor.has_parts
     return [

@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from fuzzytorch.tables import MissingDataError
 
 PAPERS = ("mfrfnn", "rit2fis", "nfisis", "hdfm", "soit2fnn")
 NOT_RUN = "not run"
+# A row's table, case and metric.
+RowName = tuple[str, ...]
 _NAMES = ["table", "case", "metric"]
 _MEASURED = ["paper", "paper_sd", "paper_median", "check", "check_sd", "check_median", "default", "default_sd"]
 _MEASURED += ["persistence", "ridge", "paper_rules", "default_rules"]
@@ -25,20 +28,29 @@ def load_paper(name: str) -> Paper:
     return importlib.import_module(f"fuzzytorch.reproduce.papers.{check_choice('paper', name, PAPERS)}").PAPER
 
 
-def published_figures(name: str) -> dict[tuple[str, ...], float]:
+def published_figures(name: str) -> dict[RowName, float]:
     """One paper's figures by table, case and metric."""
     with (files("fuzzytorch.reproduce") / "published.csv").open(encoding="utf-8") as file:
         figures = pd.read_csv(file, dtype=str, keep_default_na=False).query("paper == @name")
     return {tuple(one[key] for key in _NAMES): float(one["value"]) for one in figures.to_dict("records")}
 
 
-def loses_rows(table: pd.DataFrame, earlier: Path) -> bool:
-    """Whether the ``earlier`` CSV has a figure for a row that was not run for this ``table``."""
+def measured_rows(file: Path) -> set[RowName]:
+    """The rows that have a figure in a CSV file which an earlier ``reproduce`` wrote."""
     try:
-        before = pd.read_csv(earlier, usecols=[*_NAMES, "verdict"], dtype=str, keep_default_na=False)
-    except (FileNotFoundError, ValueError):  # no table of ours, so no figures to lose
-        return False
-    return not before[before["verdict"] != NOT_RUN].merge(table[table["verdict"] == NOT_RUN], on=_NAMES).empty
+        table = pd.read_csv(file, usecols=[*_NAMES, "verdict"], dtype=str, keep_default_na=False)
+    except (FileNotFoundError, ValueError):  # no table of ours, so no figures
+        return set()
+    return _row_names(table[table["verdict"] != NOT_RUN])
+
+
+def _row_names(table: pd.DataFrame) -> set[RowName]:
+    return set(table[_NAMES].itertuples(index=False, name=None))
+
+
+def loses_rows(table: pd.DataFrame, earlier: set[RowName]) -> bool:
+    """Whether a row that was measured ``earlier`` was not run for this ``table``."""
+    return bool(earlier & _row_names(table[table["verdict"] == NOT_RUN]))
 
 
 def _verdict(row: Row, published: float, measured: float) -> tuple[str, str]:
@@ -70,21 +82,38 @@ def _line(row: Row, published: float, cells: Cells, verdict: str, why: str) -> d
     }
 
 
-def measure(name: str, runs: Runs, tables: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Measure every row of a paper. Returns their table, and a sentence on each data file that is missing.
+def asked_rows(paper: Paper, tables: Collection[str], cases: Collection[str]) -> list[int]:
+    """The places of the rows in these ``tables`` and ``cases``; none given means all.
 
-    New runs are made only for the ``tables``. The paper's other tables show the runs that are already finished.
+    A case may leave out what follows its name in brackets, so that NTSK stands for NTSK (RLS) and NTSK (wRLS).
+    """
+    tables = [check_choice("table", one, paper.tables) for one in tables] or paper.tables
+    names = {
+        place: (row.case.partition(" (")[0], row.case) for place, row in enumerate(paper.rows) if row.table in tables
+    }
+    for case in cases:
+        check_choice("case", case, dict.fromkeys(name for pair in names.values() for name in pair))
+    return [place for place, pair in names.items() if not cases or any(name in cases for name in pair)]
+
+
+def measure(name: str, runs: Runs, asked: Collection[int], earlier: set[RowName]) -> tuple[pd.DataFrame, list[str]]:
+    """Measure a paper's rows. Returns the table of all of them, and a sentence on each data file that is missing.
+
+    New runs are made only for the rows at the ``asked`` places. Rows that were measured ``earlier`` are filled in from
+    their finished runs. The rest are not even looked for, since working out a run's name is slow.
     """
     rows, published, found, missing = load_paper(name).rows, published_figures(name), {}, {}
-    for index, row in sorted(enumerate(rows), key=lambda pair: pair[1].table not in tables):
-        runs.training = row.table in tables
-        figure = published.get((row.table, row.case, row.metric), math.nan)
+    for index, row in sorted(enumerate(rows), key=lambda pair: pair[0] not in asked):
+        runs.training = index in asked
+        figure = published.get(row_name := (row.table, row.case, row.metric), math.nan)
+        found[index] = _line(row, figure, {}, NOT_RUN, "It was not asked for.")
+        if not runs.training and row_name not in earlier:
+            continue
         try:
-            found[index] = judged(row, figure, row.measure(runs))
+            with suppress(NotRunError):
+                found[index] = judged(row, figure, row.measure(runs))
         except MissingDataError as error:
             found[index] = _line(row, figure, {}, NOT_RUN, f"{error.file} is missing.")
             if runs.training:
                 missing[error.file] = str(error)
-        except NotRunError:
-            found[index] = _line(row, figure, {}, NOT_RUN, "Its table was not asked for.")
     return pd.DataFrame([found[index] for index in range(len(rows))]), list(missing.values())

@@ -59,6 +59,12 @@ def _markdown_table(table: pd.DataFrame) -> str:
     return "\n".join([head, "|---" * len(columns) + "|", *rows])
 
 
+def aligned(table: pd.DataFrame) -> str:
+    """The main columns, for a terminal."""
+    cells = pd.DataFrame(map(_cells, table.to_dict("records")), columns=_HEADS).drop(columns=["Counted", "Why"])
+    return cells.loc[:, (cells != "").any()].to_string(index=False)
+
+
 def tally(table: pd.DataFrame) -> str:
     """A sentence that counts all the rows by verdict."""
     return ", ".join(f"{count} {verdict}" for verdict, count in table["verdict"].value_counts().items()) + "."

@@ -72,8 +72,6 @@ class Runs:
 
     def metrics(self, recipe: Recipe) -> list[list[Metrics]]:
         """What metrics.json holds, for each seed and then each fold."""
-        if not (self.training or self.folder.exists()):
-            raise NotRunError
         seeds = range(self.n_seeds if recipe.random else 1)[: recipe.most_seeds]
         return [[self._run(recipe.overrides, fold, seed) for fold in recipe.folds] for seed in seeds]
 

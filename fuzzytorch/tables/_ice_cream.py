@@ -27,11 +27,11 @@ def ice_cream(n_rows: int = 1461, *, n_future: int = 7, seed: int = 0) -> pd.Dat
     n_days = check_count("n_rows", n_rows) + check_count("n_future", n_future, least=0)
     rng = np.random.default_rng(check_count("seed", seed, least=0))
     dates = pd.date_range(end=np.datetime64(_LAST_DAY_OF_SALES) + n_future, periods=n_days, unit="s")
-    climate = 15 - 10 * np.cos(2 * np.pi * (dates.dayofyear.to_numpy() - 20) / 365.25)
+    climate = 15 - 10 * np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 20) / 365.25)
     # Warm and cold spells last some days.
     weather = np.convolve(rng.normal(0, 2.5, n_days), 0.7 ** np.arange(30))[:n_days]
     temperature = (climate + weather).round(1)
     promotion = (rng.random(n_days) < 0.15).astype(int)
-    expected = 100 + _WEEKEND_EXTRA[dates.dayofweek] + 10 * np.maximum(temperature - 15, 0) + 40 * promotion
+    expected = 100 + _WEEKEND_EXTRA[dates.day_of_week] + 10 * np.maximum(temperature - 15, 0) + 40 * promotion
     sales = np.where(np.arange(n_days) < n_rows, rng.poisson(expected), np.nan)
     return pd.DataFrame({"date": dates, "sales": sales, "temperature": temperature, "promotion": promotion})

@@ -49,7 +49,7 @@ def _wording(text):
 
 
 def follow(page):
-    """Run each block. Returns the names that they defined, what they printed, and the quoted lines that they did not."""
+    """Run each block. Returns the names they defined, what they printed, and the quoted lines that they did not."""
     names, printed, misquoted = {}, io.StringIO(), []
     with contextlib.redirect_stdout(printed):
         for file, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):

@@ -53,7 +53,7 @@ def draw_type_2(page):
 
 
 def photograph_report(browser):
-    browser.open(Path("runs/kiosk/report.html").resolve(), height=880)
+    browser.open(Path("runs/kiosk/report.html").resolve(), height=985)
     browser.value("byId('step').value = 5; byId('step').dispatchEvent(new Event('input'))")
     browser.wait_for("true")
     (IMAGES / "report.png").write_bytes(browser.screenshot())
@@ -62,7 +62,7 @@ def photograph_report(browser):
 def photograph_tensorboard(browser):
     board = TensorBoard()
     board.configure(logdir="runs/sweep", host="127.0.0.1", port=0, load_fast="false")
-    browser.send("Emulation.setDeviceMetricsOverride", width=1500, height=520, deviceScaleFactor=1, mobile=False)
+    browser.send("Emulation.setDeviceMetricsOverride", width=1400, height=440, deviceScaleFactor=1, mobile=False)
     browser.send("Page.navigate", url=board.launch() + "#hparams")
     # TensorBoard's elements lie in nested shadow roots.
     browser.value(
@@ -70,10 +70,9 @@ def photograph_tensorboard(browser):
         ".flatMap((one) => [one, ...(one.shadowRoot ? deep(one.shadowRoot) : [])])"
     )
     browser.value("new Promise((done) => setTimeout(done, 15000))")
-    browser.value(
-        "deep(document).find((one) => one.tagName == 'PAPER-CHECKBOX' && one.textContent.includes('adaptive_filter'))"
-        ".click()"
-    )
+    for name in ("model.adaptive_filter", "data.horizon", "data.lags", "model.name", "seed"):
+        is_its_box = f"(one) => one.tagName == 'PAPER-CHECKBOX' && one.textContent.trim() == '{name}'"
+        browser.value(f"deep(document).find({is_its_box}).click()")
     browser.value("new Promise((done) => setTimeout(done, 3000))")
     (IMAGES / "tensorboard.png").write_bytes(browser.screenshot())
 

@@ -74,10 +74,10 @@ def test_in_the_second_walk_through_the_layers_learn(read):
 
 def test_the_third_walk_through_repeats_the_thesis_and_sweeps_the_same_model(read):
     names, _ = read("rerun-a-paper")
-    rows = pd.read_csv("runs/paper/nfisis.csv").query("verdict != 'not run' and table == 21").set_index("case")
+    rows = pd.read_csv("runs/paper/nfisis.csv").query("verdict != 'not run'").set_index("case")
     assert rows["verdict"].to_dict() == dict.fromkeys(("NMR", "NTSK (RLS)", "NTSK (wRLS)"), "reproduced")
     trained = json.loads(Path("runs/one/metrics.json").read_text())
-    assert trained["test"]["ndei"] == pytest.approx(rows.loc["NTSK (wRLS)", "paper"], rel=1e-5)
+    assert trained["test"]["ndei"] == pytest.approx(rows.loc["NTSK (wRLS)", "paper"] * (500 / 499) ** 0.5, rel=1e-5)
     assert names["errors"].notna().to_numpy().sum() == 6
     assert names["errors"].loc[19, "wRLS"] == pytest.approx(trained["validation"]["ndei"])
 
