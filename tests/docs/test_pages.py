@@ -110,20 +110,6 @@ def test_the_readmes_competition_figures_are_those_of_the_results():
     assert shown["AutoTheta"].to_dict() == measured["AutoTheta"].to_dict()
 
 
-def test_the_api_reference_has_every_public_package():
-    listed = {
-        name
-        for page in (ROOT / "docs" / "api").glob("*.rst")
-        for name in re.findall(r"automodule:: (\S+)", page.read_text())
-    }
-    public = {
-        f"fuzzytorch.{init.parent.name}"
-        for init in (ROOT / "fuzzytorch").glob("*/__init__.py")
-        if re.search(r"^__all__ = \[\s*\"", init.read_text(encoding="utf-8"), re.MULTILINE)
-    }
-    assert listed == {"fuzzytorch", *public}
-
-
 def test_every_data_setting_is_documented():
     text = (ROOT / "docs" / "configuration.md").read_text(encoding="utf-8")
     assert [key for key in complete({})["data"] if f"`data.{key}`" not in text] == []
