@@ -30,7 +30,8 @@ def _run_command(line):
         program, arguments = "fuzzytorch", ["train", *(arguments or ["data=ice_cream"])]
     if program == "fuzzytorch":
         if any(one in arguments for one in RUN_ELSEWHERE):
-            arguments = [*(one for one in arguments if one != "-m"), "--cfg", "all"]
+            first_run = [one.partition(",")[0] for one in arguments if one != "-m"]
+            arguments = [*first_run, "--cfg", "all"]
         assert main(arguments) == 0, line
     elif program == "python":
         runpy.run_path(*arguments, run_name="__main__")
