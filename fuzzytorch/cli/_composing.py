@@ -12,8 +12,9 @@ from typing import Any
 
 import hydra
 from hydra.core.config_store import ConfigStore
+from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
-from omegaconf import DictConfig
+from omegaconf import DictConfig, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from fuzzytorch._errors import InputError, check_choice, optional, suggestion, unknown_choice
@@ -41,6 +42,7 @@ _SILENT = [
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
 ]
+_HYDRA_VERSION = "1.3"
 WHICH_RUN = "Say which run to resume, as in out=runs/a."
 _SWEEP_FLAGS = {"-m", "--multirun"}
 # Hydra's options that take a value, and their short forms.
@@ -139,6 +141,21 @@ def _command_line(command: str, arguments: list[str]) -> Iterator[None]:
             del os.environ["HYDRA_FULL_ERROR"]
         else:
             os.environ["HYDRA_FULL_ERROR"] = full_error
+
+
+def _run_once(job: Callable[[DictConfig], None], name: str, overrides: list[str]) -> None:
+    """What ``hydra.main`` does for one run that asks nothing of Hydra itself, without composing the settings twice."""
+    with hydra.initialize_config_module(CONFIG_PACKAGE, version_base=_HYDRA_VERSION):
+        config = hydra.compose(name, overrides, return_hydra_config=True)
+    current = HydraConfig.instance()
+    before = current.cfg
+    current.set_config(config)
+    with open_dict(config):
+        del config["hydra"]
+    try:
+        job(config)
+    finally:
+        current.cfg = before
 
 
 def _flags_and_settings(arguments: list[str], command: str) -> tuple[dict[str, str], list[str]]:
@@ -245,8 +262,11 @@ def run_jobs(
                 raise InputError(f"Not every run succeeded. The first failure: {error}") from None
 
     try:
-        with _command_line(command, [*options, *ours, *overrides]):
-            hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base="1.3")(guarded)()
+        if sweep or flags or any("hydra" in argument for argument in arguments):
+            with _command_line(command, [*options, *ours, *overrides]):
+                hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base=_HYDRA_VERSION)(guarded)()
+        else:
+            _run_once(guarded, name, [*ours, *overrides])
     except (HydraException, OmegaConfBaseException) as error:
         raise _explained(error, overrides, own_keys, command) from error
     finally:
