@@ -21,6 +21,12 @@ def as_batch(x: np.ndarray, y: np.ndarray, dtype: torch.dtype) -> tuple[Tensor, 
     )
 
 
+def seed_apart(rank: int) -> None:
+    """Give each process but the first random numbers of its own, which follow from the epoch's seed."""
+    if rank:
+        torch.manual_seed(step_seed(torch.initial_seed(), rank))
+
+
 class GatheredWindows(Dataset[tuple[Tensor, ...]]):
     """Inputs, targets and which targets are observed. They are read from the series when asked for, and not kept."""
 
@@ -67,9 +73,8 @@ class _Batches(DistributedSampler[Any]):
             self.epoch += 1
             return torch.randperm(self.n_rows, generator=generator) if self.shuffle else None
         order = torch.randperm(self.n_rows) if self.shuffle else None
-        if self.rank:
-            # All processes have drawn the same order. From here on, each is to drop rules of its own.
-            torch.manual_seed(step_seed(torch.initial_seed(), self.rank))
+        # All processes have drawn the same order. From here on, each is to drop rules of its own.
+        seed_apart(self.rank)
         return order
 
     def __iter__(self) -> Iterator[Tensor | slice]:
@@ -80,14 +85,18 @@ class _Batches(DistributedSampler[Any]):
             yield own if order is None else order[own]
 
 
-def unchanged(batch: Any) -> Any:
+def _unchanged(batch: Any) -> Any:
     return batch
+
+
+def loader_of_batches(dataset: Dataset[Any], sampler: _Batches | None = None) -> DataLoader:
+    """For a dataset whose items are whole batches."""
+    # Without a generator of its own, a loader draws from the global one at times that differ on resuming.
+    return DataLoader(dataset, None, sampler=sampler, collate_fn=_unchanged, generator=torch.Generator())
 
 
 def make_loader(
     dataset: Any, batch_size: int | None, shuffle: bool = False, seed: int | None = None, ranks: Ranks = ALONE
 ) -> DataLoader:
     """For a ``batch_size`` of None, one batch in time order. Without a ``seed``, torch's own decides the order."""
-    batches = _Batches(dataset, batch_size, shuffle, seed, ranks)
-    # Without a generator of its own, a loader draws from the global one at times that differ on resuming.
-    return DataLoader(dataset, None, sampler=batches, collate_fn=unchanged, generator=torch.Generator())
+    return loader_of_batches(dataset, _Batches(dataset, batch_size, shuffle, seed, ranks))

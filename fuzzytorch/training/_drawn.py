@@ -11,8 +11,7 @@ from torch.utils.data import DataLoader, IterableDataset
 
 from fuzzytorch.callbacks import ranks_of
 from fuzzytorch.samples import RawWindows
-from fuzzytorch.structure import step_seed
-from fuzzytorch.training._batches import as_batch, unchanged
+from fuzzytorch.training._batches import as_batch, loader_of_batches, seed_apart
 
 
 class _Draws(IterableDataset[tuple[Tensor, ...]]):
@@ -23,8 +22,7 @@ class _Draws(IterableDataset[tuple[Tensor, ...]]):
         return 1
 
     def __iter__(self) -> Iterator[tuple[Tensor, ...]]:
-        if self.rank:
-            torch.manual_seed(step_seed(torch.initial_seed(), self.rank))
+        seed_apart(self.rank)
         draws = torch.rand(self.data.batch_size, dtype=torch.float64) * self.totals[-1]
         origins, windows = torch.searchsorted(self.totals, draws, right=True).numpy(), self.data.windows
         ends = (windows.panel.starts + self.data.n_training)[windows.panel.members[origins], None]
@@ -56,4 +54,4 @@ class DrawnWindows(LightningDataModule):
 
     def train_dataloader(self) -> DataLoader:
         rank = ranks_of(self.trainer).rank if self.trainer else 0
-        return DataLoader(_Draws(self, rank), None, collate_fn=unchanged, generator=torch.Generator())
+        return loader_of_batches(_Draws(self, rank))
