@@ -1,4 +1,6 @@
+import gc
 import os
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +13,40 @@ from torch.utils._pytree import tree_leaves
 from fuzzytorch.cli import main
 
 
+def pytest_configure():
+    # The models are too small for threads to pay, and tests.processes could not fork a process that had used them.
+    torch.set_num_threads(1)
+    # At the default threshold the collector takes a fifteenth of the time, mostly to walk through imported modules.
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _entry_points_read_once():
+    """Each new Trainer would read the metadata of every installed package, in search of callbacks."""
+    from lightning.fabric.utilities import registry
+
+    with pytest.MonkeyPatch.context() as patch:
+        if hasattr(registry, "entry_points"):
+            patch.setattr(registry, "entry_points", cache(registry.entry_points))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _seeded():
-    torch.manual_seed(0)
+    # torch.manual_seed formats a stack trace for each kind of device that is absent, which outlasts many a test.
+    (torch.manual_seed if torch.cuda.is_available() else torch.default_generator.manual_seed)(0)
+
+
+@pytest.fixture
+def small_forests(monkeypatch):
+    """RF-NTSK grows 5 trees in place of 100, for tests that do not depend on how many there are."""
+    from sklearn import ensemble
+
+    monkeypatch.setattr(ensemble, "RandomForestRegressor", partial(ensemble.RandomForestRegressor, n_estimators=5))
 
 
 @pytest.fixture(params=["cpu", *(["cuda"] if torch.cuda.is_available() else [])])

@@ -10,23 +10,22 @@ import pytest
 import torch
 
 from fuzzytorch.callbacks._resuming import EpochSeeding, LastCheckpoint
-
-# Sends itself the signal at the start of an epoch, with each epoch before it saved.
-DOOMED = """
-import os, sys
-from fuzzytorch.callbacks._resuming import EpochSeeding, LastCheckpoint
 from fuzzytorch.cli import main
+from tests.processes import in_a_process
 
-LastCheckpoint.patience = 0
-number, epoch = map(int, sys.argv[1:3])
-seed = EpochSeeding.on_train_epoch_start
-def start(self, trainer, module):
-    if trainer.current_epoch == epoch:
-        os.kill(os.getpid(), number)
-    seed(self, trainer, module)
-EpochSeeding.on_train_epoch_start = start
-sys.exit(main(sys.argv[3:]))
-"""
+
+def doomed(number, epoch, arguments):
+    """Run a command that sends its own process the signal at the start of an epoch, with each epoch before it saved."""
+    seed = EpochSeeding.on_train_epoch_start
+
+    def start(self, trainer, module):
+        if trainer.current_epoch == epoch:
+            os.kill(os.getpid(), number)
+        seed(self, trainer, module)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    LastCheckpoint.patience, EpochSeeding.on_train_epoch_start = 0, start
+    return main(arguments)
 
 
 @pytest.fixture
@@ -69,7 +68,7 @@ def assert_resumes_to_the_same_result(cli, arguments, epoch):
     status, _, err = cli("train", "out=cut", "resume=true")
     assert status == 0
     assert f"| {epoch}/" in err
-    assert cli(*arguments, "out=whole")[0] == 0
+    assert cli(*arguments, "logger=none", "out=whole")[0] == 0
     for name in ("predictions.csv", "forecast.csv", "rules.md"):
         assert Path("cut", name).read_text() == Path("whole", name).read_text()
 
@@ -80,16 +79,16 @@ def assert_resumes_to_the_same_result(cli, arguments, epoch):
     [
         ("model.recipe=mbgd_rda trainer.max_epochs=8", 3, "SIGINT"),
         ("model=mfrfnn model.budget=120", 3, "SIGKILL"),
+        ("model=gen_ntsk", 2, "SIGKILL"),
+        ("model=hdfm model.steps=10", 5, "SIGKILL"),
+        ("model=soit2fnn model.tune_steps=15 model.batch_size=100", 3, "SIGKILL"),
     ],
 )
 def test_a_killed_process_resumes_to_the_same_result(cli, train, settings, epoch, how):
     arguments, number = [*train, *settings.split()], signal.Signals[how]
-    command = [sys.executable, "-c", DOOMED, str(number.value), str(epoch), *arguments, "out=cut"]
-    done = subprocess.run(
-        command, capture_output=True, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
-    assert done.returncode == (130 if how == "SIGINT" else -number)
-    assert "Traceback" not in done.stderr
+    status, error = in_a_process(doomed, number, epoch, [*arguments, "out=cut"])
+    assert status == (130 if how == "SIGINT" else -number)
+    assert "Traceback" not in error
     assert_resumes_to_the_same_result(cli, arguments, epoch)
 
 
@@ -101,12 +100,10 @@ def test_a_killed_process_resumes_to_the_same_result(cli, train, settings, epoch
         ("model=rit2fis model.optimizer=adam model.truncation=50 trainer.max_epochs=6", 3),
         ("model=rf_ntsk model.n_estimators=5", 2),
         ("model=nmr model.fine_tune=6", 3),
-        ("model=gen_ntsk", 2),
-        ("model=hdfm model.steps=10", 5),
-        ("model=soit2fnn model.tune_steps=15 model.batch_size=100", 3),
         ("model=mfrfnn model.budget=40 model.fine_tune=4", 2),
     ],
 )
+@pytest.mark.usefixtures("small_forests")
 def test_every_kind_of_training_resumes_to_the_same_result(cli, interrupted, train, settings, epoch):
     interrupted(epoch, *train, *settings.split(), "out=cut")
     assert_resumes_to_the_same_result(cli, [*train, *settings.split()], epoch)

@@ -1,9 +1,7 @@
 """Two CPU processes on loopback."""
 
 import json
-import os
 import socket
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,6 +11,7 @@ import pandas as pd
 import pytest
 import torch
 from lightning.pytorch import Trainer
+from torch.distributed.run import main as torchrun
 from torch.utils.data import TensorDataset
 
 from fuzzytorch import Forecaster, InputError
@@ -22,6 +21,7 @@ from fuzzytorch.settings import RunSettings
 from fuzzytorch.structure._ranks import Ranks
 from fuzzytorch.training import DrawnWindows
 from fuzzytorch.training._batches import make_loader
+from tests.processes import START_METHOD, in_a_process
 
 
 def case(model, epochs=3, refit=False, **options):
@@ -61,10 +61,13 @@ def trained(series, tmp_path_factory):
     folder = tmp_path_factory.mktemp("ranks")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    launch = ["-m", "torch.distributed.run", "--nproc-per-node=2", "--master-addr=127.0.0.1", f"--master-port={port}"]
-    script = [Path(__file__).parent / "each_rank.py", series, json.dumps(CASES), folder]
-    loopback = {"GLOO_SOCKET_IFNAME": "lo"} if sys.platform == "linux" else {}
-    subprocess.run([sys.executable, *launch, *script], check=True, timeout=600, env=os.environ | loopback)
+    launch = ["--nproc-per-node=2", "--master-addr=127.0.0.1", f"--master-port={port}"]
+    script = ["--run-path", Path(__file__).parent / "each_rank.py", series, json.dumps(CASES), folder]
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux":
+            patch.setenv("GLOO_SOCKET_IFNAME", "lo")
+        status, error = in_a_process(torchrun, [*launch, f"--start-method={START_METHOD}", *map(str, script)])
+    assert status == 0, error
     return folder
 
 

@@ -21,14 +21,16 @@ from fuzzytorch import Forecaster
 )
 def test_a_parallel_sweep_gives_the_same_runs_and_reports_a_failure(plugin, options, load_csv, tmp_path):
     pytest.importorskip(f"hydra_plugins.hydra_{plugin}_launcher")
-    settings = [f"data.path={load_csv}", "data.target=nope,load", "model=ntsk", f"out={tmp_path}"]
+    # This model spares each job the import of Lightning.
+    settings = [f"data.path={load_csv}", "data.target=nope,load", "model=pretrained", f"out={tmp_path}"]
     command = [sys.executable, "-m", "fuzzytorch", "train", *settings, *options, "-m"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=600)
     assert done.returncode == 2
     assert 'no column "nope"' in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
     found = json.loads((tmp_path / "1" / "metrics.json").read_text())
-    assert found["test"]["rmse"] == pytest.approx(Forecaster("ntsk").fit(load_csv, "load").metrics_["test"]["rmse"])
+    alone = Forecaster("pretrained").fit(load_csv, "load")
+    assert found["test"]["rmse"] == pytest.approx(alone.metrics_["test"]["rmse"])
 
 
 def test_a_launcher_needs_a_sweep_and_its_extra(cli, monkeypatch):
