@@ -152,9 +152,11 @@ def test_a_long_series_of_little_noise_gets_least_squares():
 
 
 def test_eight_rows_get_a_band_and_no_score_without_lightning(tmp_path):
+    """Nor do the estimators import it. They are checked here, since each new process takes seconds to start."""
     series(monthly(8), "MS").rename_axis("time").to_csv(tmp_path / "a.csv")
     arguments = ["train", "model=pretrained", "data.path=a.csv", "data.horizon=30", "out=a"]
-    script = f"import sys; from fuzzytorch.cli import main; main({arguments}); print('lightning' in sys.modules)"
+    imports = "import sys, fuzzytorch.estimators, fuzzytorch.pretrained; from fuzzytorch.cli import main"
+    script = f"{imports}; main({arguments}); print('lightning' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "could not be scored" in done.stdout
     assert done.stdout.split()[-1] == "False"

@@ -1,4 +1,5 @@
 import os
+from functools import cache
 
 import pytest
 from hydra import compose, initialize_config_module
@@ -6,20 +7,30 @@ from omegaconf import OmegaConf
 
 from fuzzytorch.methods import method_for
 from fuzzytorch.settings._presets import GROUPS, complete, preset, preset_names
-from tests.steps import prepared
+from tests.steps import prepared, table_of
+
+
+@cache
+def _composed(*overrides):
+    with initialize_config_module("fuzzytorch.configs", version_base="1.3"):
+        return compose("config", list(overrides))
 
 
 def composed(*overrides):
-    with initialize_config_module("fuzzytorch.configs", version_base="1.3"):
-        return OmegaConf.to_container(compose("config", list(overrides)))
+    return OmegaConf.to_container(_composed(*overrides))
+
+
+@pytest.fixture(scope="module")
+def default_table():
+    return table_of()
 
 
 @pytest.mark.parametrize("choice", [f"{group}={name}" for group in GROUPS for name in preset_names(group)])
-def test_every_config_composes_and_builds(choice, real_data):
+def test_every_config_composes_and_builds(choice, real_data, default_table):
     config = composed(choice, *["model=tsk"] * choice.startswith(("optimizer=", "scheduler=")))
     if published := config["data"]["published"]:
         real_data(published["file"])
-    settings, problem = prepared(config)
+    settings, problem = prepared(config, default_table if config["data"] == complete({})["data"] else None)
     assert len(problem.origins["test"])
     # The other trainers need other machines.
     method_for(settings.changed(trainer=preset("trainer", "cpu")), problem).check()

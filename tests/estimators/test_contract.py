@@ -1,8 +1,5 @@
 """What every estimator promises."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,6 +70,7 @@ def unlike_repeated_rows(estimator):
     return {"check_sample_weight_equivalence_on_dense_data": reason}
 
 
+@pytest.mark.usefixtures("small_forests")
 @parametrize_with_checks([*ESTIMATORS, E.EMG(), E.EPLKRLSDISCO()], expected_failed_checks=unlike_repeated_rows)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
@@ -87,6 +85,7 @@ def test_a_constant_target_is_returned(regressor, prices):
     np.testing.assert_allclose(regressor.fit(prices[0], np.full(300, 7.0)).predict(prices[0]), 7.0, rtol=1e-3)
 
 
+@pytest.mark.usefixtures("small_forests")
 def test_a_second_fit_forgets_the_first(estimator, prices):
     x, y = prices[0], targets(estimator, prices[1])
     fresh = clone(estimator).fit(x[:50], y[:50]).predict(x)
@@ -118,8 +117,3 @@ def test_gradient_estimators_learn_what_no_linear_model_can(fuzzy_type):
             kind(4, fuzzy_type=fuzzy_type, max_epochs=n, random_state=0).fit(x[:500], y[:500]) for n in (0, 80)
         )
         assert trained.score(x[500:], y[500:]) > max(0.92, start.score(x[500:], y[500:]))
-
-
-def test_importing_them_does_not_import_lightning():
-    code = "import sys, fuzzytorch.estimators; sys.exit('lightning' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,6 +1,7 @@
 import json
 import re
 import sys
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,16 @@ onnxruntime = pytest.importorskip("onnxruntime")
 pytest.importorskip("onnxscript")
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _operators_listed_once():
+    """For each export, torch would have onnxscript parse the source of all its operators again."""
+    from torch.onnx._internal._lazy_import import onnxscript_apis
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(onnxscript_apis, "get_torchlib_ops", cache(onnxscript_apis.get_torchlib_ops))
+        yield
 
 
 def exported(forecaster, folder):
@@ -46,7 +57,6 @@ def assert_same_forecasts(forecaster, plant, windows, folder):
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9)
 
 
-# Those left out have the graph of ets.
 # These are found in other ways, but end as the same kind of net as a model that is exported here.
 ALIKE = "auto gen_nmr gen_ntsk r_ntsk exts epl epl_plus pit2dfm pt1dfm it2dirm hdfm_paper"
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import torch
@@ -85,10 +82,8 @@ def test_a_window_without_earlier_years_is_treated_as_one_where_they_are_missing
     torch.testing.assert_close(without, missing, rtol=1e-4, atol=0)
 
 
-def test_the_bases_are_small_and_load_without_lightning():
+def test_the_bases_are_small():
     assert sum(path.stat().st_size for path in FOLDER.glob("*.json")) < 2_000_000
-    code = "import sys, fuzzytorch.pretrained; assert 'lightning' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_peak_keeps_its_date_across_a_leap_day(windows, rng):
