@@ -21,7 +21,10 @@ from fuzzytorch.structure._partition import Partitioner, PartitionSettings
 from fuzzytorch.structure._ranks import Ranks
 from fuzzytorch.structure._selection import HoldOut
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning"),
+    pytest.mark.usefixtures("small_forests"),
+]
 
 WEIGHTED = {"adaptive_filter": "wRLS"}
 CASES = {
