@@ -329,7 +329,11 @@ class Forecaster:
     def _endings(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> "Endings":
         """The last rows of the series that can be forecast, from a newer table or else from the model's own."""
         fitted = self._fitted
-        return fitted.ready(None if table is None else fitted.endings_of(self._newer(table, data_options)))
+        if table is None:
+            return fitted.ready()
+        panel = self._newer(table, data_options)
+        fitted.warn_if_less_history(panel)
+        return fitted.ready(fitted.endings_of(panel))
 
     def _newer(self, table: _Table, data_options: Mapping[str, Any] | None) -> Panel:
         """The series of a newer table, with the columns and the spacing of the fitted one."""

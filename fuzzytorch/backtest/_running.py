@@ -68,7 +68,7 @@ class _Record:
         if len(shared) < len(rows):
             self.notes.append(
                 f"Fold {fold.number} scores {len(shared):,} of {len(rows):,} samples. "
-                "Gaps keep some model from forecasting the others, or it thins out the samples of so many series."
+                "Some model skipped the others, because of gaps or too few earlier rows, or to save time."
             )
         for (name, seed), trial in trials.items() if len(shared) else ():
             forecasts = trial.forecasts.at(shared)

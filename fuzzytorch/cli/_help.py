@@ -25,7 +25,7 @@ COMMANDS = {
     "train": """\
 Usage: fuzzytorch train [-m] [key=value ...]
 
-Fit a model, score it beside persistence and ridge, and write a run folder.
+Fit a model, score it beside simple baselines, and write a run folder.
 Without data.path or data=, a Mackey-Glass series is generated.
 
   data.path=FILE         Your file: a text table, xlsx, Parquet, JSON Lines or .npy
@@ -79,7 +79,7 @@ Usage: fuzzytorch predict run=FOLDER [data.path=FILE] [out=FILE]
 Forecast the steps after the end of a file, or for rows without time predict each row.
 
   run=FOLDER       A run folder or a model file
-  data.path=FILE   Newer rows with the same columns. Default: the data of the run
+  data.path=FILE   A newer table: the earlier rows and the new ones. Default: the run's data
   out=FILE         Where to write the CSV. Default: standard output
   trust=[my.Net]   The classes of your own that the run may import
 
@@ -101,12 +101,13 @@ systems. No row is learnt twice, and an interrupted update leaves the old model 
 
 The keys for reading the file are those of predict.""",
     "explain": """\
-Usage: fuzzytorch explain run=FOLDER [data.path=FILE]
+Usage: fuzzytorch explain run=FOLDER [data.path=FILE] [id=SERIES]
 
 Print the rules in words, then which of them fired for the first and the last
 step of the forecast, and what each added. For auto and pretrained, the same
 sum follows by part: level, trend, seasons and columns. The keys are those of
-predict. For rows without time, row=0 says which row of the file to explain.""",
+predict, and id picks one of several series.
+For rows without time, row=0 says which row of the file to explain.""",
     "compare": """\
 Usage: fuzzytorch compare [key=value ...]
 

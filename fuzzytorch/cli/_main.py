@@ -1,6 +1,7 @@
 """Choosing the command, and turning mistakes into short messages."""
 
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 
@@ -28,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv: The command and its arguments, such as ``["predict", "run=runs/a"]``. By default, ``sys.argv[1:]``.
 
     Returns:
-        The exit status: 0 for success, 2 for a mistake in the settings or the data, and 130 after Ctrl-C.
+        The exit status: 0 for success, 2 for a mistake in the settings or the data, 130 after Ctrl-C, and 141
+        if whatever read the output has closed it.
     """
     command, *arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     try:
@@ -42,6 +44,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             # Each command imports only what it needs.
             with plain_messages(), any_text_prints():
                 _run(command, arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has left, as head does. Python would complain again when it flushes the output on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

@@ -15,6 +15,8 @@ from fuzzytorch.forecaster import Forecaster
 from fuzzytorch.settings import Config
 from fuzzytorch.storage import FolderInUseError, new_run_folder
 
+_ERRORS = "Errors on the test rows, beside simple baselines (lower is better, except for R2):\n"
+
 
 def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
     where = f"The forecast, rules and model are in {out}"
@@ -25,7 +27,7 @@ def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
 
     # The fit has given any warning about its forecast already.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        parts = [preview(forecaster._fitted), forecaster.summary()]
+        parts = [preview(forecaster._fitted), _ERRORS * bool(forecaster.metrics_["test"]) + forecaster.summary()]
     parts.append(f"{where}\nTo see them, open {Path(out) / 'report.html'} in a browser.")
     return "\n" + "\n\n".join(filter(None, parts))
 

@@ -43,6 +43,8 @@ def verdict(metrics: Mapping[str, Any]) -> str:
     claims = [f"beat {_listed(won, 'and')}"] if won else []
     claims += [f"did not beat {_listed(lost, 'or')}"] if lost else []
     text = f"On the test rows, {name} {', but '.join(claims)}."
+    if key == "mase" and (left_out := metrics.get("n_series_without_mase")):
+        text += f" MASE leaves out {left_out:,} of the series, for too little history or no change before the test."
     if (n_samples := metrics["n_samples"]["test"]) < _FEW_SAMPLES_PER_STEP * len(metrics["test"]["rmse_by_step"]):
         text += f" With only {counted(n_samples, 'test sample')}, chance plays a large part."
     return text

@@ -1,5 +1,6 @@
 """A fitted model: all that forecasting needs, and all that the model file holds."""
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,7 @@ from fuzzytorch.fitted._bounds import within_bounds
 from fuzzytorch.fitted._endings import Endings
 from fuzzytorch.fitted._memory import Memory
 from fuzzytorch.fitted._predictor import Levels, Predictor
+from fuzzytorch.samples import RawWindow
 from fuzzytorch.series import Panel
 from fuzzytorch.settings import RunSettings
 
@@ -94,10 +96,25 @@ class Fitted:
         endings, earlier = self.predictor.endings(panel, self.settings.data.max_gap), self.endings
         # A series that is new is taken to be like any of the fitted ones.
         was_negative = np.r_[earlier.was_negative, earlier.was_negative.any()]
-        places = -1
-        if panel.names is not None and earlier.panel.names is not None:
-            places = pd.Index(earlier.panel.names).get_indexer(pd.Index(panel.names))
-        return replace(endings, was_negative=endings.was_negative | was_negative[places])
+        return replace(endings, was_negative=endings.was_negative | was_negative[self._places_of(panel)])
+
+    def _places_of(self, panel: Panel) -> np.ndarray:
+        """Where each series of a newer table stands among the fitted ones; -1 for a series that is new."""
+        if panel.names is None or self.endings.panel.names is None:
+            return np.full(panel.n_series, -1 if len(self.endings) > 1 else 0)
+        return pd.Index(self.endings.panel.names).get_indexer(pd.Index(panel.names))
+
+    def warn_if_less_history(self, panel: Panel) -> None:
+        """Rules on raw windows forecast from any number of rows, so a table of only the newest would pass unnoticed."""
+        fitted_lengths = np.r_[self.endings.panel.lengths, 0][self._places_of(panel)]
+        if isinstance(self.predictor.window, RawWindow) and (is_short := panel.lengths < fitted_lengths).any():
+            series = int(is_short.argmax())
+            warnings.warn(
+                f"The model reads the last {fitted_lengths[series]:,} rows, and {panel.described(series)} has only "
+                f"{panel.lengths[series]:,}. The forecast is made from those alone, and may be much worse for it. "
+                "Give the earlier rows too, or use update, which adds newer rows to those that the model holds.",
+                stacklevel=2,
+            )
 
     def ready(self, endings: Endings | None = None, needed: bool = True) -> Endings:
         """Keep the series that can be forecast, of these ``endings`` or by default of the model's own."""

@@ -94,4 +94,6 @@ def scored(trained: Trained, fit_seconds: float) -> tuple[dict[str, Any], Foreca
         "baselines": {},
         "notes": [*problem.panel.notes, *trained.notes],
     }
+    if len(test.origins) and (left_out := int((np.isnan(units) & ~np.isnan(test.errors_by_series)).sum())):
+        metrics["n_series_without_mase"] = left_out
     return metrics, test

@@ -16,7 +16,7 @@ from fuzzytorch.reproduce._runs import NotRunError, Runs
 from fuzzytorch.tables import MissingDataError
 
 PAPERS = ("mfrfnn", "rit2fis", "nfisis", "hdfm", "soit2fnn")
-NOT_RUN = "not run"
+NOT_RUN, NOT_ASKED = "not run", "It was not asked for."
 # A row's table, case and metric.
 RowName = tuple[str, ...]
 _NAMES = ["table", "case", "metric"]
@@ -106,7 +106,7 @@ def measure(name: str, runs: Runs, asked: Collection[int], earlier: set[RowName]
     for index, row in sorted(enumerate(rows), key=lambda pair: pair[0] not in asked):
         runs.training = index in asked
         figure = published.get(row_name := (row.table, row.case, row.metric), math.nan)
-        found[index] = _line(row, figure, {}, NOT_RUN, "It was not asked for.")
+        found[index] = _line(row, figure, {}, NOT_RUN, NOT_ASKED)
         if not runs.training and row_name not in earlier:
             continue
         try:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fuzzytorch.reproduce._measuring import NOT_ASKED
 from fuzzytorch.reproduce._rows import TOLERANCE, Paper
 
 _HEADS = [
@@ -74,10 +75,10 @@ def count(table: pd.DataFrame) -> str:
     """Two sentences that count the verdicts on the paper's own model, taking each of its forecasts once."""
     counted = table[table["counted"]]
     same, better, worse = ((counted["verdict"] == verdict).sum() for verdict in ("reproduced", "better", "worse"))
+    causes = f" A run shows the cause of {counted['cause_known'].sum()} of the higher ones." * bool(worse)
     return (
         f"Of {len(counted)} forecast errors of the paper's own model, {same} are within {TOLERANCE:.0%}, "
-        f"{better} lower and {worse} higher. "
-        f"A run shows the cause of {counted['cause_known'].sum()} of the higher ones."
+        f"{better} lower and {worse} higher.{causes}"
     )
 
 
@@ -97,6 +98,8 @@ def page(name: str, paper: Paper, table: pd.DataFrame, n_seeds: int) -> str:
         paper.method,
     ]
     for number, caption in paper.tables.items():
+        if (rows := table[(table["table"] == number) & (table["why"] != NOT_ASKED)]).empty:
+            continue
         title = f"Table {number}" if number.isdecimal() or number.isupper() else number
-        parts += [f"## {title}", caption, _markdown_table(table[table["table"] == number])]
+        parts += [f"## {title}", caption, _markdown_table(rows)]
     return "\n\n".join(parts) + "\n"

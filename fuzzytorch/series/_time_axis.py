@@ -89,7 +89,9 @@ def _up_to_the_last_target(panel: Panel) -> Panel:
     n_ahead = panel.lengths - 1 - np.maximum.reduceat(np.where(panel.observed, panel.places, 0), panel.starts)
     if not n_ahead.any():
         return panel
-    note = f'The last {n_ahead[n_ahead > 0][0]:,} rows have no "{target}"; the forecast starts at them.'
+    count = n_ahead[n_ahead > 0][0]
+    last_rows = "row has" if count == 1 else f"{count:,} rows have"
+    note = f'The last {last_rows} no "{target}"; the forecast starts at {"it" if count == 1 else "them"}.'
     panel = replace(panel, n_ahead=n_ahead).noting(note, n_ahead > 0)
     return panel if panel.n_known else panel.take(panel.is_past)
 
