@@ -151,7 +151,7 @@ class Forecaster:
         owner = not asked.trainer.launched_rank
         with nullcontext() if out is None else run_folder(Path(out), asked.overwrite, asked.resume, owner) as folder:
             settings, panel = self._read(table, target=target, time=time, features=features, known=known, id=id)
-            settings = folder.settled(settings) if folder else settings
+            settings = folder.settings_to_resume(settings) if folder else settings
             settings, problem = prepare(settings.changed(out=asked.out, overwrite=False, resume=False), panel)
             log_reading(problem.panel)
 

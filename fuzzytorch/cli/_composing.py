@@ -26,12 +26,12 @@ from fuzzytorch.settings import (
     CONFIG_PACKAGE,
     GROUPS,
     Config,
-    as_first_run,
     check_trusted,
     complete,
     preset,
     preset_names,
     read_config,
+    with_legacy_defaults,
 )
 from fuzzytorch.storage import unfinished_part
 
@@ -78,7 +78,7 @@ def _check_choices(argument: str) -> None:
 
 def _register_earlier(path: str, trust: list[str]) -> str:
     """Offer an earlier run's settings to Hydra as plain values, and return their name."""
-    config = complete(as_first_run(read_config(path)))
+    config = complete(with_legacy_defaults(read_config(path)))
     check_trusted(config, trust, path)
     ConfigStore.instance().store("earlier_run", escaped(config) | {"out": None, "overwrite": False, "resume": False})
     return "earlier_run"

@@ -17,7 +17,7 @@ def volatility(windows: Windows, origins: np.ndarray) -> np.ndarray:
 
     Gaps do not count as calm. It is NaN where the series has too few rows to tell.
     """
-    panel, found = windows.believed, np.empty(len(origins))
+    panel, found = windows.without_wild, np.empty(len(origins))
     changes = np.abs(np.diff(panel.values[:, 0], prepend=np.nan))
     back = np.arange(VOLATILITY_ROWS)
     for chunk in windows.chunks(origins):

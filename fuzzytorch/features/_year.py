@@ -8,7 +8,7 @@ from torch import Tensor
 from fuzzytorch.features._season import Pattern
 from fuzzytorch.features._sheet import Sheet
 from fuzzytorch.features._spec import WindowSpec
-from fuzzytorch.functional import agreed, bulk, mean_of, moving_mean, split_gaps
+from fuzzytorch.functional import mean_of, minmod, moving_mean, split_gaps, trimmed_moments
 
 # A departure from the level counts as an event beyond the first number of scales, and as a great one beyond the second.
 _ORDINARY, _GREAT = 1.5, 6.0
@@ -40,7 +40,7 @@ def _beyond(departure: Tensor, limit: float) -> Tensor:
 
 def _smoothed(values: Tensor, seen: Tensor, span: int) -> Tensor:
     """A moving mean in which an event counts for little."""
-    center, deviation = bulk(values, seen)
+    center, deviation = trimmed_moments(values, seen)
     reach = 3 * deviation + 1
     return moving_mean(torch.minimum(torch.maximum(values, center - reach), center + reach), seen, span)
 
@@ -74,7 +74,7 @@ def add_course(sheet: Sheet, years: EarlierYears, recent: Tensor, seen: Tensor, 
     sheet.term("year", "course from here", course[:, 0], prior=0.1)
     sheet.term("year", "course from the weeks before", slow_course[:, 0])
     sheet.term("year", "course from the weeks before, two years ago", slow_course[:, 1])
-    sheet.term("year", "course that both years took", agreed(course[:, 0], course[:, 1]))
+    sheet.term("year", "course that both years took", minmod(course[:, 0], course[:, 1]))
     sheet.term("year", "growth of the course with the level", slow_course[:, 0] * (growth - 1))
     sheet.term("year", "return to its level", (smooth[:, 0, targets] - level) * years.seen[:, 0, targets])
     sheet.descriptor("year", "course from here", course[:, 0], 4)
@@ -109,7 +109,7 @@ def add_events(sheet: Sheet, years: EarlierYears, dates: Tensor | None) -> None:
     else:
         places = (targets - _leap_days(spec, dates) * (spec.year // 365)).clamp_min(0).long()
         on_date, around = years.departures.gather(-1, places), years.around.gather(-1, places)
-    confirmed = _beyond(agreed(on_date[:, 0], on_date[:, 1]), _ORDINARY)
+    confirmed = _beyond(minmod(on_date[:, 0], on_date[:, 1]), _ORDINARY)
     great = _beyond(confirmed, _GREAT)
     sheet.term("year", "event on the same date in both years", confirmed - great, prior=0.8)
     # Great events are too rare to learn a coefficient from, and an error in it would be many scales large.

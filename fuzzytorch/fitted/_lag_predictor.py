@@ -142,7 +142,7 @@ class LagPredictor(Predictor):
 
     def endings(self, panel: Panel, max_gap: int) -> Endings:
         windows, last = self.windows(panel, max_gap), panel.ends - 1
-        filled = replace(panel, values=windows.believed.filled(None))
+        filled = replace(panel, values=windows.without_wild.filled(None))
         endings = Endings.of(filled, max(self.window.reach, VOLATILITY_ROWS + 1), panel)
         endings = replace(
             endings,

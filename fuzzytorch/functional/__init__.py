@@ -35,7 +35,6 @@ from fuzzytorch.functional._firing import (
 from fuzzytorch.functional._fused import gaussian_system as gaussian_system
 from fuzzytorch.functional._gappy import (
     TINY as TINY,
-    agreed as agreed,
     autocorrelation as autocorrelation,
     by_phase as by_phase,
     changes as changes,
@@ -43,6 +42,7 @@ from fuzzytorch.functional._gappy import (
     latest_position as latest_position,
     mean_change as mean_change,
     mean_of as mean_of,
+    minmod as minmod,
     moving_mean as moving_mean,
     split_gaps as split_gaps,
     weighted_means as weighted_means,
@@ -81,9 +81,9 @@ from fuzzytorch.functional._missing import (
 from fuzzytorch.functional._numba import compiled as compiled
 from fuzzytorch.functional._precision import (
     autocasting as autocasting,
+    cast_logs as cast_logs,
     full_precision as full_precision,
     moved_like as moved_like,
-    narrow as narrow,
     wide_dtype as wide_dtype,
 )
 from fuzzytorch.functional._reduction import (
@@ -98,7 +98,11 @@ from fuzzytorch.functional._scores import SCORES as SCORES
 from fuzzytorch.functional._stacking import stack_wiring as stack_wiring
 from fuzzytorch.functional._state_costs import banded_errors as banded_errors
 from fuzzytorch.functional._states import state_scan as state_scan, state_signals as state_signals
-from fuzzytorch.functional._wild import bulk as bulk, wild_in_window as wild_in_window, wild_rows as wild_rows
+from fuzzytorch.functional._wild import (
+    trimmed_moments as trimmed_moments,
+    wild_in_window as wild_in_window,
+    wild_rows as wild_rows,
+)
 
 __all__ = [
     "exponential_memory",

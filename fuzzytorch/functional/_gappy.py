@@ -44,7 +44,7 @@ def autocorrelation(values: Tensor, lag: int) -> Tensor:
     return products / (values.square().sum(-1, keepdim=True) + 1e-6)
 
 
-def agreed(first: Tensor, second: Tensor) -> Tensor:
+def minmod(first: Tensor, second: Tensor) -> Tensor:
     """The minmod of two values: the one nearer to zero if they have the same sign, and otherwise 0."""
     return torch.minimum(first, second).clamp_min(0) + torch.maximum(first, second).clamp_max(0)
 

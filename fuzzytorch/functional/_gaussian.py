@@ -6,7 +6,7 @@ from torch.nn.functional import hardtanh
 
 from fuzzytorch.functional._eager import can_branch
 from fuzzytorch.functional._membership import log_gaussian
-from fuzzytorch.functional._precision import full_precision, log_zero, narrow, wide_dtype
+from fuzzytorch.functional._precision import cast_logs, full_precision, log_zero, wide_dtype
 
 # Expanded terms up to this size leave an error of a few 1e-5 in float32.
 FITS_FLOAT32 = 256.0
@@ -63,7 +63,7 @@ def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: to
             if (expansion := Expansion(x, centers, widths.pow(-2))).size() <= FITS_FLOAT32:
                 return expansion.log_firing(dtype)
     if wide_dtype(x) != torch.float64:
-        return narrow(log_gaussian(x.unsqueeze(-2), centers, widths).sum(-1), dtype)
+        return cast_logs(log_gaussian(x.unsqueeze(-2), centers, widths).sum(-1), dtype)
     origin = centers.detach().double().mean(0)
     precisions = widths.double().square().reciprocal()
     return Expansion(x.double() - origin, centers.double() - origin, precisions).log_firing(dtype)

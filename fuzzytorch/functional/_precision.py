@@ -30,7 +30,7 @@ def log_zero(dtype: torch.dtype) -> float:
     return torch.finfo(dtype).min / 4
 
 
-def narrow(log_values: Tensor, dtype: torch.dtype) -> Tensor:
+def cast_logs(log_values: Tensor, dtype: torch.dtype) -> Tensor:
     """Cast logarithms without turning the very negative ones into -inf."""
     if log_values.dtype == dtype:
         return log_values

@@ -13,7 +13,7 @@ _FEWEST_ROWS = 8
 _CHUNK_VALUES = 50_000
 
 
-def bulk(values: Tensor, seen: Tensor) -> tuple[Tensor, Tensor]:
+def trimmed_moments(values: Tensor, seen: Tensor) -> tuple[Tensor, Tensor]:
     """The mean and mean absolute deviation ``[..., 1]`` of the values that are not far from the others."""
     distance = (values - mean_of(values, seen)).abs()
     near = seen * (distance <= 3 * mean_of(distance, seen))
@@ -28,7 +28,7 @@ def wild_in_window(values: Tensor, seen: Tensor, seasons: tuple[int, ...]) -> Te
     """
     nonzero = seen * (values != 0)
     zeros = 1 - mean_of(nonzero, seen)
-    center, deviation = bulk(values, nonzero)
+    center, deviation = trimmed_moments(values, nonzero)
     # Where zeros are common they are no surprise, and neither is a value several times the usual one.
     deviation = torch.maximum(deviation, zeros * center.abs() * (zeros > 0.1))
     deviation = torch.where(deviation > 1e-6 * center.abs(), deviation, center.abs() / 2)

@@ -12,6 +12,7 @@ from fuzzytorch.functional import (
     FIRINGS,
     GRID_FIRINGS,
     Gradients,
+    cast_logs,
     chunk_rows,
     cluster_means,
     fuzzy_cmeans,
@@ -22,7 +23,6 @@ from fuzzytorch.functional import (
     join_memberships,
     kmeans,
     moments,
-    narrow,
 )
 from fuzzytorch.layers._parameters import Device
 from fuzzytorch.layers._plain import is_untouched
@@ -169,7 +169,7 @@ class Conditions(nn.Module):
             bounds = in_chunks(fire, step, tested, sets._values(), gradients)
         else:
             bounds = self._joined(sets(tested))
-        return tuple(narrow(one, dtype or one.dtype) for one in bounds)
+        return tuple(cast_logs(one, dtype or one.dtype) for one in bounds)
 
     def extra_repr(self) -> str:
         return f"n_rules={self.n_rules}, firing={self.firing!r}" + (", grid" if self.is_grid else "")

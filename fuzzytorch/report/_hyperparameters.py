@@ -17,7 +17,7 @@ _HIDDEN = ("model.module", "model.data_defaults", "model.chooses_inputs", "data.
 
 def _cells(settings: RunSettings) -> dict[str, Any]:
     """A list or mapping becomes text."""
-    shown = {key: value for key, value in settings.deciding().items() if key not in _HIDDEN}
+    shown = {key: value for key, value in settings.result_settings().items() if key not in _HIDDEN}
     return {key: value if isinstance(value, int | float | str | None) else str(value) for key, value in shown.items()}
 
 

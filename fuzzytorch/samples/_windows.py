@@ -35,7 +35,7 @@ class Windows:
         return wild_targets(self.panel) if self.window.skips_wild else np.zeros(len(self.panel.values), dtype=bool)
 
     @cached_property
-    def believed(self) -> Panel:
+    def without_wild(self) -> Panel:
         """The panel with its wild targets set to NaN."""
         if not self.is_wild.any():
             return self.panel
@@ -45,7 +45,7 @@ class Windows:
 
     @cached_property
     def table(self) -> np.ndarray:
-        return self.window.table(self.believed, self.max_gap)
+        return self.window.table(self.without_wild, self.max_gap)
 
     @property
     def _has_known_values(self) -> np.ndarray:

@@ -22,7 +22,7 @@ from fuzzytorch.series._words import with_flags, word_codes
 from fuzzytorch.series._zones import in_local_time
 from fuzzytorch.settings import DataSettings, Demand, Limits, as_list
 from fuzzytorch.tables import (
-    Origin,
+    Provenance,
     as_frame,
     column_values,
     find_column,
@@ -48,27 +48,27 @@ class _Columns:
 
 
 def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
-    table, settings, origin = long.table, long.columns, long.origin
+    table, settings, provenance = long.table, long.columns, long.provenance
     names: dict[str, str] = {}
     for name in [*as_list(settings.target), *settings.features]:
-        names.setdefault(find_column(table, name, origin), name)
-    known = {find_column(table, name, origin): name for name in settings.known}
+        names.setdefault(find_column(table, name, provenance), name)
+    known = {find_column(table, name, provenance): name for name in settings.known}
     if shared := known.keys() & names.keys():
         raise InputError(f'"{shared.pop()}" is in data.known, so it cannot also be the target or a feature.')
-    ids = [find_column(table, name, origin) for name in settings.id_columns]
+    ids = [find_column(table, name, provenance) for name in settings.id_columns]
     if settings.time is not None:
-        times = [find_column(table, name, origin) for name in as_list(settings.time or None)]
+        times = [find_column(table, name, provenance) for name in as_list(settings.time or None)]
     else:
         fitted = fitted_time_columns(table, like.time_column) if like and like.time_column else []
-        times = fitted or find_time_columns(table, [*names, *known, *ids], origin, ids)
+        times = fitted or find_time_columns(table, [*names, *known, *ids], provenance, ids)
     if settings.target is None:
-        numeric = numeric_columns(table, [*times, *names, *known, *ids], settings.na_values, origin.source)
+        numeric = numeric_columns(table, [*times, *names, *known, *ids], settings.na_values, provenance.source)
         if len(numeric) > 1:
             raise InputError(
-                f"Choose the column to forecast with data.target. {origin.source} has: {', '.join(numeric)}. For "
+                f"Choose the column to forecast with data.target. {provenance.source} has: {', '.join(numeric)}. For "
                 f"several, give a list, or data.target={ALL_TARGETS}."
             )
-        target = find_column(table, numeric[0], origin)
+        target = find_column(table, numeric[0], provenance)
         names = {target: target, **names}
     if times == list(names)[:1]:
         raise InputError(f'"{times[0]}" cannot be both the target and the time column.')
@@ -80,18 +80,18 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
 
     A column of words is held as codes. The second result gives the words that the codes of each such column stand for.
     """
-    table, settings, origin = long.table, long.columns, long.origin
+    table, settings, provenance = long.table, long.columns, long.provenance
     recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
     columns, words = [], {}
     for place, (one, name) in enumerate(chosen.values.items()):
         if name in like.words if like else place and holds_words(table[one], settings.na_values):
             values, words[name] = word_codes(table[one], list(settings.na_values))
         else:
-            values = column_values(table[one], settings.na_values, settings.decimal, origin, recent.get(name))
+            values = column_values(table[one], settings.na_values, settings.decimal, provenance, recent.get(name))
         columns.append(values)
     n_rows, names = len(table), list(chosen.values.values())
     panel = Panel(
-        origin.source,
+        provenance.source,
         names,
         np.column_stack(columns),
         np.array([0, n_rows]),
@@ -100,13 +100,13 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
         pd.RangeIndex(n_rows),
     )
     if chosen.times:
-        pieces = [table[find_column(table, name, origin)] for name in chosen.times]
-        stamps, form = read_time(pieces, settings.time_format, origin, like.time_format if like else None)
+        pieces = [table[find_column(table, name, provenance)] for name in chosen.times]
+        stamps, form = read_time(pieces, settings.time_format, provenance, like.time_format if like else None)
         stamps = in_local_time(stamps, settings.timezone, form == "unix", like.stamps if like else None)
         panel = replace(panel, stamps=stamps, time_column=" + ".join(chosen.times), time_format=form)
-    panel = replace(panel, notes=tuple(dict.fromkeys(origin.notes)), n_known=chosen.n_known)
+    panel = replace(panel, notes=tuple(dict.fromkeys(provenance.notes)), n_known=chosen.n_known)
     if chosen.ids:
-        panel = grouped(panel, [table[name] for name in chosen.ids], origin)
+        panel = grouped(panel, [table[name] for name in chosen.ids], provenance)
         panel = panel if chosen.times else replace(panel, stamps=pd.Index(panel.places))
     return panel, words
 
@@ -135,12 +135,12 @@ def _with_derived_columns(
 
 
 def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | None) -> tuple[DataSettings, Panel]:
-    origin, frame = Origin.of(table), as_frame(table)
+    provenance, frame = Provenance.of(table), as_frame(table)
     if frame.empty:
-        raise InputError(f"{origin.source} has no rows.")
+        raise InputError(f"{provenance.source} has no rows.")
     if like is None:
         data = with_ids_found(frame, data, index_columns(table))
-    data, long = long_table(frame, data, origin, find_ids=like is None)
+    data, long = long_table(frame, data, provenance, find_ids=like is None)
     chosen = _chosen_columns(long, like)
     panel, words = _panel_of_rows(long, chosen, like)
     if data.holidays:
@@ -148,7 +148,7 @@ def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | N
     elif like and like.holidays:
         raise InputError("The model has holidays among its inputs, so data.holidays cannot be empty.")
     events, closed = read_events(data.holidays, panel.stamps)
-    panel = one_row_per_time(panel, data, [panel.columns.index(name) for name in words], long.origin)
+    panel = one_row_per_time(panel, data, [panel.columns.index(name) for name in words], long.provenance)
     panel = on_time_axis(panel, data, closed, like)
     if long.rows is not None:
         rows = np.where(panel.rows < 0, -1, long.rows[panel.rows])

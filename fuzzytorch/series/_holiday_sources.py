@@ -15,7 +15,7 @@ from fuzzytorch.series._stamps import parse_stamps
 from fuzzytorch.series._time_columns import is_dated
 from fuzzytorch.series._zones import local_times
 from fuzzytorch.settings import HolidaySource
-from fuzzytorch.tables import Origin, holds_numbers, read_table
+from fuzzytorch.tables import Provenance, holds_numbers, read_table
 
 # For each event's name, the days on which it happens.
 Events = dict[str, np.ndarray]
@@ -28,8 +28,8 @@ _YEARS_AHEAD = 20
 
 def _days(dates: Any, what: str) -> np.ndarray:
     column = pd.Series(dates, name="data.holidays") if isinstance(dates, list) else dates
-    origin = Origin(what) if isinstance(dates, list) else Origin.of(dates.to_frame())
-    stamps = parse_stamps(column, None, replace(origin, source=what))[0] if len(column) else pd.DatetimeIndex([])
+    provenance = Provenance(what) if isinstance(dates, list) else Provenance.of(dates.to_frame())
+    stamps = parse_stamps(column, None, replace(provenance, source=what))[0] if len(column) else pd.DatetimeIndex([])
     if not isinstance(stamps, pd.DatetimeIndex):
         raise InputError(f"{what} must hold dates, such as 2024-11-29.")
     return local_times(stamps).astype("datetime64[D]")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.series._panel import Panel
-from fuzzytorch.tables import Origin
+from fuzzytorch.tables import Provenance
 
 _BETWEEN = " / "
 
@@ -43,12 +43,13 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
     return members, names.to_numpy(dtype=object)
 
 
-def grouped(panel: Panel, ids: list[pd.Series], origin: Origin) -> Panel:
+def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance) -> Panel:
     """Split the panel into a series for each id, in the order of their first rows."""
     members, names = labels_of(ids[0]) if len(ids) == 1 else _combined(ids, panel.source)
     if (members < 0).any():
         raise InputError(
-            f'{panel.source} has no "{ids[0].name}" on {origin.where(int(members.argmin()))}. If another column tells '
+            f'{panel.source} has no "{ids[0].name}" on {provenance.where(int(members.argmin()))}. If '
+            "another column tells "
             "those rows apart, list both in data.id."
         )
     if (members[1:] < members[:-1]).any():

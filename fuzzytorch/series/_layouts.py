@@ -15,7 +15,7 @@ from fuzzytorch.settings import SeriesSettings, as_list
 from fuzzytorch.tables import (
     CLOCK,
     DATE,
-    Origin,
+    Provenance,
     column_values,
     find_column,
     folded,
@@ -43,7 +43,7 @@ class LongTable:
 
     table: pd.DataFrame
     columns: SeriesSettings
-    origin: Origin
+    provenance: Provenance
     rows: np.ndarray | None = None
 
 
@@ -57,8 +57,8 @@ def with_ids_found(table: pd.DataFrame, settings: S, index: list[str]) -> S:
         return settings.changed(**{key: name for key, name in usual.items() if getattr(settings, key) is None})
     if not index or settings.id is not None:
         return settings
-    times = as_list(settings.time or None) or find_time_columns(table[index], [], Origin(""))
-    if not times and settings.time is None and not find_time_columns(table, index, Origin("")):
+    times = as_list(settings.time or None) or find_time_columns(table[index], [], Provenance(""))
+    if not times and settings.time is None and not find_time_columns(table, index, Provenance("")):
         # An innermost level of numbers counts the steps.
         times = index[-1:] if table[index[-1]].dtype.kind in "iuf" else []
         settings = settings.changed(time=times[0] if times else None)
@@ -70,18 +70,22 @@ def _unused_name(name: str, table: pd.DataFrame) -> str:
 
 
 def _stacked(
-    table: pd.DataFrame, origin: Origin, across: list[str], label: str, labels: list[object], value: str
-) -> tuple[pd.DataFrame, Origin, np.ndarray]:
+    table: pd.DataFrame, provenance: Provenance, across: list[str], label: str, labels: list[object], value: str
+) -> tuple[pd.DataFrame, Provenance, np.ndarray]:
     """Melt the columns ``across`` into a column of labels and one of values. Also returns each row's old index."""
     rows = np.arange(len(table)).repeat(len(across))
     long = table.drop(columns=across).iloc[rows].reset_index(drop=True)
     long[label] = pd.Index(labels).take(np.tile(np.arange(len(across)), len(table)))
     long[value] = table[across].to_numpy().ravel()
-    notes = [note for name in across for note in origin.column_notes.get(name, [])][:2]
-    word, lines = ("data row", np.arange(len(table)) + 1) if origin.lines is None else (origin.line_word, origin.lines)
+    notes = [note for name in across for note in provenance.column_notes.get(name, [])][:2]
+    word, lines = (
+        ("data row", np.arange(len(table)) + 1)
+        if provenance.lines is None
+        else (provenance.line_word, provenance.lines)
+    )
     return (
         long,
-        replace(origin, lines=lines[rows], line_word=word, column_notes=origin.column_notes | {value: notes}),
+        replace(provenance, lines=lines[rows], line_word=word, column_notes=provenance.column_notes | {value: notes}),
         rows,
     )
 
@@ -140,12 +144,14 @@ def _row_labels(table: pd.DataFrame, source: str) -> list[str]:
     )
 
 
-def _from_times_across(table: pd.DataFrame, settings: S, origin: Origin, find_ids: bool) -> tuple[S, LongTable] | None:
+def _from_times_across(
+    table: pd.DataFrame, settings: S, provenance: Provenance, find_ids: bool
+) -> tuple[S, LongTable] | None:
     """Stack a table whose times run across the columns. Returns None if it is not to be read that way."""
     target = settings.target
     if settings.time is False or isinstance(target, list) or (target is not None and matching(table, target)):
         return None
-    if (found := _times_across(table, origin.source)) is None:
+    if (found := _times_across(table, provenance.source)) is None:
         return None
     (across, times), chosen = found, np.arange(len(table))
     down = [name for name in times if name]
@@ -157,50 +163,64 @@ def _from_times_across(table: pd.DataFrame, settings: S, origin: Origin, find_id
         picked = table.iloc[chosen]
         if picked.duplicated(down).any() if down else len(picked) > 1:
             first = picked[down].eq(picked[down].iloc[0]).all(axis=1).to_numpy()
-            settings = settings.changed(id=_row_labels(labels.iloc[chosen[first]], origin.source))
+            settings = settings.changed(id=_row_labels(labels.iloc[chosen[first]], provenance.source))
     label = _unused_name({(1, True): "time", (2, True): "year"}.get((len(times), times[0] is None), "period"), table)
     value = target or _unused_name(_VALUE, table)
     first_name, *_, last_name = across
-    origin.notes.append(
+    provenance.notes.append(
         f'The {len(across):,} columns from "{first_name}" to "{last_name}" were read as times, and their cells as '
         f'"{value}". To forecast one column, name it as data.target.'
     )
-    long, origin, rows = _stacked(table, origin, [*across], label, [*across.values()], value)
-    if len(chosen) < len(table) and origin.lines is not None:
+    long, provenance, rows = _stacked(table, provenance, [*across], label, [*across.values()], value)
+    if len(chosen) < len(table) and provenance.lines is not None:
         kept = np.isin(rows, chosen)
-        long, origin, rows = long[kept].reset_index(drop=True), replace(origin, lines=origin.lines[kept]), rows[kept]
+        long, provenance, rows = (
+            long[kept].reset_index(drop=True),
+            replace(provenance, lines=provenance.lines[kept]),
+            rows[kept],
+        )
     columns = settings.changed(target=value, time=[name or label for name in times])
-    return settings.changed(target=value), LongTable(long, columns, origin, rows)
+    return settings.changed(target=value), LongTable(long, columns, provenance, rows)
 
 
-def _from_several_targets(table: pd.DataFrame, settings: S, origin: Origin) -> tuple[S, LongTable]:
+def _from_several_targets(table: pd.DataFrame, settings: S, provenance: Provenance) -> tuple[S, LongTable]:
     """Each target becomes a series, named after its column."""
-    others = [find_column(table, name, origin) for name in settings.changed(target=None).named_columns]
+    others = [find_column(table, name, provenance) for name in settings.changed(target=None).named_columns]
     if isinstance(settings.target, list):
-        targets = {find_column(table, name, origin): name for name in settings.target}
+        targets = {find_column(table, name, provenance): name for name in settings.target}
     else:
-        times = find_time_columns(table, others, Origin("")) if settings.time is None else []
-        targets = {name: name for name in numeric_columns(table, [*others, *times], settings.na_values, origin.source)}
+        times = find_time_columns(table, others, Provenance("")) if settings.time is None else []
+        targets = {
+            name: name for name in numeric_columns(table, [*others, *times], settings.na_values, provenance.source)
+        }
     if shared := targets.keys() & others:
         raise InputError(f'"{shared.pop()}" is one of several targets, so no other data setting can name it.')
-    numbers = {name: column_values(table[name], settings.na_values, settings.decimal, origin, None) for name in targets}
-    origin.notes.append(f"The {counted(len(targets), 'target')} are series of one model, each named in the column id.")
-    label, value = _unused_name("series", table), _unused_name(_VALUE, table)
-    origin = replace(
-        origin, column_notes={key: notes for key, notes in origin.column_notes.items() if key not in targets}
+    numbers = {
+        name: column_values(table[name], settings.na_values, settings.decimal, provenance, None) for name in targets
+    }
+    provenance.notes.append(
+        f"The {counted(len(targets), 'target')} are series of one model, each named in the column id."
     )
-    long, origin, rows = _stacked(table.assign(**numbers), origin, [*targets], label, [*targets.values()], value)
+    label, value = _unused_name("series", table), _unused_name(_VALUE, table)
+    provenance = replace(
+        provenance, column_notes={key: notes for key, notes in provenance.column_notes.items() if key not in targets}
+    )
+    long, provenance, rows = _stacked(
+        table.assign(**numbers), provenance, [*targets], label, [*targets.values()], value
+    )
     columns = settings.changed(target=value, id=[*settings.id_columns, label])
-    return settings.changed(target=[*targets.values()]), LongTable(long, columns, origin, rows)
+    return settings.changed(target=[*targets.values()]), LongTable(long, columns, provenance, rows)
 
 
-def long_table(table: pd.DataFrame, settings: S, origin: Origin, find_ids: bool) -> tuple[S, LongTable]:
+def long_table(table: pd.DataFrame, settings: S, provenance: Provenance, find_ids: bool) -> tuple[S, LongTable]:
     """Bring a table to the long layout. Also returns the settings, with the detected target and ids filled in."""
     if isinstance(settings.target, list) and len(settings.target) == 1:
         settings = settings.changed(target=settings.target[0])
     wants_all = settings.target == ALL_TARGETS and not matching(table, ALL_TARGETS)
-    if found := _from_times_across(table, settings.changed(target=None) if wants_all else settings, origin, find_ids):
+    if found := _from_times_across(
+        table, settings.changed(target=None) if wants_all else settings, provenance, find_ids
+    ):
         return found
     if wants_all or isinstance(settings.target, list):
-        return _from_several_targets(table, settings, origin)
-    return settings, LongTable(table, settings, origin)
+        return _from_several_targets(table, settings, provenance)
+    return settings, LongTable(table, settings, provenance)

@@ -11,7 +11,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch.series._clock import Clock
 from fuzzytorch.series._panel import Panel
 from fuzzytorch.series._zones import in_zone, instants, local_times
-from fuzzytorch.tables import Origin
+from fuzzytorch.tables import Provenance
 
 _ALIASES = {
     "second": "s",
@@ -97,7 +97,9 @@ def _combined(panel: Panel, repeats: np.ndarray, duplicates: str, word_columns: 
     return values.to_numpy(copy=True)
 
 
-def without_repeats(panel: Panel, duplicates: str, step: str | None, word_columns: list[int], origin: Origin) -> Panel:
+def without_repeats(
+    panel: Panel, duplicates: str, step: str | None, word_columns: list[int], provenance: Provenance
+) -> Panel:
     """Leave one row for each stamp of a series, in the way that ``duplicates`` says.
 
     ``step`` is the period that the stamps were :func:`resampled` to, if any.
@@ -112,7 +114,7 @@ def without_repeats(panel: Panel, duplicates: str, step: str | None, word_column
         where = panel.described(panel.members[first]) if among.sum() == 1 else panel.source
         return (
             f"{counts[among].sum():,} rows of {where} repeat a time stamp, the first being {panel.stamps[first]} "
-            f"on {origin.where(panel.rows[first])}."
+            f"on {provenance.where(panel.rows[first])}."
         )
 
     if step and duplicates == "auto":

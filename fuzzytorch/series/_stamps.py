@@ -10,7 +10,7 @@ from pandas.tseries.api import guess_datetime_format
 from fuzzytorch._errors import InputError
 from fuzzytorch.series._numeric_stamps import NUMERIC_FORMATS, elapsed_time_format, from_numbers
 from fuzzytorch.series._zones import zone_of
-from fuzzytorch.tables import CLOCK, DATE, Origin, excerpt
+from fuzzytorch.tables import CLOCK, DATE, Provenance, excerpt
 
 _COMPACT = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 # The separators between the start and the end of a range, from the least ambiguous to the most.
@@ -163,7 +163,7 @@ def _field_order(form: str | None) -> list[str]:
 
 
 def _choose_format(
-    whole: dict[str, pd.DatetimeIndex], text: pd.Series, codes: np.ndarray, usual: str | None, origin: Origin
+    whole: dict[str, pd.DatetimeIndex], text: pd.Series, codes: np.ndarray, usual: str | None, provenance: Provenance
 ) -> str:
     """Choose among formats that can all read the column, such as day first and month first, or ask the user to.
 
@@ -184,17 +184,17 @@ def _choose_format(
             stamp, row = text.iloc[differing[-1]], int((codes == differing[-1]).argmax())
             what = "the day or the month first" if not other.startswith("%y") else "the year first or last"
             raise InputError(
-                f'The dates in "{text.name}" of {origin.source}, such as {stamp} on {origin.where(row)}, '
+                f'The dates in "{text.name}" of {provenance.source}, such as {stamp} on {provenance.where(row)}, '
                 f"could have {what}. Say which: data.time_format='{first}' or data.time_format='{other}'."
             )
     if any(not stamps.equals(whole[first]) for stamps in whole.values()):
         why = "as in the fitted data" if alike else "which fits the order of the rows"
-        origin.notes.append(f'The dates in "{text.name}" were read as {first}, {why} (data.time_format).')
+        provenance.notes.append(f'The dates in "{text.name}" were read as {first}, {why} (data.time_format).')
     return first
 
 
 def parse_stamps(
-    column: pd.Series, form: str | None, origin: Origin, usual: str | None = None
+    column: pd.Series, form: str | None, provenance: Provenance, usual: str | None = None
 ) -> tuple[pd.Index, str | None]:
     """The column as dates, or as plain numbers if it is a counter, and the format that was used.
 
@@ -202,7 +202,7 @@ def parse_stamps(
     """
     if (absent := ~np.isfinite(column.astype(float)) if column.dtype.kind == "f" else column.isna()).any():
         row = int(np.flatnonzero(absent)[0])
-        raise InputError(f'{origin.source} has no time stamp in "{column.name}" on {origin.where(row)}.')
+        raise InputError(f'{provenance.source} has no time stamp in "{column.name}" on {provenance.where(row)}.')
     if isinstance(column.dtype, pd.PeriodDtype):
         return pd.PeriodIndex(column).to_timestamp(), None
     if pd.api.types.is_datetime64_any_dtype(column):
@@ -213,13 +213,13 @@ def parse_stamps(
         # A few rows cannot show that they are decimal years.
         form = form or (usual if usual == "decimal_year" else None)
         if form in NUMERIC_FORMATS:
-            origin.notes.append(
+            provenance.notes.append(
                 f'"{column.name}" was read as {NUMERIC_FORMATS[form]}. For a plain counter, data.time_format=number.'
             )
     if numeric and form in (None, "number"):
         return pd.Index(column), "number"
     if form in NUMERIC_FORMATS:
-        return from_numbers(column, form, origin.source), form
+        return from_numbers(column, form, provenance.source), form
 
     # Series of one table repeat their stamps, and each is parsed once.
     codes, distinct = pd.factorize(column)
@@ -231,12 +231,13 @@ def parse_stamps(
         best = min(readings, key=lambda one: np.count_nonzero(readings[one].isna()))
         row = int(readings[best].isna()[codes].argmax())
         raise InputError(
-            f'{origin.source} has {excerpt(column.iloc[row])} in "{column.name}" on {origin.where(row)}, which is not '
+            f'{provenance.source} has {excerpt(column.iloc[row])} in "{column.name}" on '
+            f"{provenance.where(row)}, which is not "
             f"a time in the form {best}. Correct it, give data.time_format, or read the rows in order with "
             "data.time=false."
         )
-    form = _choose_format(whole, text, codes, usual, origin)
+    form = _choose_format(whole, text, codes, usual, provenance)
     if ((zone := str(whole[form].tz)) == "UTC" or "/" in zone) and text.str.extract(_OFFSET)[0].nunique() > 1:
         how = "so times are given in UTC" if zone == "UTC" else f"as it does in {zone}"
-        origin.notes.append(f'The offset from UTC changes within "{column.name}", {how} (data.timezone).')
+        provenance.notes.append(f'The offset from UTC changes within "{column.name}", {how} (data.timezone).')
     return whole[form][codes], form

@@ -13,7 +13,7 @@ from fuzzytorch.series._panel import Panel
 from fuzzytorch.series._resampling import resampled, without_repeats
 from fuzzytorch.series._zones import instants
 from fuzzytorch.settings import SeriesSettings
-from fuzzytorch.tables import Origin
+from fuzzytorch.tables import Provenance
 
 
 def _is_strictly_ascending(panel: Panel) -> bool:
@@ -35,14 +35,14 @@ def _in_time_order(panel: Panel) -> Panel:
     return panel.noting("The rows were sorted by time.", shuffled) if shuffled.any() else panel
 
 
-def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[int], origin: Origin) -> Panel:
+def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[int], provenance: Provenance) -> Panel:
     """Sort each series by time, resample it if the settings ask for that, and combine rows with the same stamp."""
     if not settings.resample and (not panel.time_column or _is_strictly_ascending(panel)):
         return panel
     panel = _in_time_order(panel)
     if settings.resample:
         panel = resampled(panel, settings.resample, settings.duplicates)
-    return without_repeats(panel, settings.duplicates, settings.resample, word_columns, origin)
+    return without_repeats(panel, settings.duplicates, settings.resample, word_columns, provenance)
 
 
 def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) -> Clock:

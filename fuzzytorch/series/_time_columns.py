@@ -10,7 +10,7 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.series._stamps import in_order, numeric_format, parse_stamps, plain_text, range_starts, reads_as_dates
-from fuzzytorch.tables import CLOCK, DATE, Origin, excerpt, folded, is_time_name, matching
+from fuzzytorch.tables import CLOCK, DATE, Provenance, excerpt, folded, is_time_name, matching
 
 _PARTS = {
     "year": ("year", "yr", "yyyy"),
@@ -112,7 +112,9 @@ def _calendar_columns(free: dict[str, pd.Series], parts: dict[str, str]) -> list
     return leading + clocks * (len(leading) == 3)
 
 
-def find_time_columns(table: pd.DataFrame, taken: Sequence[str], origin: Origin, ids: Sequence[str] = ()) -> list[str]:
+def find_time_columns(
+    table: pd.DataFrame, taken: Sequence[str], provenance: Provenance, ids: Sequence[str] = ()
+) -> list[str]:
     """Find the columns that tell the time, among those that are not ``taken``. The list is empty if none does.
 
     In order of preference: a date, perhaps with a time of day; a year with its month, day and so on; or a counter with
@@ -143,7 +145,9 @@ def find_time_columns(table: pd.DataFrame, taken: Sequence[str], origin: Origin,
     counter = next((name for name, column in free.items() if table.shape[1] > 1 and _is_counter(column[one])), None)
     unread = next((name for name, column in free.items() if is_time_name(name) or _looks_dated(column)), None)
     if counter is None and table.shape[1] > 1 and unread:
-        origin.notes.append(f'"{unread}" was not understood as time, so the rows are read in their order (data.time).')
+        provenance.notes.append(
+            f'"{unread}" was not understood as time, so the rows are read in their order (data.time).'
+        )
     return [] if counter is None else [counter]
 
 
@@ -156,27 +160,30 @@ def fitted_time_columns(table: pd.DataFrame, joined: str) -> list[str]:
     return []
 
 
-def _checked(values: pd.Series, column: pd.Series, what: str, origin: Origin) -> pd.Series:
+def _checked(values: pd.Series, column: pd.Series, what: str, provenance: Provenance) -> pd.Series:
     if values.hasnans:
         row = int(np.flatnonzero(values.isna())[0])
         raise InputError(
-            f'{origin.source} has {excerpt(column.iloc[row])} in "{column.name}" on {origin.where(row)}, which is not '
+            f'{provenance.source} has {excerpt(column.iloc[row])} in "{column.name}" on '
+            f"{provenance.where(row)}, which is not "
             f"{what}. Correct it, or choose the time columns with data.time."
         )
     return values
 
 
-def _since_midnight(column: pd.Series, origin: Origin) -> pd.Series:
+def _since_midnight(column: pd.Series, provenance: Provenance) -> pd.Series:
     """Convert times of day, or hours, minutes or seconds, to seconds. 24:00 is the day's end, as meters write it."""
     if pd.api.types.is_numeric_dtype(column):
         part = _part(str(column.name)) or "hour"
         valid = column.between(0, 24 if part == "hour" else 59)
-        return _checked(column.where(valid).astype(float) * _SECONDS.get(part, 3600), column, f"a valid {part}", origin)
+        return _checked(
+            column.where(valid).astype(float) * _SECONDS.get(part, 3600), column, f"a valid {part}", provenance
+        )
     pattern = r"^(\d\d?)[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))? ?(?:([AP])M)?$"
     found = range_starts(column.astype(str).str.strip()).str.upper().str.extract(pattern)
     hours, minutes, seconds = (found[place].astype(float) for place in range(3))
     hours = hours.where(found[3].isna(), hours % 12 + 12 * (found[3] == "P")).where(hours <= 24)
-    return _checked(hours * 3600 + minutes * 60 + seconds.fillna(0), column, "a time of day", origin)
+    return _checked(hours * 3600 + minutes * 60 + seconds.fillna(0), column, "a time of day", provenance)
 
 
 def _calendar_numbers(column: pd.Series) -> pd.Series:
@@ -187,7 +194,7 @@ def _calendar_numbers(column: pd.Series) -> pd.Series:
     )
 
 
-def _from_calendar(columns: list[pd.Series], origin: Origin) -> pd.DatetimeIndex:
+def _from_calendar(columns: list[pd.Series], provenance: Provenance) -> pd.DatetimeIndex:
     """From the year with the month and day, with the quarter, or with the day of the year."""
     year, within, *day = (_calendar_numbers(column) for column in columns)
     if _counts_days_of_year(columns[1]):
@@ -200,29 +207,29 @@ def _from_calendar(columns: list[pd.Series], origin: Origin) -> pd.DatetimeIndex
         dates = pd.to_datetime(pd.DataFrame(fields), errors="coerce")
     if dates.hasnans:
         spelled = pd.concat(columns, axis=1).apply(lambda row: "-".join(map(str, row)), axis=1)
-        _checked(dates, spelled.rename(" + ".join(str(column.name) for column in columns)), "a date", origin)
+        _checked(dates, spelled.rename(" + ".join(str(column.name) for column in columns)), "a date", provenance)
     return pd.DatetimeIndex(dates)
 
 
 def read_time(
-    columns: list[pd.Series], form: str | None, origin: Origin, usual: str | None
+    columns: list[pd.Series], form: str | None, provenance: Provenance, usual: str | None
 ) -> tuple[pd.Index, str | None]:
     """The stamps of the time columns, and the format of their dates."""
     first = columns[0]
     numeric = pd.api.types.is_numeric_dtype(first)
     if len(columns) > 1 and numeric and first.dropna().between(1000, 9999).all():
         n_dated = 2 if _counts_days_of_year(columns[1]) else 3
-        stamps: pd.Index = _from_calendar(columns[:n_dated], origin)
+        stamps: pd.Index = _from_calendar(columns[:n_dated], provenance)
         form, within_day = None, columns[n_dated:]
     else:
         if numeric and _spells_months(first):
             first = first.map("{:07.4f}".format)
-        (stamps, form), within_day = parse_stamps(first, form, origin, usual), columns[1:]
+        (stamps, form), within_day = parse_stamps(first, form, provenance, usual), columns[1:]
     if not within_day:
         return stamps, form
     if not isinstance(stamps, pd.DatetimeIndex):
-        raise InputError(f'"{first.name}" of {origin.source} holds no dates, so it cannot come first in data.time.')
-    seconds = np.sum([_since_midnight(column, origin) for column in within_day], axis=0)
+        raise InputError(f'"{first.name}" of {provenance.source} holds no dates, so it cannot come first in data.time.')
+    seconds = np.sum([_since_midnight(column, provenance) for column in within_day], axis=0)
     return stamps + pd.to_timedelta((seconds * 1000).round(), unit="ms"), form
 
 

@@ -30,8 +30,8 @@ from fuzzytorch.settings._presets import (
 )
 from fuzzytorch.settings._run import (
     RunSettings as RunSettings,
-    as_first_run as as_first_run,
     plain_values as plain_values,
+    with_legacy_defaults as with_legacy_defaults,
     without_none as without_none,
 )
 from fuzzytorch.settings._section import as_list as as_list

@@ -58,7 +58,7 @@ def model_settings(values: Any) -> ModelSettings:
     return look_up("model.module", values["module"], SETTINGS_OF_MODULES).of(values)
 
 
-def as_first_run(config: Mapping[str, Any]) -> Config:
+def with_legacy_defaults(config: Mapping[str, Any]) -> Config:
     """Copy a run's settings, adding those that its release lacked with the values that match its behaviour."""
     config = copy.deepcopy(dict(config))
     # Every release has written all its settings. A file with fewer is someone's own, and gets today's defaults.
@@ -115,7 +115,7 @@ class RunSettings(Section):
     @classmethod
     def stored(cls, config: Mapping[str, Any]) -> Self:
         """Read the settings in a run's files, whichever release wrote them. Invalid ones take their defaults."""
-        config = as_first_run(config)
+        config = with_legacy_defaults(config)
         while True:
             try:
                 return cls.given(config)
@@ -143,7 +143,7 @@ class RunSettings(Section):
                     plain[section][key] = stored[section][key]
         return self.of(plain)
 
-    def deciding(self) -> Config:
+    def result_settings(self) -> Config:
         """The settings that affect a run's result, by their dotted keys. They must not change when it is resumed."""
         plain = self.plain()
         parts = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in plain[part].items()}

@@ -92,7 +92,7 @@ class RunFolder:
         found = self._resuming and (self.working / CHECKPOINT).is_file()
         self.checkpoint = self.working / CHECKPOINT if found else None
 
-    def settled(self, settings: RunSettings) -> RunSettings:
+    def settings_to_resume(self, settings: RunSettings) -> RunSettings:
         """The settings to train with. A resumed run keeps its own value where a default has since changed."""
         return settings.going_on_from(RunSettings.stored(read_config(self.working))) if self._resuming else settings
 
@@ -125,8 +125,8 @@ class RunFolder:
         write_atomically(self.working / "config.yaml", _CONFIG_HEADER + text)
 
     def _check_same_run(self, settings: RunSettings, fingerprint: str) -> None:
-        earlier = RunSettings.stored(read_config(self.working)).deciding()
-        for key, value in settings.deciding().items():
+        earlier = RunSettings.stored(read_config(self.working)).result_settings()
+        for key, value in settings.result_settings().items():
             # The data may have moved; its fingerprint says whether it is the same.
             if key not in ("data.path", "data.dir") and earlier.get(key, value) != value:
                 raise InputError(

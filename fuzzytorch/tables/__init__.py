@@ -24,7 +24,7 @@ from fuzzytorch.tables._generators import (
 )
 from fuzzytorch.tables._ice_cream import ice_cream as ice_cream
 from fuzzytorch.tables._numbers import holds_numbers as holds_numbers, holds_words as holds_words
-from fuzzytorch.tables._origin import Origin as Origin, excerpt as excerpt
+from fuzzytorch.tables._provenance import Provenance as Provenance, excerpt as excerpt
 from fuzzytorch.tables._reading import read_table as read_table
 from fuzzytorch.tables._sources import (
     MissingDataError as MissingDataError,

@@ -11,7 +11,7 @@ from fuzzytorch._errors import InputError, suggestion
 from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import folded
 from fuzzytorch.tables._numbers import holds_numbers, read_numbers
-from fuzzytorch.tables._origin import Origin, decimal_mark, excerpt
+from fuzzytorch.tables._provenance import Provenance, decimal_mark, excerpt
 
 _USUAL_CODE = re.compile(r"-?9{2,}(\.9+)?|-?3276[78]|65535")
 
@@ -22,16 +22,16 @@ def matching(table: pd.DataFrame, name: object) -> list[str]:
     return exact or [one for one in table.columns if folded(one) == folded(name)]
 
 
-def find_column(table: pd.DataFrame, name: object, origin: Origin) -> str:
+def find_column(table: pd.DataFrame, name: object, provenance: Provenance) -> str:
     """The table's own name for the column that the user calls ``name``. None or several are an error."""
     found = matching(table, name)
     if len(found) > 1:
-        raise InputError(f'{origin.source} has more than one column "{name}": {", ".join(found)}.')
+        raise InputError(f'{provenance.source} has more than one column "{name}": {", ".join(found)}.')
     if not found:
         names = list(table.columns)
-        skipped = any("(data.header)" in note for note in origin.notes)
+        skipped = any("(data.header)" in note for note in provenance.notes)
         raise InputError(
-            f'{origin.source} has no column "{name}".{suggestion(name, names)} Columns: {", ".join(names)}.'
+            f'{provenance.source} has no column "{name}".{suggestion(name, names)} Columns: {", ".join(names)}.'
             + " If the names are on another line, give it as data.header." * skipped
         )
     return found[0]
@@ -65,14 +65,14 @@ def _suspected_codes(values: np.ndarray) -> list[tuple[float, int]]:
 
 
 def column_values(
-    column: pd.Series, markers: Sequence[Any], decimal: str | None, origin: Origin, recent: np.ndarray | None
+    column: pd.Series, markers: Sequence[Any], decimal: str | None, provenance: Provenance, recent: np.ndarray | None
 ) -> np.ndarray:
     """Convert a column to floats, with NaN where a value is missing. Any other cell that is no number is an error.
 
-    Notes on the column are added to ``origin``. ``recent`` are earlier values of it, which can settle the decimal mark.
+    Its notes are added to ``provenance``. ``recent`` are earlier values of the column, which can settle the decimal mark.
     """
     name = str(column.name)
-    column = read_numbers(column, markers, decimal_mark(decimal), origin, recent)
+    column = read_numbers(column, markers, decimal_mark(decimal), provenance, recent)
     numbers = (
         column if column.dtype.kind in "biuf" else column.map(lambda cell: cell if type(cell) is float else np.nan)
     )
@@ -82,20 +82,23 @@ def column_values(
         n_more = len(stray) - 1
         others = f" {counted(n_more, 'more cell')} of this kind follow{'s' * (n_more == 1)}." if n_more else ""
         hint = " Or is data.decimal needed?" if re.fullmatch(r"-?\d+[.,][\d.,]+", str(cell)) else ""
-        if stray[0] == 0 and origin.lines is not None and origin.separator == "" and isinstance(cell, str):
-            hint = f" If it is the column's name, set data.header={origin.lines[0]}."
+        if stray[0] == 0 and provenance.lines is not None and provenance.separator == "" and isinstance(cell, str):
+            hint = f" If it is the column's name, set data.header={provenance.lines[0]}."
         raise InputError(
-            f'{origin.source} has {excerpt(cell)} in "{name}" on {origin.where(stray[0])}, which is not a finite '
+            f'{provenance.source} has {excerpt(cell)} in "{name}" on {provenance.where(stray[0])}, which is '
+            "not a finite "
             f"number.{others} If it marks a missing value, add it to data.na_values.{hint}"
         )
     if np.isnan(values).all():
-        raise InputError(f'The column "{name}" of {origin.source} is empty.')
-    origin.notes += dict.fromkeys(origin.column_notes.get(name, []))
+        raise InputError(f'The column "{name}" of {provenance.source} is empty.')
+    provenance.notes += dict.fromkeys(provenance.column_notes.get(name, []))
     for code, count in _suspected_codes(values):
-        origin.notes.append(
+        provenance.notes.append(
             f'"{name}" is {code:.10g} in {counted(count, "row")}, far from its other values. If that marks a missing '
             f"value, set data.na_values=[{code:.10g}]."
         )
     if len(values) > 5 and values[-1] > 0 and np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-9, atol=0):
-        origin.notes.append(f'The last value of "{name}" is the sum of the others. If it is a total, remove its row.')
+        provenance.notes.append(
+            f'The last value of "{name}" is the sum of the others. If it is a total, remove its row.'
+        )
     return values

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fuzzytorch._errors import InputError
 from fuzzytorch.tables._cells import folded
-from fuzzytorch.tables._origin import Options, Origin
+from fuzzytorch.tables._provenance import Options, Provenance
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -51,34 +51,36 @@ def _code_page(content: bytes, wanted: Sequence[str]) -> str:
     return best.encoding if best else next(iter(readings))
 
 
-def _decode_by_guessing(content: bytes, options: Options, origin: Origin) -> str:
+def _decode_by_guessing(content: bytes, options: Options, provenance: Provenance) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
         text = content.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
     if len(re.findall("[^\x00-\x7f]", text[: _SAMPLE * 16])) > 3 * len(stray.findall(text)):
-        origin.notes.append(f"{origin.source} is UTF-8 but for a few bytes, which were read as cp1252.")
+        provenance.notes.append(f"{provenance.source} is UTF-8 but for a few bytes, which were read as cp1252.")
         return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     page = _code_page(content, options.wanted)
-    origin.notes.append(f"{origin.source} is not UTF-8 and was read as {page}. If names look wrong, set data.encoding.")
+    provenance.notes.append(
+        f"{provenance.source} is not UTF-8 and was read as {page}. If names look wrong, set data.encoding."
+    )
     return content.decode(page, "replace")
 
 
-def decode(content: bytes, options: Options, origin: Origin) -> str:
+def decode(content: bytes, options: Options, provenance: Provenance) -> str:
     """Decode a file's bytes, and turn every kind of line end into a line feed."""
     marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
     encoding = marked or options.encoding or _unmarked_utf16(content)
     head = content[:_SAMPLE].rstrip(b"\0")
     if encoding is None and len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 100:
-        raise InputError(f"{origin.source} is not text, xlsx, Parquet or .npy, nor one of them packed with gzip.")
+        raise InputError(f"{provenance.source} is not text, xlsx, Parquet or .npy, nor one of them packed with gzip.")
     try:
-        text = content.decode(str(encoding)) if encoding else _decode_by_guessing(content, options, origin)
+        text = content.decode(str(encoding)) if encoding else _decode_by_guessing(content, options, provenance)
     except LookupError as error:
         raise InputError(f'Unknown data.encoding "{encoding}". Examples: utf-8, utf-16, cp1252, cp932.') from error
     except UnicodeError as error:
         advice = "Its byte-order mark says that it is, so it is damaged" if marked else "Set data.encoding"
-        raise InputError(f"{origin.source} is not {encoding}: {error}. {advice}.") from error
+        raise InputError(f"{provenance.source} is not {encoding}: {error}. {advice}.") from error
     if "\r" in text:
         # The first is what a line end becomes when Windows translates it twice.
         text = text.replace("\r\r\n", "\n") if text.count("\r\r\n") == text.count("\n") else text

@@ -10,7 +10,7 @@ import pandas as pd
 from fuzzytorch.tables._cells import PLAIN_MISSING, Kind, kind_of, uncommented
 from fuzzytorch.tables._layout import HEAD_ROWS, Layout, as_text, find_layout, table_of
 from fuzzytorch.tables._numbers import proven_mark
-from fuzzytorch.tables._origin import SEPARATORS, Options, Origin
+from fuzzytorch.tables._provenance import SEPARATORS, Options, Provenance
 from fuzzytorch.tables._records import Records
 from fuzzytorch.tables._separators import Split, find_separator
 
@@ -35,10 +35,10 @@ def _parsed(body: bytes, **options: Any) -> pd.DataFrame:
 
 
 def _regular_table(
-    records: Records, split: Split, layout: Layout, options: Options, origin: Origin
+    records: Records, split: Split, layout: Layout, options: Options, provenance: Provenance
 ) -> pd.DataFrame | None:
     """Read the table with pandas' fast parser. Returns None unless every record is plainly a data row."""
-    width, separator = len(layout.names), origin.separator or "\x1f"
+    width, separator = len(layout.names), provenance.separator or "\x1f"
     if separator == " " or not len(records) or len(split(records[0])) != width or not records[0].strip():
         return None
     if (body := records.body()).count(separator.encode()) != len(records) * (width - 1):
@@ -73,24 +73,24 @@ def _regular_table(
     return table.set_axis(layout.names, axis=1)
 
 
-def read_delimited(text: str, options: Options, origin: Origin) -> pd.DataFrame:
+def read_delimited(text: str, options: Options, provenance: Provenance) -> pd.DataFrame:
     """Read a text table, finding its separator, its header and where its data begins and ends."""
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n|\Z)', text):
         options.separator, text = options.separator or declared[1], text[declared.end() :]
     records, first = Records.of_lines(text), options.header - 1 if options.header else 0
     head = list(records.between(first, first + HEAD_ROWS))
-    found = find_separator(head, options, origin.source)
+    found = find_separator(head, options, provenance.source)
     separator, split = found.separator, found.split
-    origin.separator = separator
+    provenance.separator = separator
     if separator not in (",", "") and options.separator is None:
         word = next(word for word, mark in SEPARATORS.items() if mark == separator)
-        origin.notes.append(f"The columns are separated by {word}s (data.separator).")
-    records = records.joined_at_quotes(separator, origin.source)
+        provenance.notes.append(f"The columns are separated by {word}s (data.separator).")
+    records = records.joined_at_quotes(separator, provenance.source)
 
     lines: Any = records.numbers
-    layout = find_layout(lambda place: as_text(split(records[place])), records.__getitem__, lines, options, origin)
+    layout = find_layout(lambda place: as_text(split(records[place])), records.__getitem__, lines, options, provenance)
     data = records.between(layout.start, layout.end)
-    if (table := _regular_table(data, split, layout, options, origin)) is None:
-        return table_of([split(record) for record in data], data.numbers.tolist(), layout, options, origin)
-    origin.lines = data.numbers
+    if (table := _regular_table(data, split, layout, options, provenance)) is None:
+        return table_of([split(record) for record in data], data.numbers.tolist(), layout, options, provenance)
+    provenance.lines = data.numbers
     return table

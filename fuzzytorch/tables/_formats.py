@@ -16,7 +16,7 @@ from fuzzytorch._errors import InputError, optional, suggestion
 from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import Kind, folded, kind_of, uncommented
 from fuzzytorch.tables._layout import HEAD_ROWS, as_text, find_layout, table_of
-from fuzzytorch.tables._origin import Options, Origin
+from fuzzytorch.tables._provenance import Options, Provenance
 from fuzzytorch.tables._unpacking import check_size
 
 _BYTES_PER_CELL = 8
@@ -78,39 +78,39 @@ def _chosen_sheet(sheets: list[Any], options: Options, source: str) -> Any:
     return tables[0]
 
 
-def read_xlsx(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    with _reporting_damage(origin.source, "xlsx"), warnings.catch_warnings(action="ignore", category=UserWarning):
+def read_xlsx(content: bytes, options: Options, provenance: Provenance) -> pd.DataFrame:
+    with _reporting_damage(provenance.source, "xlsx"), warnings.catch_warnings(action="ignore", category=UserWarning):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError(
-                    f"{origin.source} is a zip archive, but not xlsx. Unpack it, or save it as xlsx or CSV."
+                    f"{provenance.source} is a zip archive, but not xlsx. Unpack it, or save it as xlsx or CSV."
                 )
             # zipfile stops at the size that an entry states, so a false one gains nothing.
-            check_size(sum(entry.file_size for entry in archive.infolist()), options.max_unpacked_mb, origin.source)
-        load = optional("openpyxl", "files", f"Reading {origin.source}").load_workbook
+            check_size(sum(entry.file_size for entry in archive.infolist()), options.max_unpacked_mb, provenance.source)
+        load = optional("openpyxl", "files", f"Reading {provenance.source}").load_workbook
         with closing(load(io.BytesIO(content), read_only=True, data_only=True)) as book:
-            sheet = _chosen_sheet(book.worksheets, options, origin.source)
+            sheet = _chosen_sheet(book.worksheets, options, provenance.source)
             if len(book.worksheets) > 1:
-                origin.notes.append(f'The sheet "{sheet.title}" was read (data.sheet).')
-            rows = _sheet_rows(sheet, options, origin.source)
+                provenance.notes.append(f'The sheet "{sheet.title}" was read (data.sheet).')
+            rows = _sheet_rows(sheet, options, provenance.source)
     width = max(map(len, rows), default=0)
-    check_size(len(rows) * width * _BYTES_PER_CELL, options.max_unpacked_mb, origin.source)
+    check_size(len(rows) * width * _BYTES_PER_CELL, options.max_unpacked_mb, provenance.source)
     used = sorted({place for row in rows for place, value in enumerate(row) if value is not None})
     rows = [[row[place] if place < len(row) else None for place in used] for row in rows]
-    origin.line_word, lines = "row", range(1, len(rows) + 1)
-    layout = find_layout(lambda place: as_text(rows[place]), lambda place: "", lines, options, origin)
-    return table_of(rows[layout.start : layout.end], lines[layout.start : layout.end], layout, options, origin)
+    provenance.line_word, lines = "row", range(1, len(rows) + 1)
+    layout = find_layout(lambda place: as_text(rows[place]), lambda place: "", lines, options, provenance)
+    return table_of(rows[layout.start : layout.end], lines[layout.start : layout.end], layout, options, provenance)
 
 
-def read_parquet(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    parquet = optional("pyarrow.parquet", "files", f"Reading {origin.source}")
-    with _reporting_damage(origin.source, "Parquet"):
+def read_parquet(content: bytes, options: Options, provenance: Provenance) -> pd.DataFrame:
+    parquet = optional("pyarrow.parquet", "files", f"Reading {provenance.source}")
+    with _reporting_damage(provenance.source, "Parquet"):
         about = parquet.read_metadata(io.BytesIO(content))
         groups = [about.row_group(place) for place in range(about.num_row_groups)]
         chunks = [group.column(place) for group in groups for place in range(about.num_columns)]
         # A constant column is stored in a few bytes however long it is, so the values are counted as well.
         size = sum(max(chunk.total_uncompressed_size, chunk.num_values * _BYTES_PER_CELL) for chunk in chunks)
-        check_size(size, options.max_unpacked_mb, origin.source)
+        check_size(size, options.max_unpacked_mb, provenance.source)
         # As a dictionary, a long text that every row repeats is held once.
         texts = {
             chunk.path_in_schema
@@ -125,8 +125,8 @@ def read_parquet(content: bytes, options: Options, origin: Origin) -> pd.DataFra
     return table.reset_index(drop=not any(table.index.names) or bool(set(table.index.names) & set(table.columns)))
 
 
-def read_npy(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
-    with _reporting_damage(origin.source, "a NumPy array of numbers"):
+def read_npy(content: bytes, options: Options, provenance: Provenance) -> pd.DataFrame:
+    with _reporting_damage(provenance.source, "a NumPy array of numbers"):
         array = np.load(io.BytesIO(content), allow_pickle=False)
         if array.ndim not in ((1,) if array.dtype.names else (1, 2)) or array.dtype.kind == "c":
             raise ValueError(f"it is {array.dtype} of shape {array.shape}, not real [rows] or [rows, columns].")
@@ -134,10 +134,10 @@ def read_npy(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
     return table if array.dtype.names else table.rename(columns=lambda place: f"column_{place + 1}")
 
 
-def read_json_lines(text: str, origin: Origin) -> pd.DataFrame:
+def read_json_lines(text: str, provenance: Provenance) -> pd.DataFrame:
     numbered = [(number, line) for number, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
     if comments := sum(uncommented(line) is not None for _, line in numbered):
-        origin.notes.append(f"Skipped {counted(comments, 'comment line')}.")
+        provenance.notes.append(f"Skipped {counted(comments, 'comment line')}.")
         numbered = [(number, line) for number, line in numbered if uncommented(line) is None]
     records = []
     for number, line in numbered:
@@ -147,8 +147,9 @@ def read_json_lines(text: str, origin: Origin) -> pd.DataFrame:
             records.append(None)
         if not isinstance(records[-1], dict):
             raise InputError(
-                f"{origin.source} has no whole JSON object on line {number}. JSON Lines has one object on each line."
+                f"{provenance.source} has no whole JSON object on line {number}. JSON Lines has one object "
+                "on each line."
             )
-    origin.lines = np.array([number for number, _ in numbered])
-    with _reporting_damage(origin.source, "JSON Lines"):
+    provenance.lines = np.array([number for number, _ in numbered])
+    with _reporting_damage(provenance.source, "JSON Lines"):
         return pd.json_normalize(records)

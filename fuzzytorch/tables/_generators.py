@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,27 @@ from fuzzytorch._errors import InputError, check_choice, check_count, check_numb
 from fuzzytorch.tables._ice_cream import ice_cream
 
 _State = tuple[float, float, float]
+
+
+@lru_cache(maxsize=4)
+def _delay_equation(total: int, substeps: int, h: float, back: float, method: str) -> tuple[float, ...]:
+    """``total`` rows of ``substeps`` steps of length ``h``, with a delay of ``back`` steps. A sweep asks many times."""
+    x = [1.2]
+
+    def production(position: float) -> float:
+        whole, part = divmod(max(position - back, 0.0), 1)
+        past = x[int(whole)] + (part and part * (x[int(whole) + 1] - x[int(whole)]))
+        return 0.2 * past / (1 + past**10)
+
+    for i in range((total - 1) * substeps):
+        slope = production(i) - 0.1 * x[i]
+        if method == "rk4":
+            middle = production(i + 0.5)
+            k2 = middle - 0.1 * (x[i] + h / 2 * slope)
+            k3 = middle - 0.1 * (x[i] + h / 2 * k2)
+            slope = (slope + 2 * k2 + 2 * k3 + production(i + 1) - 0.1 * (x[i] + h * k3)) / 6
+        x.append(x[i] + h * slope)
+    return tuple(x[::substeps])
 
 
 def mackey_glass(
@@ -30,22 +52,7 @@ def mackey_glass(
     h = check_number("step", step, 1e-6) / substeps
     back = check_number("delay", delay, step) / h
     total = check_count("n_rows", n_rows) + check_count("discard", discard, least=0)
-    x = [1.2]
-
-    def production(position: float) -> float:
-        whole, part = divmod(max(position - back, 0.0), 1)
-        past = x[int(whole)] + (part and part * (x[int(whole) + 1] - x[int(whole)]))
-        return 0.2 * past / (1 + past**10)
-
-    for i in range((total - 1) * substeps):
-        slope = production(i) - 0.1 * x[i]
-        if method == "rk4":
-            middle = production(i + 0.5)
-            k2 = middle - 0.1 * (x[i] + h / 2 * slope)
-            k3 = middle - 0.1 * (x[i] + h / 2 * k2)
-            slope = (slope + 2 * k2 + 2 * k3 + production(i + 1) - 0.1 * (x[i] + h * k3)) / 6
-        x.append(x[i] + h * slope)
-    return pd.DataFrame({"x": x[::substeps][discard:]})
+    return pd.DataFrame({"x": _delay_equation(total, substeps, h, back, method)[discard:]})
 
 
 def _flow(

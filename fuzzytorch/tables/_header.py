@@ -10,7 +10,7 @@ from itertools import pairwise
 from fuzzytorch._errors import InputError
 from fuzzytorch.tables._cells import VALUES, Kind, folded, has_magnitude, is_time_name, is_year, kind_of, uncommented
 from fuzzytorch.tables._comments import names_columns
-from fuzzytorch.tables._origin import Options, Origin, excerpt
+from fuzzytorch.tables._provenance import Options, Provenance, excerpt
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-+|[%$€£¥]|°.?|deg ?[CF]?|[kMGT]?(W|Wh|Wp|VA|var|Hz)|[hk]?Pa|m?bar|[mck]m|kg|UTC|USD|EUR|GBP|pp[mb]"
@@ -98,7 +98,12 @@ def _runs_through_years(cells: list[str]) -> bool:
 
 
 def _commented_names(
-    head: list[list[str]], text: Callable[[int], str], first: int, shape: RowShape, wanted: set[str], origin: Origin
+    head: list[list[str]],
+    text: Callable[[int], str],
+    first: int,
+    shape: RowShape,
+    wanted: set[str],
+    provenance: Provenance,
 ) -> dict[int, bool]:
     """For each comment above row ``first``, whether it may be the header."""
     comments = {
@@ -117,12 +122,14 @@ def _commented_names(
     unnamed = [""] * all(not cells[-1] for _, cells in data)
     # Between blanks, a lone # names a column only if that numbers the rows.
     numbered = [cells[0] for _, cells in data[:2]] in (["0", "1"], ["1", "2"])
-    marks = [place for place in range(first) if head[place][:1] == ["#"] and origin.separator == " " and not numbered]
+    marks = [
+        place for place in range(first) if head[place][:1] == ["#"] and provenance.separator == " " and not numbered
+    ]
     return dict.fromkeys(marks, False) | {
         place: names_columns(
             (text(place), names if len(names) == shape.width else names + unnamed),
             data,
-            origin.separator or "",
+            provenance.separator or "",
             place in worded[-1:],
             wanted,
         )
@@ -199,7 +206,7 @@ def _holds_wanted_names(cells: list[str], shape: RowShape, wanted: set[str], is_
 
 
 def find_header(
-    head: list[list[str]], text: Callable[[int], str], lines: Sequence[int], options: Options, origin: Origin
+    head: list[list[str]], text: Callable[[int], str], lines: Sequence[int], options: Options, provenance: Provenance
 ) -> tuple[int | None, int, RowShape]:
     """Find the header among the first rows of a file.
 
@@ -213,7 +220,9 @@ def find_header(
     """
     header = bisect.bisect_left(lines, options.header) if options.header else None
     if header is not None and (header >= len(head) or not any(head[header])):
-        raise InputError(f"{origin.source} has no names on {origin.line_word} {options.header:d} (data.header).")
+        raise InputError(
+            f"{provenance.source} has no names on {provenance.line_word} {options.header:d} (data.header)."
+        )
     top = 0 if header is None else header + 1
     shape = RowShape.of(head[top:], options)
     rows = [place for place in range(top, len(head)) if not shape.is_comment(head[place])]
@@ -228,7 +237,9 @@ def find_header(
         wanted = set(map(folded, options.wanted))
         if _runs_through_years(head[first]) and _could_be_labels(head[first], head[first + 1 :], shape):
             return first, first + 1, shape
-        header = _best_header(head, first, shape, wanted, _commented_names(head, text, first, shape, wanted, origin))
+        header = _best_header(
+            head, first, shape, wanted, _commented_names(head, text, first, shape, wanted, provenance)
+        )
         named = not wanted or (header is not None and wanted & set(map(folded, _names(head[header], shape))))
         later = [] if named else [place for place in rows if place >= first]
         later = [place for place in later if _holds_wanted_names(head[place], shape, wanted, place == first)]
@@ -237,7 +248,8 @@ def find_header(
             first = next((place for place in rows if place > header and shape.is_data(head[place])), header + 1)
         elif header is None and _could_be_labels(head[first], head[first + 1 :], shape):
             raise InputError(
-                f"{origin.source} has {excerpt(', '.join(head[first]))} on {origin.line_word} {lines[first]}, which "
+                f"{provenance.source} has {excerpt(', '.join(head[first]))} on {provenance.line_word} "
+                f"{lines[first]}, which "
                 f"could be names or data. Say which: data.header={lines[first]} or data.header=false."
             )
     under = [place for place in rows if place < first and (header is None or place > header)]
@@ -252,12 +264,12 @@ def find_header(
     return header, min([first, *data]), shape
 
 
-def column_names(head: list[list[str]], header: int | None, shape: RowShape, origin: Origin) -> list[str]:
+def column_names(head: list[list[str]], header: int | None, shape: RowShape, provenance: Provenance) -> list[str]:
     if header is None:
-        origin.notes.append("No row names the columns, so they are called column_1, column_2, ... (data.header).")
+        provenance.notes.append("No row names the columns, so they are called column_1, column_2, ... (data.header).")
         return [f"column_{place + 1}" for place in range(shape.width)]
     names = _names(head[header], shape)
-    if origin.separator in (" ", "\t") and len(names) == shape.width - 1 and shape.width - 1 in shape.typed:
+    if provenance.separator in (" ", "\t") and len(names) == shape.width - 1 and shape.width - 1 in shape.typed:
         # R and pandas print no name over the row labels. Counting shows that the first column is those.
         labels = [cells[0] for cells in head[header + 1 : header + 4] if cells]
         names = ["", *names] if labels in (["0", "1", "2"], ["1", "2", "3"]) else names

@@ -13,7 +13,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import PLAIN_MISSING, VALUES, Kind, is_time_name, kind_of, uncommented
 from fuzzytorch.tables._header import RowShape, column_names, find_header
-from fuzzytorch.tables._origin import Options, Origin, excerpt
+from fuzzytorch.tables._provenance import Options, Provenance, excerpt
 
 HEAD_ROWS = 400
 _SUMMARY = re.compile(
@@ -65,29 +65,33 @@ def _data_end(row: Callable[[int], list[str]], start: int, count: int, shape: Ro
     return end
 
 
-def _note_skipped(what: str, skipped: list[tuple[int, list[str]]], origin: Origin) -> None:
+def _note_skipped(what: str, skipped: list[tuple[int, list[str]]], provenance: Provenance) -> None:
     if skipped:
         line, cells = skipped[0]
-        origin.notes.append(
-            f"Skipped {counted(len(skipped), origin.line_word)} {what}, from {origin.line_word} {line}: "
+        provenance.notes.append(
+            f"Skipped {counted(len(skipped), provenance.line_word)} {what}, from {provenance.line_word} {line}: "
             f"{excerpt(' '.join(filter(None, cells)))}."
         )
 
 
 def find_layout(
-    row: Callable[[int], list[str]], text: Callable[[int], str], lines: Sequence[int], options: Options, origin: Origin
+    row: Callable[[int], list[str]],
+    text: Callable[[int], str],
+    lines: Sequence[int],
+    options: Options,
+    provenance: Provenance,
 ) -> Layout:
     """The layout of a file whose rows start on ``lines``. ``row`` gives one as stripped cells, ``text`` as written."""
     head = [row(place) for place in range(min(len(lines), HEAD_ROWS + (options.header or 0)))]
     if not any(map(any, head)):
-        raise InputError(f"{origin.source} is empty.")
-    header, start, shape = find_header(head, text, lines, options, origin)
+        raise InputError(f"{provenance.source} is empty.")
+    header, start, shape = find_header(head, text, lines, options, provenance)
     end = _data_end(row, start, len(lines), shape)
     above = [(lines[place], head[place]) for place in range(start) if place != header and any(head[place])]
-    _note_skipped("above the data (data.header)", above, origin)
+    _note_skipped("above the data (data.header)", above, provenance)
     below = [(lines[place], cells) for place in range(end, len(lines)) if any(cells := row(place))]
-    _note_skipped("below the data", below, origin)
-    names = column_names(head, header, shape, origin)
+    _note_skipped("below the data", below, provenance)
+    names = column_names(head, header, shape, provenance)
     return Layout(names, [] if header is None else head[header], shape, start, end)
 
 
@@ -96,7 +100,7 @@ def as_text(cells: Sequence[Any]) -> list[str]:
 
 
 def _data_rows(
-    rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, origin: Origin
+    rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, provenance: Provenance
 ) -> tuple[list[Sequence[Any]], list[int]]:
     """The data rows and their line numbers, without comments, repeated headers and empty rows that are no gaps."""
     width, shape = len(layout.names), layout.shape
@@ -114,32 +118,35 @@ def _data_rows(
             if text != layout.header or not all(kind_of(cell) in VALUES for cell in text):
                 skipped.append((line, text))
                 continue
-        elif any(text[width:]) or (len(text) < width and origin.separator == " "):
+        elif any(text[width:]) or (len(text) < width and provenance.separator == " "):
             raise InputError(
-                f"{origin.source} has {len(text)} fields on {origin.line_word} {line}, where {width} are expected: "
-                f"{excerpt((origin.separator or ' ').join(text))}. Quote a value that holds the separator, or set "
+                f"{provenance.source} has {len(text)} fields on {provenance.line_word} {line}, where "
+                f"{width} are expected: "
+                f"{excerpt((provenance.separator or ' ').join(text))}. Quote a value that holds the separator, or set "
                 "data.separator or data.header."
             )
         kept.append(cells)
         kept_lines.append(line)
-    _note_skipped("of comments or repeated names among the data", skipped, origin)
+    _note_skipped("of comments or repeated names among the data", skipped, provenance)
     if empty[False]:
-        origin.notes.append(f"Skipped {counted(empty[False], 'empty row')}.")
+        provenance.notes.append(f"Skipped {counted(empty[False], 'empty row')}.")
     if empty[True]:
-        origin.notes.append(f"Read {counted(empty[True], 'empty row')} as missing values, as the rows have no stamps.")
+        provenance.notes.append(
+            f"Read {counted(empty[True], 'empty row')} as missing values, as the rows have no stamps."
+        )
     return kept, kept_lines
 
 
 def table_of(
-    rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, options: Options, origin: Origin
+    rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, options: Options, provenance: Provenance
 ) -> pd.DataFrame:
     """Build the table from its data rows, one at a time. This is the slow path, which handles irregular rows."""
-    rows, lines = _data_rows(rows, lines, layout, origin)
-    width, origin.lines = len(layout.names), np.array(lines, dtype=np.int64)
+    rows, lines = _data_rows(rows, lines, layout, provenance)
+    width, provenance.lines = len(layout.names), np.array(lines, dtype=np.int64)
     short = [place for place, cells in enumerate(rows) if len(cells) < width]
-    if short and width > 1 and origin.separator is not None:
-        origin.notes.append(
-            f"Fewer than {width} fields in {counted(len(short), 'row')}, from {origin.where(short[0])}. The last "
+    if short and width > 1 and provenance.separator is not None:
+        provenance.notes.append(
+            f"Fewer than {width} fields in {counted(len(short), 'row')}, from {provenance.where(short[0])}. The last "
             "columns count as missing there."
         )
     missing = {*PLAIN_MISSING, *map(str, options.na_values)}

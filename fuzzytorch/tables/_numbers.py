@@ -12,7 +12,7 @@ import pandas as pd
 from fuzzytorch._errors import InputError
 from fuzzytorch._text import counted
 from fuzzytorch.tables._cells import CURRENCIES, MAGNITUDES, MISSING, Kind, has_magnitude, is_time_name, kind_of
-from fuzzytorch.tables._origin import Origin, excerpt
+from fuzzytorch.tables._provenance import Provenance, excerpt
 
 _TO_ASCII = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
@@ -102,7 +102,7 @@ def holds_words(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
     return kinds[Kind.TEXT] >= max(1, kinds[Kind.NUMBER]) and {*map(str, distinct[:3])} - {"True", "False"} != set()
 
 
-def _settled_mark(column: pd.Series, origin: Origin, recent: np.ndarray | None) -> str:
+def _settled_mark(column: pd.Series, provenance: Provenance, recent: np.ndarray | None) -> str:
     """Choose the decimal mark of a column whose cells do not prove one, or ask the user to."""
     cells = column.to_numpy(dtype=object)
     if not (doubtful := _ambiguous(cells)):
@@ -113,24 +113,28 @@ def _settled_mark(column: pd.Series, origin: Origin, recent: np.ndarray | None) 
         near = [mark for mark in _GRAMMAR if 1 / 20 < np.nanmax(np.abs(_converted(cells, mark))) / size < 20]
         if len(near) == 1:
             return near[0]
-    if origin.separator == ",":
+    if provenance.separator == ",":
         return "."
-    if origin.separator == ";" and written == ",":
+    if provenance.separator == ";" and written == ",":
         return ","
     # Three fixed decimals are common, but they never leave a bare 850 beside 1.234, as thousands do.
     bare = any(re.fullmatch(r"-?\d{3}", text) for text in _normalised_texts(cells).values())
-    if written == "." and origin.separator != ";" and not bare:
+    if written == "." and provenance.separator != ";" and not bare:
         return "."
     row = next(row for row, cell in enumerate(cells) if isinstance(cell, str) and _ambiguous([cell]))
     raise InputError(
-        f'{origin.source} has {excerpt(cells[row])} in "{column.name}" on {origin.where(row)}, where the '
+        f'{provenance.source} has {excerpt(cells[row])} in "{column.name}" on {provenance.where(row)}, where the '
         f"{_WORD[written]} could mark decimals or thousands. Say which the decimal mark is: data.decimal=point or "
         "data.decimal=comma."
     )
 
 
 def read_numbers(
-    column: pd.Series, markers: Sequence[Any], mark: str | None, origin: Origin, recent: np.ndarray | None = None
+    column: pd.Series,
+    markers: Sequence[Any],
+    mark: str | None,
+    provenance: Provenance,
+    recent: np.ndarray | None = None,
 ) -> pd.Series:
     """The column as numbers, with NaN where one is missing. A stray cell stays as it is, to be reported.
 
@@ -143,14 +147,14 @@ def read_numbers(
     if column.dtype.kind in "biuf":
         return column.mask(column.isin(codes[~np.isnan(codes)])) if known else column
     cells, notes = column.to_numpy(dtype=object), []
-    mark = mark or proven_mark(cells) or _settled_mark(column, origin, recent)
+    mark = mark or proven_mark(cells) or _settled_mark(column, provenance, recent)
     values = _converted(cells, mark)
     texts = np.array([cell.strip() if isinstance(cell, str) else None for cell in cells], dtype=object)
     shown = (row for row in np.flatnonzero(~np.isnan(values)) if texts[row])
     row = next((row for row in shown if not re.fullmatch(r"[-+\d.eE]*" if mark == "." else r"[-+\d]*", texts[row])), -1)
     if row >= 0:
         notes.append(f'In "{column.name}", {excerpt(texts[row])} was read as {values[row]:.15g} (data.decimal).')
-    elif origin.separator != "," and not proven_mark(cells) and (doubtful := _ambiguous(cells)):
+    elif provenance.separator != "," and not proven_mark(cells) and (doubtful := _ambiguous(cells)):
         notes.append(f'In "{column.name}", the point in {doubtful[0]} was read as a decimal mark (data.decimal).')
 
     missing = pd.isna(cells) | np.isin(values, codes) | pd.Series(texts).isin(known).to_numpy()
@@ -159,7 +163,7 @@ def read_numbers(
     missing[marked] = True
     for marker, count in Counter(texts[row] for row in marked if texts[row]).items():
         notes.append(f'In "{column.name}", "{marker}" was read as a missing value in {counted(count, "row")}.')
-    origin.column_notes[str(column.name)] = [*origin.column_notes.get(str(column.name), []), *notes]
+    provenance.column_notes[str(column.name)] = [*provenance.column_notes.get(str(column.name), []), *notes]
 
     values[missing] = np.nan
     if (stray := np.isnan(values) & ~missing).any():
@@ -169,7 +173,12 @@ def read_numbers(
 
 
 def with_numbers(
-    table: pd.DataFrame, markers: Sequence[Any], mark: str | None, origin: Origin, settle: bool, labels: Sequence[int]
+    table: pd.DataFrame,
+    markers: Sequence[Any],
+    mark: str | None,
+    provenance: Provenance,
+    settle: bool,
+    labels: Sequence[int],
 ) -> pd.DataFrame:
     """Convert the table's numeric columns, except those whose indices are in ``labels``.
 
@@ -184,14 +193,14 @@ def with_numbers(
     # A time such as 01.2024 says nothing about decimals.
     not_times = [place for place in proofs if not is_time_name(columns[place].name)]
     shared = {proof for place in not_times if (proof := proofs[place])}
-    if origin.separator is not None and any(columns[place].dtype.kind == "f" for place in not_times):
+    if provenance.separator is not None and any(columns[place].dtype.kind == "f" for place in not_times):
         shared.add(".")
     for place, proof in proofs.items():
         column = columns[place]
         found = (mark or proof) if place in not_times else (proof or mark)
         found = found or (next(iter(shared)) if len(shared) == 1 else None)
         if found or settle or column.dtype.kind in "biuf" or not _ambiguous(column.to_numpy(dtype=object)):
-            numbers = read_numbers(column, markers, found, origin)
+            numbers = read_numbers(column, markers, found, provenance)
             # A column with a stray cell stays text as a whole. If only the stray 2.5 or 5% were left as text, a later
             # reading would take it for the column's usual format and accept it.
             columns[place] = column if numbers.dtype == object else numbers

@@ -13,39 +13,41 @@ from fuzzytorch.tables._decoding import decode
 from fuzzytorch.tables._delimited import read_delimited
 from fuzzytorch.tables._formats import read_json_lines, read_npy, read_parquet, read_xlsx
 from fuzzytorch.tables._numbers import with_numbers
-from fuzzytorch.tables._origin import Options, Origin
+from fuzzytorch.tables._provenance import Options, Provenance
 from fuzzytorch.tables._unpacking import file_bytes
 
 _SIGNATURES = {b"PK\x03\x04": read_xlsx, b"PAR1\x15": read_parquet, b"\x93NUMPY": read_npy}
 
 
-def _cells(content: bytes, options: Options, origin: Origin) -> pd.DataFrame:
+def _cells(content: bytes, options: Options, provenance: Provenance) -> pd.DataFrame:
     """Read the table in a file of any format. The content tells the format, since file names often mislead."""
     for signature, read in _SIGNATURES.items():
         if content.startswith(signature):
-            return read(content, options, origin)
+            return read(content, options, provenance)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{origin.source} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
-    text = decode(content, options, origin)
+        raise InputError(
+            f"{provenance.source} is an old or password-protected Excel file. Save it as plain xlsx or CSV."
+        )
+    text = decode(content, options, provenance)
     if re.match(r'(?:\s*+(?:#|//|```).*+)*+\s*(\{\s*"|\[\s*[{\[])', text):
-        return read_json_lines(text, origin)
+        return read_json_lines(text, provenance)
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text, re.IGNORECASE):
-        raise InputError(f"{origin.source} is a web page or XML, not a table. Save its data as CSV.")
-    return read_delimited(text, options, origin)
+        raise InputError(f"{provenance.source} is a web page or XML, not a table. Save its data as CSV.")
+    return read_delimited(text, options, provenance)
 
 
 def read_file(path: str | os.PathLike[str], options: Options, settle: bool) -> pd.DataFrame:
     """Read a file as ``read_table`` does. Without ``settle``, a column with a doubtful decimal mark stays text."""
     path = Path(os.path.expanduser(path))
-    origin = Origin(path.name)
-    table = _cells(file_bytes(path, options.max_unpacked_mb), options, origin)
+    provenance = Provenance(path.name)
+    table = _cells(file_bytes(path, options.max_unpacked_mb), options, provenance)
     table = table.rename(columns=lambda name: str(name).strip())
     nameless = table.columns.str.fullmatch(r"Unnamed: \d+|column_\d+") if table.shape[1] else False
     if len(table) and pd.Series(nameless).any():
         table = table.loc[:, ~(nameless & table.isna().all().to_numpy())]
     labels = [place for place, name in enumerate(table.columns) if options.is_label(name)]
-    table = with_numbers(table, options.na_values, options.decimal, origin, settle, labels)
-    return origin.attach(table)
+    table = with_numbers(table, options.na_values, options.decimal, provenance, settle, labels)
+    return provenance.attach(table)
 
 
 def read_table(

@@ -10,7 +10,7 @@ from functools import partial
 from fuzzytorch._errors import InputError
 from fuzzytorch.tables._cells import VALUES, Kind, kind_of, uncommented
 from fuzzytorch.tables._layout import as_text
-from fuzzytorch.tables._origin import SEPARATORS, Options, excerpt
+from fuzzytorch.tables._provenance import SEPARATORS, Options, excerpt
 
 Split = Callable[[str], list[str]]
 

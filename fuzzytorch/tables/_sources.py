@@ -9,7 +9,7 @@ import pandas as pd
 from fuzzytorch._errors import InputError, check_choice, look_up
 from fuzzytorch.settings import Demand, Limits, TableSettings
 from fuzzytorch.tables._generators import GENERATORS, add_noise
-from fuzzytorch.tables._origin import Options
+from fuzzytorch.tables._provenance import Options
 from fuzzytorch.tables._reading import read_file
 
 # What generating a row takes of memory, in cells.

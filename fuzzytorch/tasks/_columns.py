@@ -8,33 +8,33 @@ import pandas as pd
 from fuzzytorch._errors import InputError
 from fuzzytorch._text import counted
 from fuzzytorch.settings import DataSettings, Limits, complete
-from fuzzytorch.tables import Origin, column_values, find_column, holds_numbers, holds_words, load_table
+from fuzzytorch.tables import Provenance, column_values, find_column, holds_numbers, holds_words, load_table
 from fuzzytorch.tabular import as_words
 
 
 @dataclass
 class Source:
-    """A table that was read from a file. Notes for the user collect in ``origin.notes``."""
+    """A table that was read from a file. Notes for the user collect in ``provenance.notes``."""
 
     data: DataSettings
     table: pd.DataFrame
-    origin: Origin
+    provenance: Provenance
 
     @classmethod
     def read(cls, data: DataSettings) -> "Source":
         table = load_table(data, Limits.of(complete({})["limits"]))
         if not len(table):
-            raise InputError(f"{Origin.of(table).source} has no rows.")
-        return cls(data, table, Origin.of(table))
+            raise InputError(f"{Provenance.of(table).source} has no rows.")
+        return cls(data, table, Provenance.of(table))
 
     def find(self, name: object) -> str:
-        return find_column(self.table, name, self.origin)
+        return find_column(self.table, name, self.provenance)
 
     def numbers(self, name: str) -> np.ndarray:
         column = self.table[self.find(name)]
         if column.isna().all():
             return np.full(len(column), np.nan)
-        return column_values(column, self.data.na_values, self.data.decimal, self.origin, None)
+        return column_values(column, self.data.na_values, self.data.decimal, self.provenance, None)
 
     def words(self, name: str) -> pd.Series:
         words = as_words(self.table[self.find(name)])
@@ -66,10 +66,10 @@ class Source:
             others = [name for name in self.table.columns if name != target]
             names = [name for name in others if not self._only_identifies_rows(name)]
             if skipped := [f'"{name}"' for name in others if name not in names]:
-                self.origin.notes.append(
+                self.provenance.notes.append(
                     f"Left out {counted(len(skipped), 'column')} that only name or count the rows: "
                     f"{', '.join(skipped)}. Choose columns with data.features."
                 )
         if not names:
-            raise InputError(f'{self.origin.source} has no column to predict "{target}" from.')
+            raise InputError(f'{self.provenance.source} has no column to predict "{target}" from.')
         return {name: self.holds_numbers(name) for name in names}

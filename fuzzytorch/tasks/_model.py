@@ -50,7 +50,7 @@ class TableModel:
         """Read the model's columns from a file, using the run's ``data`` settings with these ``changes``."""
         source = Source.read(self.settings.data.changed(**changes, target=None, features=list(self.numeric)))
         columns = source.columns(self.numeric)
-        for note in [*source.origin.notes, *self.encoding.surprises(columns)]:
+        for note in [*source.provenance.notes, *self.encoding.surprises(columns)]:
             log.info(note)
         return columns
 

@@ -89,11 +89,11 @@ def table_problem(settings: TaskSettings) -> TableProblem:
         raise InputError(f'"{target}" does not hold numbers. For words, use task=classification.')
     columns, known = source.columns(numeric), ~np.isnan(y)
     if not known.all():
-        source.origin.notes.append(f'Left out {counted(int((~known).sum()), "row")} without "{target}".')
+        source.provenance.notes.append(f'Left out {counted(int((~known).sum()), "row")} without "{target}".')
     columns, y = columns[known], y[known].astype(int if classes else float)
     if len(y) < _LEAST_ROWS:
         raise InputError(
-            f'{source.origin.source} has {counted(len(y), "row")} with "{target}", and needs {_LEAST_ROWS}.'
+            f'{source.provenance.source} has {counted(len(y), "row")} with "{target}", and needs {_LEAST_ROWS}.'
         )
 
     training, validation, test = split = settings.data.split
@@ -103,4 +103,4 @@ def table_problem(settings: TaskSettings) -> TableProblem:
     if not 0 < is_test.sum() < len(y) - 1:
         raise InputError(f"data.split={split} leaves too few of the {len(y)} rows for the test or for training.")
     share = min(validation / (training + validation), 0.9)
-    return TableProblem(target, classes, numeric, columns, y, is_test, share, written, source.origin.notes)
+    return TableProblem(target, classes, numeric, columns, y, is_test, share, written, source.provenance.notes)

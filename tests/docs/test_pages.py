@@ -40,7 +40,9 @@ def read(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", OTHERS, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "scale")) for page in OTHERS]
+)
 def test_the_code_blocks_run(page, load_csv, run, read):
     for name in ("load.csv", "newer.csv"):
         shutil.copy(load_csv, name)

@@ -228,6 +228,7 @@ def test_constraints_hold_after_a_huge_step(case, direction):
     assert_finite_forward_and_backward(layer, given)
 
 
+@pytest.mark.slow
 def test_compiles_as_one_graph_with_the_same_gradients(case):
     make, arguments = case
     layer, given = make(3).eval(), [one.clone().requires_grad_() for one in arguments(torch.randn(6, 3))]

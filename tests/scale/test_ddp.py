@@ -87,6 +87,7 @@ def test_ranks_end_alike_and_as_one_process_does(trained, series):
     assert Forecaster.load(trained / "run").metrics_ == torch.load(trained / "adam0.pt")[1]
 
 
+@pytest.mark.slow
 def test_the_command_starts_its_own_processes_and_leaves_none(cli, load_csv, tmp_path, monkeypatch):
     (spaced := tmp_path / "with a space").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(spaced))
@@ -144,6 +145,7 @@ def test_only_a_launchers_step_makes_ranks(monkeypatch):
     assert launched_rank({"devices": 1}) is None
 
 
+@pytest.mark.slow
 def test_the_default_model_trains_in_two_processes_on_shares_of_the_series(monkeypatch):
     months = np.arange(48)
     truth = np.outer(np.arange(1, 21), 100 + months + 20 * np.sin(months * np.pi / 6))

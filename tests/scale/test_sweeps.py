@@ -15,6 +15,7 @@ from tensorboard.plugins.hparams.metadata import (
 from fuzzytorch import Forecaster
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plugin", "options"),
     [("joblib", ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]), ("submitit", ["hydra/launcher=submitit_local"])],

@@ -53,7 +53,7 @@ class Options:
 
 
 @dataclass
-class Origin:
+class Provenance:
     """Where a table came from, and what the reader learnt about it. It travels in the DataFrame's ``attrs``.
 
     Attributes:
@@ -91,20 +91,20 @@ class Origin:
         return table
 
     @classmethod
-    def of(cls, table: object) -> "Origin":
-        """The origin that was attached to a table, or a blank one if the table did not come from our reader."""
+    def of(cls, table: object) -> "Provenance":
+        """The provenance that was attached to a table, or a blank one if the table did not come from our reader."""
         attrs = getattr(table, "attrs", {})
         if not isinstance(table, pd.DataFrame) or "line_word" not in attrs:
             return cls(attrs.get("source", "the table"))
-        origin = cls(attrs["source"], list(attrs["notes"]), dict(attrs["column_notes"]))
-        origin.line_word, origin.separator = attrs["line_word"], attrs["separator"]
+        provenance = cls(attrs["source"], list(attrs["notes"]), dict(attrs["column_notes"]))
+        provenance.line_word, provenance.separator = attrs["line_word"], attrs["separator"]
         if attrs["lines"]:
             runs = np.array(attrs["lines"].split(), dtype=np.int64)
             bounds, offsets = np.split(runs, [len(runs) // 2 + 1])
             # Once the caller has picked or reordered rows, the lines no longer hold.
             if table.index.equals(pd.RangeIndex(bounds[-1])):
-                origin.lines = np.arange(len(table)) + np.repeat(offsets, np.diff(bounds))
-        return origin
+                provenance.lines = np.arange(len(table)) + np.repeat(offsets, np.diff(bounds))
+        return provenance
 
 
 def excerpt(text: object) -> str:
