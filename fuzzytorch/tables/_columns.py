@@ -69,7 +69,7 @@ def column_values(
 ) -> np.ndarray:
     """Convert a column to floats, with NaN where a value is missing. Any other cell that is no number is an error.
 
-    Its notes are added to ``provenance``. ``recent`` are earlier values of the column, which can settle the decimal mark.
+    Notes on it go to ``provenance``. ``recent`` are its earlier values, which can settle the decimal mark.
     """
     name = str(column.name)
     column = read_numbers(column, markers, decimal_mark(decimal), provenance, recent)
