@@ -151,6 +151,7 @@ def test_a_long_series_of_little_noise_gets_least_squares():
     assert metrics["test"]["rmse"] < 1e-4
 
 
+@pytest.mark.slow
 def test_eight_rows_get_a_band_and_no_score_without_lightning(tmp_path):
     """Nor do the estimators import it. They are checked here, since each new process takes seconds to start."""
     series(monthly(8), "MS").rename_axis("time").to_csv(tmp_path / "a.csv")

@@ -79,6 +79,7 @@ def test_series_of_one_row_are_refused():
         Forecaster("tsk").fit(pd.DataFrame({"id": range(5000), "y": 1.0}), id="id")
 
 
+@pytest.mark.slow
 def test_onnx_takes_each_series_scale(sizes, tmp_path):
     forecaster = Forecaster("ntsk", 2, 2).fit(sizes, id="id")
     with pytest.warns(UserWarning, match="shift and stretch"):

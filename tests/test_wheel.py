@@ -5,6 +5,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 
 # One process runs all the commands, since each would spend most of its time importing.
@@ -19,6 +21,7 @@ runpy.run_path(sys.argv[1])["follow"](Path(sys.argv[2]))
 """
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_file_and_serves_the_example_project(tmp_path, load_csv):
     source = tmp_path / "source"
     for folder in ("fuzzytorch", "configs"):

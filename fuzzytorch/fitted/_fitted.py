@@ -107,7 +107,7 @@ class Fitted:
     def warn_if_less_history(self, panel: Panel) -> None:
         """Rules on raw windows forecast from any number of rows, so a table of only the newest would pass unnoticed."""
         fitted_lengths = np.r_[self.endings.panel.lengths, 0][self._places_of(panel)]
-        if isinstance(self.predictor.window, RawWindow) and (is_short := panel.lengths < fitted_lengths).any():
+        if isinstance(self.predictor.window, RawWindow) and (is_short := 2 * panel.lengths < fitted_lengths).any():
             series = int(is_short.argmax())
             warnings.warn(
                 f"The model reads the last {fitted_lengths[series]:,} rows, and {panel.described(series)} has only "

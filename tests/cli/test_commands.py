@@ -57,6 +57,7 @@ def test_help_describes_each_command(cli):
         (["train", "data.path={csv}", "data.target=x"], 2, {"torch", "lightning"}),
     ],
 )
+@pytest.mark.slow
 def test_commands_import_only_what_they_need(run, load_csv, tmp_path, arguments, status, absent):
     arguments = [argument.format(run=run, csv=load_csv) for argument in arguments]
     command = [sys.executable, "-X", "importtime", "-m", "fuzzytorch", *arguments]

@@ -84,6 +84,7 @@ def assert_resumes_to_the_same_result(cli, arguments, epoch):
         ("model=soit2fnn model.tune_steps=15 model.batch_size=100", 3, "SIGKILL"),
     ],
 )
+@pytest.mark.slow
 def test_a_killed_process_resumes_to_the_same_result(cli, train, settings, epoch, how):
     arguments, number = [*train, *settings.split()], signal.Signals[how]
     status, error = in_a_process(doomed, number, epoch, [*arguments, "out=cut"])
@@ -180,6 +181,7 @@ def test_files_that_are_not_a_runs_own_are_never_replaced(cli, train, table):
     ("settings", "limit"),
     [("data.lags=30000", "cells"), ("data.horizon=[20000]", "horizon"), ("model.n_rules=1000000000", "rules")],
 )
+@pytest.mark.slow
 def test_an_oversized_run_is_refused_within_a_memory_cap(tmp_path, settings, limit):
     import resource
 

@@ -41,7 +41,11 @@ def read(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "scale")) for page in OTHERS]
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in ("scale", "export")))
+        for page in OTHERS
+    ],
 )
 def test_the_code_blocks_run(page, load_csv, run, read):
     for name in ("load.csv", "newer.csv"):

@@ -16,7 +16,7 @@ onnx = pytest.importorskip("onnx")
 onnxruntime = pytest.importorskip("onnxruntime")
 pytest.importorskip("onnxscript")
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -61,7 +61,6 @@ def assert_same_forecasts(forecaster, plant, windows, folder):
 ALIKE = "auto gen_nmr gen_ntsk r_ntsk exts epl epl_plus pit2dfm pt1dfm it2dirm hdfm_paper"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name in LAG_MODELS if name not in ALIKE.split()])
 def test_onnxruntime_gives_each_models_forecasts_near_25000(model, released, plant, windows, tmp_path):
     assert_same_forecasts(released(model), plant, windows, tmp_path)
@@ -83,7 +82,6 @@ VARIANTS = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_onnxruntime_follows_the_options_that_no_preset_has(variant, released, plant, windows, tmp_path):
     assert_same_forecasts(released("tsk", VARIANTS[variant]()), plant, windows, tmp_path)
@@ -125,7 +123,6 @@ def test_a_missing_extra_is_named(released, tmp_path, monkeypatch):
         released("tsk").export(tmp_path / "model.onnx")
 
 
-@pytest.mark.slow
 def test_rules_on_raw_windows_export_with_their_gaps_columns_and_calendar(tmp_path):
     days, rng = pd.date_range("2022-01-01", periods=402), np.random.default_rng(0)
     table = pd.DataFrame({"price": rng.uniform(1, 2, 402), "visits": rng.normal(size=402)}, days)

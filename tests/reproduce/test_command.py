@@ -152,6 +152,7 @@ def test_rows_published_figures_and_the_kept_table_agree(name):
 
 
 @pytest.mark.parametrize("name", PAPERS)
+@pytest.mark.slow
 def test_recipes_are_valid_settings(name):
     recipes = {
         one

@@ -71,6 +71,7 @@ def trained(series, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_ranks_end_alike_and_as_one_process_does(trained, series):
     for name, arguments in CASES.items():
         (first, metrics), (second, _) = (torch.load(trained / f"{name}{rank}.pt") for rank in (0, 1))
