@@ -26,6 +26,7 @@ def default_table():
 
 
 @pytest.mark.parametrize("choice", [f"{group}={name}" for group in GROUPS for name in preset_names(group)])
+@pytest.mark.slow
 def test_every_config_composes_and_builds(choice, real_data, default_table):
     config = composed(choice, *["model=tsk"] * choice.startswith(("optimizer=", "scheduler=")))
     if published := config["data"]["published"]:

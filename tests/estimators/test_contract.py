@@ -72,6 +72,7 @@ def unlike_repeated_rows(estimator):
 
 @pytest.mark.usefixtures("small_forests")
 @parametrize_with_checks([*ESTIMATORS, E.EMG(), E.EPLKRLSDISCO()], expected_failed_checks=unlike_repeated_rows)
+@pytest.mark.slow
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
