@@ -1,22 +1,18 @@
 """``fuzzytorch explain``."""
 
-from fuzzytorch._errors import InputError, check_choice
 from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
 
 
 def run(arguments: list[str]) -> None:
     given = parse_with_newer_file(arguments, "id")
-    forecaster, path, options = load_forecaster(given), given.get("data.path"), reading_options(given)
-    table = forecaster.explain(path, data_options=options)
-    if (wanted := given.get("id")) is not None:
-        if "id" not in table:
-            raise InputError(f'The table has one series, so there is no id "{wanted}" to pick.')
-        names = table["id"].astype(str)
-        table = table[names == check_choice("id", wanted, names.unique().tolist())]
+    forecaster = load_forecaster(given)
+    fitted, endings = forecaster._fitted, forecaster._endings(given.get("data.path"), reading_options(given))
+    if given.get("id") is not None:
+        endings = endings.named(given["id"])
     from fuzzytorch.explain import parts_sentence, summary_rows
 
-    parts = forecaster.explain(path, by="part", data_options=options) if forecaster._fitted.plain_rules else None
-    print(forecaster.rules())
+    table, parts = fitted.explanation(endings), fitted.parts(endings) if fitted.plain_rules else None
+    print(fitted.rules)
     for name, series in table.groupby("id", sort=False) if "id" in table else [(None, table)]:
         for step in sorted({series["step"].min(), series["step"].max()}):
             print(

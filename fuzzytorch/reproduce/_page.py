@@ -54,16 +54,21 @@ def _cells(row: dict[Any, Any]) -> list[str]:
     ]
 
 
+def _shown(table: pd.DataFrame) -> pd.DataFrame:
+    """The table as text under its heads, without the columns that are empty."""
+    cells = pd.DataFrame(map(_cells, table.to_dict("records")), columns=_HEADS)
+    return cells.loc[:, (cells != "").any()]
+
+
 def _markdown_table(table: pd.DataFrame) -> str:
-    columns = [column for column in zip(_HEADS, *map(_cells, table.to_dict("records")), strict=True) if any(column[1:])]
-    head, *rows = (f"| {' | '.join(cells)} |" for cells in zip(*columns, strict=True))
-    return "\n".join([head, "|---" * len(columns) + "|", *rows])
+    cells = _shown(table)
+    head, *rows = (f"| {' | '.join(row)} |" for row in [cells.columns, *cells.to_numpy()])
+    return "\n".join([head, "|---" * len(cells.columns) + "|", *rows])
 
 
 def aligned(table: pd.DataFrame) -> str:
     """The main columns, for a terminal."""
-    cells = pd.DataFrame(map(_cells, table.to_dict("records")), columns=_HEADS).drop(columns=["Counted", "Why"])
-    return cells.loc[:, (cells != "").any()].to_string(index=False)
+    return _shown(table).drop(columns=["Counted", "Why"], errors="ignore").to_string(index=False)
 
 
 def tally(table: pd.DataFrame) -> str:
@@ -72,7 +77,7 @@ def tally(table: pd.DataFrame) -> str:
 
 
 def count(table: pd.DataFrame) -> str:
-    """Two sentences that count the verdicts on the paper's own model, taking each of its forecasts once."""
+    """Count the verdicts on the paper's own model, taking each of its forecasts once."""
     counted = table[table["counted"]]
     same, better, worse = ((counted["verdict"] == verdict).sum() for verdict in ("reproduced", "better", "worse"))
     causes = f" A run shows the cause of {counted['cause_known'].sum()} of the higher ones." * bool(worse)
