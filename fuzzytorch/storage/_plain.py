@@ -11,6 +11,16 @@ from fuzzytorch._errors import InputError
 TABLE_MODEL_FORMAT = "fuzzytorch-table-model"
 
 
+def _check_sums(path: Path) -> None:
+    """A torch file is a zip archive with a checksum for each entry, which ``torch.load`` does not look at."""
+    with zipfile.ZipFile(path) as archive:
+        # torch can be told to write no checksums, and then leaves them all at zero.
+        has_sums = any(entry.CRC for entry in archive.infolist())
+        damaged = archive.testzip() if has_sums else None
+    if damaged is not None:
+        raise zipfile.BadZipFile(f"{damaged} does not match its checksum")
+
+
 def load_plain(path: Path, what: str) -> Any:
     """Load a torch file that holds nothing but tensors and plain values. ``what`` names it in messages."""
     import torch
@@ -18,6 +28,7 @@ def load_plain(path: Path, what: str) -> Any:
     if not path.is_file():
         raise InputError(f"There is no {what} {path}.")
     try:
+        _check_sums(path)
         with warnings.catch_warnings(action="ignore"):
             return torch.load(path, map_location="cpu", weights_only=True)
     except Exception as error:  # torch raises many types for a damaged file

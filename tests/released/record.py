@@ -23,7 +23,7 @@ from fuzzytorch.settings._presets import GROUPS, complete, preset, preset_names
 
 HERE = Path(__file__).parent
 PACKAGES = ("backtest", "callbacks", "cli", "data", "estimators", "evaluation", "explain", "functional", "layers")
-PACKAGES += ("models", "nets", "optim", "export", "written")
+PACKAGES += ("models", "nets", "optim", "export", "written", "features", "pretrained")
 CASES = {
     "tsk": {"n_rules": 2},
     "soit2fnn": {"n_rules": 2},
