@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError, check_choice, memory_checked
-from fuzzytorch.samples import prepare
-from fuzzytorch.series import Panel, log_reading, make_panel, read_panel
-from fuzzytorch.settings import READING_SETTINGS, RunSettings, overlay, plain_values, without_none
-from fuzzytorch.storage import MODEL_FILE, run_folder
-from fuzzytorch.tables import ForeignTable, load_table
+from fuzzytorch._inputs.reading import ForeignTable, load_table
+from fuzzytorch._inputs.samples import prepare
+from fuzzytorch._inputs.series import Panel, log_reading, make_panel, read_panel
+from fuzzytorch._inputs.settings import READING_SETTINGS, RunSettings, overlay, plain_values, without_none
+from fuzzytorch._outputs.storage import MODEL_FILE, run_folder
 
 # torch is imported where it is first needed, so that a mistake in the input is reported at once.
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from torch import nn
 
+    from fuzzytorch._forecasting.predictors import Endings, Fitted
+    from fuzzytorch._runs.forecast import Forecasts
     from fuzzytorch.backtest import Backtest
     from fuzzytorch.explain import Rules
-    from fuzzytorch.fitted import Endings, Fitted
-    from fuzzytorch.fitting import Forecasts
 
 __all__ = ["Forecaster"]
 
@@ -155,7 +155,7 @@ class Forecaster:
             settings, problem = prepare(settings.changed(out=asked.out, overwrite=False, resume=False), panel)
             log_reading(problem.panel)
 
-            from fuzzytorch.fitting import run
+            from fuzzytorch._runs.forecast import run
 
             self._result, self._test = run(settings, problem, folder)
         return self
@@ -244,7 +244,7 @@ class Forecaster:
         Returns:
             This forecaster, updated.
         """
-        from fuzzytorch.streams import updated
+        from fuzzytorch._forecasting.updates import updated
 
         self._result = updated(self._fitted, self._newer(table, data_options))
         return self
@@ -288,7 +288,7 @@ class Forecaster:
         """
         from matplotlib import pyplot
 
-        from fuzzytorch.figures import draw_forecast
+        from fuzzytorch._outputs.figures import draw_forecast
 
         fitted, endings = self._fitted, self._endings(table, data_options)
         endings = endings.first() if id is None else endings.named(id)
@@ -365,7 +365,7 @@ class Forecaster:
         Args:
             path: The file to write. If it is a folder, or ends in a slash, ``model.pt`` is written there.
         """
-        from fuzzytorch.fitted import save_model
+        from fuzzytorch._forecasting.predictors import save_model
 
         folder = os.fspath(path).endswith(("/", os.sep))
         save_model(self._fitted, Path(path).expanduser() / (MODEL_FILE if folder else ""))
@@ -397,7 +397,7 @@ class Forecaster:
         Returns:
             A forecaster that can do all that the saved one could, except give its ``predictions_``.
         """
-        from fuzzytorch.fitted import load_model
+        from fuzzytorch._forecasting.predictors import load_model
 
         forecaster = cls()
         forecaster._result = load_model(Path(path).expanduser(), trust)

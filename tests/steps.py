@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from fuzzytorch.samples import prepare
-from fuzzytorch.series import make_panel, read_panel
-from fuzzytorch.settings import RunSettings, preset_names
-from fuzzytorch.tables import load_table
+from fuzzytorch._inputs.reading import load_table
+from fuzzytorch._inputs.samples import prepare
+from fuzzytorch._inputs.series import make_panel, read_panel
+from fuzzytorch._inputs.settings import RunSettings, preset_names
 
 
 def table_of(**data):

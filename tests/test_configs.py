@@ -5,8 +5,8 @@ import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
-from fuzzytorch.methods import method_for
-from fuzzytorch.settings._presets import GROUPS, complete, preset, preset_names
+from fuzzytorch._inputs.settings._presets import GROUPS, complete, preset, preset_names
+from fuzzytorch._learning.methods import method_for
 from tests.steps import prepared, table_of
 
 

@@ -6,7 +6,7 @@ import pytest
 import torch
 
 from fuzzytorch import Forecaster
-from fuzzytorch.settings._presets import preset, preset_names
+from fuzzytorch._inputs.settings._presets import preset, preset_names
 
 # These differ from emg only in their step and their firing, which tests/estimators/test_evolving.py holds.
 LIKE_EMG = ("ets", "simpl_ets", "exts", "epl", "epl_plus")

@@ -11,9 +11,9 @@ import pytest
 import torch
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._forecasting.updates import _correction, _learners
+from fuzzytorch._outputs.storage import locked
 from fuzzytorch.estimators import ExTS
-from fuzzytorch.storage import locked
-from fuzzytorch.streams import _correction, _learners
 from tests.steps import released_file
 
 pytestmark = pytest.mark.filterwarnings("ignore:At the end of", "ignore:The errors have drifted")

@@ -10,9 +10,9 @@ import torch
 from torch import Tensor
 
 from experiments.benchmark.harness import Result, Side, Work, check_agreement, measure
+from fuzzytorch._learning.structure import ModuleRecipe, bank_outputs
 from fuzzytorch.layers import TSK, FuzzyStack
 from fuzzytorch.optim import AdaBound
-from fuzzytorch.structure import ModuleRecipe, bank_outputs
 
 
 def train_batched(stack: FuzzyStack, recipe: ModuleRecipe, x: Tensor, y: Tensor) -> Tensor:

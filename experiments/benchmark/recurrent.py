@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 
 from experiments.benchmark.harness import Result, Side, Work, check_agreement, measure
+from fuzzytorch._learning.structure import StateProblem
 from fuzzytorch.functional import exponential_memory
 from fuzzytorch.nets import MFRFNNNet
-from fuzzytorch.structure import StateProblem
 
 
 def algorithm_1(

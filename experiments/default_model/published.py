@@ -16,8 +16,8 @@ from sklearn.linear_model import Ridge
 
 from experiments.default_model.competitions import geometric_mean, header, row
 from fuzzytorch import Forecaster
+from fuzzytorch._inputs.settings import preset, preset_names
 from fuzzytorch.data import read_table
-from fuzzytorch.settings import preset, preset_names
 
 LAGS, HORIZONS = 24, (1, 12)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.storage import write_atomically
+from fuzzytorch._outputs.storage import write_atomically
 
 TABLES = ("summary", "scores", "tests", "forecasts", "folds", "search", "curve", "failures")
 PICTURE = "curve.png"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.samples import PARTS, Problem, Split, prepare
-from fuzzytorch.series import Panel
-from fuzzytorch.settings import RunSettings
+from fuzzytorch._inputs.samples import PARTS, Problem, Split, prepare
+from fuzzytorch._inputs.series import Panel
+from fuzzytorch._inputs.settings import RunSettings
 
 
 @dataclass(frozen=True)

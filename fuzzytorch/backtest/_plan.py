@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, suggestion
-from fuzzytorch.backtest._folds import Fold, cut_folds
-from fuzzytorch.samples import Problem, prepare
-from fuzzytorch.series import Panel, seasons
-from fuzzytorch.settings import (
+from fuzzytorch._inputs.samples import Problem, prepare
+from fuzzytorch._inputs.series import Panel, seasons
+from fuzzytorch._inputs.settings import (
     Config,
     DataDefaults,
     Demand,
@@ -22,6 +21,7 @@ from fuzzytorch.settings import (
     preset,
     preset_names,
 )
+from fuzzytorch.backtest._folds import Fold, cut_folds
 
 if TYPE_CHECKING:
     from fuzzytorch.backtest._result import Backtest

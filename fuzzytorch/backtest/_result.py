@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._outputs.storage import csv_text, locked
 from fuzzytorch.backtest._folder import PICTURE, TABLES, check_folder, write_folder
-from fuzzytorch.storage import csv_text, locked
 
 # The command checks its input through this package, so torch and matplotlib wait until they are needed.
 if TYPE_CHECKING:

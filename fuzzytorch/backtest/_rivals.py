@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.settings import as_list
+from fuzzytorch._inputs.settings import as_list
 
 
 def is_rival(entry: Any) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._logs import progress_bar, quieter
+from fuzzytorch._runs.forecast import mase_units
 from fuzzytorch._text import counted
 from fuzzytorch.backtest._folds import Fold
 from fuzzytorch.backtest._plan import REGRESSORS, Plan
@@ -17,7 +18,6 @@ from fuzzytorch.backtest._result import Backtest
 from fuzzytorch.backtest._tables import curve_table, losses_by_time, significance_table, summary_table
 from fuzzytorch.backtest._trials import Trial, baseline_trial, check_models, model_trial, warm_up
 from fuzzytorch.evaluation import seed_keys
-from fuzzytorch.fitting import mase_units
 
 _SEARCH_COLUMNS = ["model", "fold", "seed", "settings", "n_rules", "validation_rmse", "chosen"]
 _FAILURE_COLUMNS = ["model", "fold", "seed", "settings", "error"]

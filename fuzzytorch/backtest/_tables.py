@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from fuzzytorch._runs.forecast import Forecasts
 from fuzzytorch.evaluation import diebold_mariano, welch
-from fuzzytorch.fitting import Forecasts
 
 _TEST_COLUMNS = ["model", "other", "n_origins", "dm_statistic", "dm_p", "welch_statistic", "welch_p"]
 # An error this small beside the value itself is rounding, which would otherwise decide between two exact models.

@@ -10,6 +10,10 @@ import numpy as np
 import torch
 
 from fuzzytorch._errors import InputError, optional
+from fuzzytorch._forecasting.predictors import Fitted, checked_finite
+from fuzzytorch._forecasting.updates import forecasts_in_turn
+from fuzzytorch._learning.methods import method_for
+from fuzzytorch._runs.forecast import Forecasts, fit
 from fuzzytorch.backtest._folds import Fold
 from fuzzytorch.backtest._plan import REGRESSORS, Plan
 from fuzzytorch.evaluation import (
@@ -22,10 +26,6 @@ from fuzzytorch.evaluation import (
     seasonal_naive,
     statistical,
 )
-from fuzzytorch.fitted import Fitted, checked_finite
-from fuzzytorch.fitting import Forecasts, fit
-from fuzzytorch.methods import method_for
-from fuzzytorch.streams import forecasts_in_turn
 
 
 @dataclass(frozen=True)

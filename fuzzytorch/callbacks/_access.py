@@ -8,12 +8,12 @@ from lightning.pytorch import LightningModule, Trainer
 from torch import Tensor
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._learning.structure import ALONE, Ranks
 from fuzzytorch.callbacks._rows import Rows
 from fuzzytorch.callbacks._samples import check_observed
 from fuzzytorch.functional import Equations, add_equations, by_output, observed_errors
 from fuzzytorch.layers import RuleSystem
 from fuzzytorch.nets import RecurrentNet
-from fuzzytorch.structure import ALONE, Ranks
 
 
 def errors_of(module: torch.nn.Module, rows: Rows, state: Tensor | None = None) -> tuple[Tensor, Tensor | None]:

@@ -4,8 +4,8 @@ from typing import Any
 
 from lightning.pytorch import LightningModule
 
+from fuzzytorch._learning.evolving import Census, evolving_system
 from fuzzytorch.callbacks._search import Search
-from fuzzytorch.evolving import Census, evolving_system
 from fuzzytorch.nets import EvolvingNet
 
 # The browser shows no more points than this in a curve.

@@ -8,10 +8,7 @@ from lightning.pytorch import LightningModule
 from torch import Tensor
 
 from fuzzytorch._errors import check_choice, check_count, check_number
-from fuzzytorch.callbacks._access import ranks_of
-from fuzzytorch.callbacks._search import Search
-from fuzzytorch.nets import DeepFuzzyNet
-from fuzzytorch.structure import (
+from fuzzytorch._learning.structure import (
     Data,
     ModuleRecipe,
     bank_outputs,
@@ -20,6 +17,9 @@ from fuzzytorch.structure import (
     step_seed,
     weak_modules,
 )
+from fuzzytorch.callbacks._access import ranks_of
+from fuzzytorch.callbacks._search import Search
+from fuzzytorch.nets import DeepFuzzyNet
 
 _POINTS_PER_CURVE = 10
 

@@ -8,10 +8,10 @@ from lightning.pytorch import LightningModule
 from torch import Tensor
 
 from fuzzytorch._errors import check_count, check_number
+from fuzzytorch._learning.structure import StateProblem, step_generator
 from fuzzytorch.callbacks._search import Search
 from fuzzytorch.nets import MFRFNNNet
 from fuzzytorch.optim import ParticleSwarm, check_method, minimise_with
-from fuzzytorch.structure import StateProblem, step_generator
 
 
 class StateSearch(Search):

@@ -4,11 +4,7 @@ from typing import Any
 
 from lightning.pytorch import LightningModule, Trainer
 
-from fuzzytorch.callbacks._access import squared_error
-from fuzzytorch.callbacks._rows import Rows
-from fuzzytorch.callbacks._search import Search
-from fuzzytorch.nets import NFISiSNet
-from fuzzytorch.structure import (
+from fuzzytorch._learning.structure import (
     Ensemble,
     Genetics,
     HoldOut,
@@ -19,6 +15,10 @@ from fuzzytorch.structure import (
     best_trial,
     check_metric,
 )
+from fuzzytorch.callbacks._access import squared_error
+from fuzzytorch.callbacks._rows import Rows
+from fuzzytorch.callbacks._search import Search
+from fuzzytorch.nets import NFISiSNet
 
 
 def _install(rules: PartitionRules, module: LightningModule, rows: Rows) -> None:

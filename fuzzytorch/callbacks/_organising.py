@@ -7,12 +7,12 @@ from lightning.pytorch import LightningModule, Trainer
 from lightning.pytorch.strategies import DDPStrategy
 
 from fuzzytorch._errors import check_count, check_number
+from fuzzytorch._learning.structure import Organiser
 from fuzzytorch.callbacks._access import own_rows, ranks_of, rule_system, solve, squared_error
 from fuzzytorch.callbacks._keep_best import KeepBest
 from fuzzytorch.callbacks._least_squares import LeastSquaresConsequents
 from fuzzytorch.callbacks._samples import training_samples, validation_samples
 from fuzzytorch.callbacks._starting import any_given, is_starting
-from fuzzytorch.structure import Organiser
 
 
 class SelfOrganisation(KeepBest):

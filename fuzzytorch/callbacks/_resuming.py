@@ -11,7 +11,7 @@ from lightning.pytorch import Callback, LightningModule, Trainer
 from lightning.pytorch.callbacks import Checkpoint
 from lightning.pytorch.plugins.io import TorchCheckpointIO
 
-from fuzzytorch.structure import step_seed
+from fuzzytorch._learning.structure import step_seed
 
 
 class EpochSeeding(Callback):

@@ -5,10 +5,10 @@ from lightning.pytorch import Callback, LightningModule, Trainer
 from torch import Tensor
 
 from fuzzytorch._errors import check_count, check_number
+from fuzzytorch._learning.structure import elbow, within_cluster_errors
 from fuzzytorch.callbacks._samples import training_samples
 from fuzzytorch.callbacks._starting import any_given, given_tensors, is_starting
 from fuzzytorch.nets import RIT2FISNet
-from fuzzytorch.structure import elbow, within_cluster_errors
 
 
 class ElbowRules(Callback):

@@ -4,10 +4,10 @@ from typing import Any
 
 from lightning.pytorch import Callback, LightningModule, Trainer
 
+from fuzzytorch._learning.structure import draw_seed
 from fuzzytorch.callbacks._rows import Rows
 from fuzzytorch.callbacks._samples import training_samples, validation_samples
 from fuzzytorch.callbacks._starting import given_tensors, is_starting
-from fuzzytorch.structure import draw_seed
 
 
 def loss_is_monitored(trainer: Trainer) -> bool:

@@ -7,11 +7,11 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from fuzzytorch._errors import InputError, check_flag
+from fuzzytorch._inputs.settings import Config, as_list
 from fuzzytorch.backtest import check_folder, check_shared, settings_by_model, without_rivals
 from fuzzytorch.cli._arguments import text_value
 from fuzzytorch.cli._composing import has_own_configs, run_jobs
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.settings import Config, as_list
 
 _BACKTEST_KEYS = ("models", "baselines", "folds", "window", "seeds", "season", "update")
 _NO_SWEEP = "compare takes lists instead of -m, as in models=[tsk,ntsk] seeds=[0,1,2] grid.n_rules=[2,4,8]."

@@ -18,10 +18,7 @@ from omegaconf import DictConfig, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from fuzzytorch._errors import InputError, check_choice, optional, suggestion, unknown_choice
-from fuzzytorch.cli._arguments import text_value
-from fuzzytorch.cli._messages import plain_messages
-from fuzzytorch.cli._overrides import escaped, override, quoted, refers_to_settings, resolved
-from fuzzytorch.settings import (
+from fuzzytorch._inputs.settings import (
     CLASS_GROUPS,
     CONFIG_PACKAGE,
     GROUPS,
@@ -33,7 +30,10 @@ from fuzzytorch.settings import (
     read_config,
     with_legacy_defaults,
 )
-from fuzzytorch.storage import unfinished_part
+from fuzzytorch._outputs.storage import unfinished_part
+from fuzzytorch.cli._arguments import text_value
+from fuzzytorch.cli._messages import plain_messages
+from fuzzytorch.cli._overrides import escaped, override, quoted, refers_to_settings, resolved
 
 # Hydra is to write and log nothing of its own.
 _SILENT = [

@@ -1,7 +1,7 @@
 """``fuzzytorch list``."""
 
 from fuzzytorch._errors import check_choice
-from fuzzytorch.settings import GROUPS, preset_names, preset_summary
+from fuzzytorch._inputs.settings import GROUPS, preset_names, preset_summary
 
 
 def run(arguments: list[str]) -> None:

@@ -10,8 +10,8 @@ from omegaconf.errors import GrammarParseError, OmegaConfBaseException
 from omegaconf.grammar_parser import parse
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._inputs.settings import GROUPS, Config, complete, preset_names
 from fuzzytorch.cli._arguments import LIST_KEYS, TEXT_KEYS, key_and_value, split_items, text_value
-from fuzzytorch.settings import GROUPS, Config, complete, preset_names
 
 # In these, ${...} refers to other settings. In the name of a column it is only text.
 _PATH_KEYS = ("out", "data.path", "data.dir")

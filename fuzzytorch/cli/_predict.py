@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._outputs.storage import csv_text, run_files, write_atomically
 from fuzzytorch._text import counted
 from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
-from fuzzytorch.storage import csv_text, run_files, write_atomically
 
 
 def run(arguments: list[str]) -> None:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from fuzzytorch._forecasting.predictors import Fitted
 from fuzzytorch._text import counted
 from fuzzytorch.explain import decimals_for, fixed
-from fuzzytorch.fitted import Fitted
 
 _MOST_STEPS, _MOST_RULES = 7, 2
 

@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._text import counted
-from fuzzytorch.cli._arguments import count_value, parse, required, split_items
-from fuzzytorch.reproduce import (
+from fuzzytorch._outputs.storage import write_atomically
+from fuzzytorch._runs.reproduce import (
     PAPERS,
     Runs,
     aligned,
@@ -18,7 +17,8 @@ from fuzzytorch.reproduce import (
     page,
     tally,
 )
-from fuzzytorch.storage import write_atomically
+from fuzzytorch._text import counted
+from fuzzytorch.cli._arguments import count_value, parse, required, split_items
 
 _MOST_ROWS_PRINTED = 30
 

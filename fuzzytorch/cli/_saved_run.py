@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from fuzzytorch._inputs.settings import READING_SETTINGS
 from fuzzytorch.cli._arguments import parse, required
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.settings import READING_SETTINGS
 
 
 def parse_with_newer_file(arguments: list[str], *keys: str) -> dict[str, Any]:

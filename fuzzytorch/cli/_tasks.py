@@ -7,13 +7,28 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from fuzzytorch._errors import InputError, check_choice
+from fuzzytorch._inputs.settings import (
+    FILE_KEYS,
+    TASK_DATA_KEYS,
+    TASK_DEFAULTS,
+    TASKS,
+    Config,
+    TaskSettings,
+    read_config,
+)
+from fuzzytorch._outputs.storage import (
+    csv_text,
+    is_table_model,
+    model_path,
+    new_run_folder,
+    run_files,
+    write_atomically,
+)
 from fuzzytorch._text import counted
 from fuzzytorch.cli._arguments import count_value, key_and_value, parse, required, text_value
-from fuzzytorch.settings import FILE_KEYS, TASK_DATA_KEYS, TASK_DEFAULTS, TASKS, Config, TaskSettings, read_config
-from fuzzytorch.storage import csv_text, is_table_model, model_path, new_run_folder, run_files, write_atomically
 
 if TYPE_CHECKING:
-    from fuzzytorch.tasks import TableModel
+    from fuzzytorch._runs.regression import TableModel
 
 # The values of these keys are parsed as YAML. All others are paths and names, which stay as they were typed.
 _YAML_KEYS = ("add_rules", "steps", "seed", "overwrite", "data.split")
@@ -51,7 +66,7 @@ def _train(arguments: list[str]) -> None:
         if key != "config":
             config |= {section: {**(config.get(section) or {}), name: value}} if section else {name: value}
     settings = TaskSettings.given(config)
-    from fuzzytorch.tasks import run_task
+    from fuzzytorch._runs.regression import run_task
 
     out = Path(settings.out or new_run_folder()).expanduser()
     print(f"{run_task(settings, out)}\nThe predictions, rules, report and model are in {out}")
@@ -59,7 +74,7 @@ def _train(arguments: list[str]) -> None:
 
 def _loaded(arguments: list[str], *keys: str) -> tuple["TableModel", dict[str, Any], dict[str, Any]]:
     """Load the run's model. Also returns all the parsed arguments, and the ``data`` settings among them."""
-    from fuzzytorch.tasks import TableModel
+    from fuzzytorch._runs.regression import TableModel
 
     given = parse(arguments, ("run", *keys))
     data = {key.removeprefix("data."): value for key, value in given.items() if key.startswith("data.")}
@@ -92,7 +107,7 @@ def _predict(arguments: list[str]) -> None:
 
 
 def _explain(arguments: list[str]) -> None:
-    from fuzzytorch.tasks import legend
+    from fuzzytorch._runs.regression import legend
 
     model, given, data = _loaded(arguments, "row", *_READING)
     why = ""
@@ -110,8 +125,8 @@ def _explain(arguments: list[str]) -> None:
 
 
 def _export(arguments: list[str]) -> None:
+    from fuzzytorch._runs.regression import WrittenRules
     from fuzzytorch.export import write_fis
-    from fuzzytorch.tasks import WrittenRules
 
     model, given, _ = _loaded(arguments, "format", "out")
     if not isinstance(model.rules, WrittenRules):

@@ -10,10 +10,10 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._inputs.settings import Config
+from fuzzytorch._outputs.storage import FolderInUseError, new_run_folder
 from fuzzytorch.cli._composing import WHICH_RUN, run_jobs
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.settings import Config
-from fuzzytorch.storage import FolderInUseError, new_run_folder
 
 _ERRORS = "Errors on the test rows, beside simple baselines (lower is better, except for R2):\n"
 

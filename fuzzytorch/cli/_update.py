@@ -3,10 +3,19 @@
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._outputs.storage import (
+    MODEL_FILE,
+    csv_text,
+    is_run,
+    json_text,
+    locked,
+    model_path,
+    run_files,
+    write_atomically,
+)
 from fuzzytorch.cli._arguments import required
 from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, reading_options
 from fuzzytorch.forecaster import Forecaster
-from fuzzytorch.storage import MODEL_FILE, csv_text, is_run, json_text, locked, model_path, run_files, write_atomically
 
 
 def _check_out(out: Path, model: Path, data: Path) -> None:

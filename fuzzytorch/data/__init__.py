@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fuzzytorch.tables import (
+from fuzzytorch._inputs.reading import (
     add_noise,
     ice_cream,
     lorenz,
@@ -14,7 +14,7 @@ from fuzzytorch.tables import (
 )
 
 if TYPE_CHECKING:
-    from fuzzytorch.training import WindowDataModule
+    from fuzzytorch._learning.trainer import WindowDataModule
 
 __all__ = [
     "WindowDataModule",
@@ -32,7 +32,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that reading a file does not wait for Lightning.
     if name == "WindowDataModule":
-        from fuzzytorch.training import WindowDataModule
+        from fuzzytorch._learning.trainer import WindowDataModule
 
         return WindowDataModule
     raise AttributeError(f"module 'fuzzytorch.data' has no attribute {name!r}")

@@ -119,7 +119,7 @@ class RuleEstimator(BaseEstimator):
         """
         from matplotlib import pyplot
 
-        from fuzzytorch.figures import draw_histograms
+        from fuzzytorch._outputs.figures import draw_histograms
 
         named = self._named_rules()[member]
         figure = pyplot.figure(layout="constrained")

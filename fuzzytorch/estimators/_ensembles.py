@@ -4,9 +4,9 @@ from typing import ClassVar
 
 from torch import Tensor
 
+from fuzzytorch._learning.structure import HoldOut, PartitionSettings, Subspaces, best_trial
 from fuzzytorch.estimators._base import RuleRegressor
 from fuzzytorch.nets import NFISiSNet
-from fuzzytorch.structure import HoldOut, PartitionSettings, Subspaces, best_trial
 
 
 class _RandomSubspaces(RuleRegressor):

@@ -9,8 +9,8 @@ from sklearn.utils import Tags
 from torch import Tensor
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._learning.evolving import EvolvingSystem, evolving_system
 from fuzzytorch.estimators._base import RuleRegressor
-from fuzzytorch.evolving import EvolvingSystem, evolving_system
 from fuzzytorch.nets import EvolvingNet
 
 # Words and histograms refer to this many of the latest rows.

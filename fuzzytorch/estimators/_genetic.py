@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from torch import Tensor
 
+from fuzzytorch._learning.structure import Genetics, HoldOut, PartitionRules
 from fuzzytorch.estimators._base import RuleRegressor
 from fuzzytorch.estimators._partition import OneRuleBase
-from fuzzytorch.structure import Genetics, HoldOut, PartitionRules
 
 
 class _Genetic(RuleRegressor, OneRuleBase):

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from torch import Tensor
 
 from fuzzytorch._errors import check_choice
+from fuzzytorch._learning.structure import Ensemble, Groups, Partitioner, PartitionRules, PartitionSettings
 from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
 from fuzzytorch.functional import row_weights
 from fuzzytorch.nets import NFISiSNet
-from fuzzytorch.structure import Ensemble, Groups, Partitioner, PartitionRules, PartitionSettings
 
 
 class OneRuleBase(RuleEstimator):

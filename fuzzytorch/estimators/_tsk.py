@@ -16,10 +16,7 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from fuzzytorch._errors import InputError, check_count, check_number
-from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
-from fuzzytorch.functional import draw_by_weight, moments
-from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet
-from fuzzytorch.tabular import (
+from fuzzytorch._learning.table_rules import (
     Encoding,
     TableRules,
     WordedRules,
@@ -28,6 +25,9 @@ from fuzzytorch.tabular import (
     held_out_rows,
     learn_rules,
 )
+from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
+from fuzzytorch.functional import draw_by_weight, moments
+from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from fuzzytorch._inputs.samples import Part, Problem, some_of
 from fuzzytorch.functional import Equations, add_equations, normal_equations, solve_rules
-from fuzzytorch.samples import Part, Problem, some_of
 
 _RIDGE_PENALTIES = (1e4, 1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-6)
 # Ridge gains little from more data, so it reads the samples that fill this many cells, but at least this many samples.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fuzzytorch.samples import Windows
+from fuzzytorch._inputs.samples import Windows
 
 # The recent rows whose movement sets an interval's width, and how many of them there must be.
 VOLATILITY_ROWS, _LEAST_ROWS = 48, 8

@@ -8,10 +8,10 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from fuzzytorch._inputs.samples import Part, Problem
+from fuzzytorch._learning.structure import forked_random_state
 from fuzzytorch.evaluation._baselines import plain_lags
 from fuzzytorch.functional import observed_errors
-from fuzzytorch.samples import Part, Problem
-from fuzzytorch.structure import forked_random_state
 
 _HIDDEN, _BATCH, _LR = 32, 64, 5e-3
 _MOST_ROUNDS, _PATIENCE = 60, 8

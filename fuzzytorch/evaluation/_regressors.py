@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fuzzytorch._inputs.samples import Problem, some_of
 from fuzzytorch.evaluation._baselines import plain_lags
-from fuzzytorch.samples import Problem, some_of
 
 # An SVR's time grows faster than the square of its samples.
 _MOST_SVR_SAMPLES = 5000

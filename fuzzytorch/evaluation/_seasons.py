@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
+from fuzzytorch._inputs.series import Panel, opening_seasons, seasons, seconds_per_step
 from fuzzytorch.features import DAY, WindowSpec, choose_window
-from fuzzytorch.series import Panel, opening_seasons, seasons, seconds_per_step
 
 # More series than this hold enough holidays for tuning to learn them.
 _FEW_SERIES = 8

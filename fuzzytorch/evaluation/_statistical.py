@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from fuzzytorch._errors import optional
-from fuzzytorch.samples import Problem
+from fuzzytorch._inputs.samples import Problem
 
 STATISTICAL = {"auto_ets": "AutoETS", "auto_theta": "AutoTheta"}
 # Both models forget quickly and cost more with every row, so they are fitted on, and run over, the latest rows alone.

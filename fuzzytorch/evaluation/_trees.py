@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from fuzzytorch._inputs.samples import Problem
 from fuzzytorch.evaluation._baselines import plain_lags
-from fuzzytorch.samples import Problem
 
 _MOST_ROUNDS = 100
 

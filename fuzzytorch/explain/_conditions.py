@@ -11,11 +11,11 @@ from itertools import groupby
 
 import numpy as np
 
+from fuzzytorch._inputs.series import Clock
 from fuzzytorch.explain._breakdown import decimals_for, fixed
 from fuzzytorch.explain._subjects import Subject
 from fuzzytorch.explain._time_words import duration
 from fuzzytorch.nets import FuzzySet
-from fuzzytorch.series import Clock
 
 # The per cent of the data at which each word begins and ends.
 WORDS = {

@@ -8,12 +8,12 @@ import pandas as pd
 import torch
 from torch import Tensor
 
+from fuzzytorch._inputs.samples import Window
 from fuzzytorch._text import figure
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.explain._words import MOST_NAMED, conditions
 from fuzzytorch.nets import Net
-from fuzzytorch.samples import Window
 
 FORECAST = "forecast"
 # An input is outside a rule when the geometric mean of its memberships is below this.

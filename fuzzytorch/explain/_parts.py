@@ -2,11 +2,11 @@
 
 from itertools import takewhile
 
+from fuzzytorch._inputs.samples import Window
+from fuzzytorch._inputs.series import Panel, seasons
 from fuzzytorch.explain._breakdown import HELD, LATEST
 from fuzzytorch.explain._time_words import season_words
 from fuzzytorch.features import Label, WindowSpec
-from fuzzytorch.samples import Window
-from fuzzytorch.series import Panel, seasons
 
 LEVEL, TREND, LAST_YEAR, EARLIER_CYCLES = "level", "trend", "earlier years", "earlier cycles"
 _MEANINGS = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fuzzytorch._inputs.series import Panel
 from fuzzytorch.explain._breakdown import LATEST, decimals_for, fixed, whole_amounts
 from fuzzytorch.explain._conditions import OR_AS_LATELY, Phrase, phrase, unmet_phrase
 from fuzzytorch.explain._named_rules import NamedRules
@@ -13,7 +14,6 @@ from fuzzytorch.explain._profile import Profile
 from fuzzytorch.explain._subjects import Subject, flag_words
 from fuzzytorch.explain._time_words import duration
 from fuzzytorch.nets import FuzzySet
-from fuzzytorch.series import Panel
 
 PLAIN_LEGEND = (
     "Each rule makes a forecast of its own: the latest value, plus a few named parts. The model's forecast is their "

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from fuzzytorch._inputs.samples import Window
+from fuzzytorch._inputs.series import IS_WORD, Panel
 from fuzzytorch.explain._parts import column_of
 from fuzzytorch.explain._time_words import duration, last, season_words
 from fuzzytorch.features import Label, WindowSpec
-from fuzzytorch.samples import Window
-from fuzzytorch.series import IS_WORD, Panel
 
 Kind = Literal["amount", "change", "switch", "score", "hour", "weekday", "date", "step"]
 

@@ -1,7 +1,7 @@
 """Numbers of rows as the times that they stand for."""
 
+from fuzzytorch._inputs.series import Clock, seasons
 from fuzzytorch._text import counted
-from fuzzytorch.series import Clock, seasons
 
 _CYCLES = {"year": ("year", "yearly"), "weekday": ("week", "weekly"), "hour": ("day", "daily")}
 _UNITS = {"day": "day", "month": "month", "month_end": "month"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
+from fuzzytorch._inputs.samples import Scaling, Window, timed
 from fuzzytorch._text import figure
-from fuzzytorch.samples import Scaling, Window, timed
 
 WORDS = ("very low", "low", "medium", "high", "very high")
 

@@ -5,13 +5,13 @@ import pandas as pd
 import torch
 from torch import Tensor
 
+from fuzzytorch._inputs.samples import timed
 from fuzzytorch.explain._explanation import FORECAST
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.explain._words import conditions
 from fuzzytorch.features import Label, WindowSpec
 from fuzzytorch.nets import FuzzySet, Reasons, Rule, RuleBase, WindowRulesNet
-from fuzzytorch.samples import timed
 
 
 def _name(label: Label, spec: WindowSpec, columns: list[str]) -> str:

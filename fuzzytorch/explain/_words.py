@@ -4,11 +4,11 @@ import math
 import re
 from dataclasses import replace
 
+from fuzzytorch._inputs.series import IS_WORD, POSITIONS
 from fuzzytorch._text import figure
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.nets import FuzzySet, Rule
-from fuzzytorch.series import IS_WORD, POSITIONS
 
 # A sentence names this many conditions and terms; the tables hold them all.
 MOST_NAMED = 4

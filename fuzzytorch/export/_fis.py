@@ -6,10 +6,10 @@ import warnings
 import numpy as np
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._forecasting.predictors import Fitted, LagPredictor
 from fuzzytorch.explain import NamedRules
 from fuzzytorch.export._fis_format import Term, system_lines, variable_lines
 from fuzzytorch.export._fis_names import described_names, fis_names
-from fuzzytorch.fitted import Fitted, LagPredictor
 from fuzzytorch.nets import FuzzySet, Rule
 from fuzzytorch.written import SUGENO_METHODS
 

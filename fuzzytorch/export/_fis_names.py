@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fuzzytorch.samples import Window, timed
+from fuzzytorch._inputs.samples import Window, timed
 
 # With the longest ending, a name stays within MATLAB's 63 characters.
 _LONGEST_COLUMN = 30

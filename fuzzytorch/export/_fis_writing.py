@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._outputs.storage import write_atomically
 from fuzzytorch.export._fis_format import HEDGE_CODES, Term, system_lines, variable_lines
 from fuzzytorch.export._fis_names import distinct_names
-from fuzzytorch.storage import write_atomically
 from fuzzytorch.written import FORMULA, SHAPES, Clause, Description, FuzzySystem, Quantity, Word, WrittenRule
 
 _CODES = {hedges: code for code, hedges in HEDGE_CODES.items()}

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fuzzytorch._errors import InputError, look_up
+from fuzzytorch._forecasting.predictors import Fitted
+from fuzzytorch._outputs.storage import run_files, write_atomically
 from fuzzytorch.export._fis import fis_text
 from fuzzytorch.export._onnx import onnx_bytes
-from fuzzytorch.fitted import Fitted
-from fuzzytorch.storage import run_files, write_atomically
 
 _FORMATS: dict[str, Callable[[Fitted], str | bytes]] = {"onnx": onnx_bytes, "fis": fis_text}
 

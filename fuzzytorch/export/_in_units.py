@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad
 
-from fuzzytorch.fitted import Fitted, LagPredictor, bounds_of
+from fuzzytorch._forecasting.predictors import Fitted, LagPredictor, bounds_of
 from fuzzytorch.nets import RecurrentNet
 
 

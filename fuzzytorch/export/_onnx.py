@@ -10,10 +10,10 @@ import torch
 from torch import Tensor
 
 from fuzzytorch._errors import InputError, optional
+from fuzzytorch._forecasting.predictors import Fitted, LagPredictor
+from fuzzytorch._inputs.samples import some_of, timed
 from fuzzytorch._logs import quieter
 from fuzzytorch.export._in_units import Exported, InUnits, RawInUnits
-from fuzzytorch.fitted import Fitted, LagPredictor
-from fuzzytorch.samples import some_of, timed
 
 if TYPE_CHECKING:
     from onnx import ModelProto

@@ -4,10 +4,10 @@ from dataclasses import fields
 from typing import Any
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._learning.structure import ModuleRecipe
 from fuzzytorch.callbacks import LayerwiseTraining
 from fuzzytorch.models._search import SearchModel
 from fuzzytorch.nets import DeepFuzzyNet
-from fuzzytorch.structure import ModuleRecipe
 
 
 class DeepFuzzyModel(SearchModel):

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from fuzzytorch._learning.structure import Genetics, PartitionSettings, Subspaces
 from fuzzytorch.callbacks import GeneticSelection, Partitioning, Search, SubspaceSearch
 from fuzzytorch.models._search import SearchModel
 from fuzzytorch.nets import NFISiSNet
-from fuzzytorch.structure import Genetics, PartitionSettings, Subspaces
 
 
 class _NFISiS(SearchModel):

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from fuzzytorch.evolving import LEAST_FIRING, EvolvingSystem, evolving_system
+from fuzzytorch._learning.evolving import LEAST_FIRING, EvolvingSystem, evolving_system
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import FuzzySet, Rule, RuleBase
 

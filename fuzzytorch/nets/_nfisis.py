@@ -6,11 +6,11 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from fuzzytorch._learning.structure import OPERATORS, Ensemble, PartitionRules
 from fuzzytorch.functional import combine, forest_mean, member_shares
 from fuzzytorch.layers import Antecedent, LinearConsequent, MamdaniConsequent, RuleWeights
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import Rule, RuleBase, conditions_of, fuzzy_sets
-from fuzzytorch.structure import OPERATORS, Ensemble, PartitionRules
 
 
 class _Member(nn.Module):

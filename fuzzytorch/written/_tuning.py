@@ -8,8 +8,8 @@ import torch
 from torch import Tensor
 
 from fuzzytorch._errors import InputError, check_count, check_number, suggestion
+from fuzzytorch._inputs.reading import as_frame
 from fuzzytorch.functional import row_weights
-from fuzzytorch.tables import as_frame
 from fuzzytorch.written._defuzzifiers import WITHOUT_GRADIENT
 from fuzzytorch.written._growing import with_one_more_rule
 from fuzzytorch.written._system import FuzzySystem

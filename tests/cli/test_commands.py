@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fuzzytorch.settings._presets import GROUPS, preset_names
+from fuzzytorch._inputs.settings._presets import GROUPS, preset_names
 
 
 def test_predict_repeats_forecast_csv_with_and_without_the_file(cli, run, load_csv):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fuzzytorch import Forecaster, InputError
-from fuzzytorch.settings import preset, preset_names
-from fuzzytorch.storage import locked
+from fuzzytorch._inputs.settings import preset, preset_names
+from fuzzytorch._outputs.storage import locked
 
 SERIES = np.sin(np.arange(1500) / 3)
 HUGE = 10**9
@@ -56,7 +56,7 @@ def test_an_oversized_command_leaves_nothing_behind(cli, tmp_path, arguments):
 
 
 def test_memory_that_runs_out_all_the_same_is_put_in_words(monkeypatch):
-    monkeypatch.setattr("fuzzytorch.fitting._run.scored", lambda *_: np.empty(10**17))
+    monkeypatch.setattr("fuzzytorch._runs.forecast._run.scored", lambda *_: np.empty(10**17))
     with pytest.raises(InputError, match="not enough memory"):
         Forecaster("ntsk", 3).fit(SERIES[:200])
 
@@ -69,7 +69,7 @@ def test_a_second_run_into_a_folder_in_use_stops(cli, tmp_path):
 
 
 def test_a_killed_run_blocks_no_other(cli, tmp_path):
-    script = "from pathlib import Path; from fuzzytorch.storage import locked\nwith locked(Path('a')): input('held\\n')"
+    script = "from pathlib import Path; from fuzzytorch._outputs.storage import locked\nwith locked(Path('a')): input('held\\n')"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         assert cli("train", "model=ntsk", "out=a", "resume=true")[0] == 2

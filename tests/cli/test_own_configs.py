@@ -11,11 +11,11 @@ import torch
 import yaml
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._inputs.settings import to_yaml
+from fuzzytorch._inputs.settings._yaml import from_yaml
 from fuzzytorch.callbacks import LastCheckpoint
 from fuzzytorch.cli import main
 from fuzzytorch.data import mackey_glass
-from fuzzytorch.settings import to_yaml
-from fuzzytorch.settings._yaml import from_yaml
 
 QUICK = ("data.lags=2", "trainer.max_epochs=2", "data.generator_options.n_rows=120", "progress=false")
 CLASSES = """
@@ -64,8 +64,8 @@ def project(cli, monkeypatch):
         Path(name).write_text(text)
     monkeypatch.setattr(sys, "path", list(sys.path))
     # Drawing is most of a small run's time, and other tests look at the pictures.
-    monkeypatch.setattr("fuzzytorch.fitting._results.report_html", lambda *_, **__: "")
-    monkeypatch.setattr("fuzzytorch.fitting._results.write_review", lambda *_, **__: None)
+    monkeypatch.setattr("fuzzytorch._runs.forecast._results.report_html", lambda *_, **__: "")
+    monkeypatch.setattr("fuzzytorch._runs.forecast._results.write_review", lambda *_, **__: None)
     yield
     sys.modules.pop("own_classes", None)
 

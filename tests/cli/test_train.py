@@ -91,7 +91,7 @@ def test_an_earlier_run_is_replaced_only_on_request_and_only_by_a_whole_run(cli,
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("fuzzytorch.fitting._results.save_model", interrupt)
+        patch.setattr("fuzzytorch._runs.forecast._results.save_model", interrupt)
         assert cli("train", *QUICK, "out=a", "overwrite=true")[0] == 130
     assert contents("a").items() >= before.items()
 

@@ -8,7 +8,7 @@ import pytest
 from pandas.tseries.offsets import BDay, CustomBusinessDay
 
 from fuzzytorch import InputError
-from fuzzytorch.series import Clock, seasons
+from fuzzytorch._inputs.series import Clock, seasons
 from tests.steps import panel_of
 
 pytestmark = pytest.mark.filterwarnings("error")

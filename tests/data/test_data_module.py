@@ -5,9 +5,9 @@ import torch
 from lightning.pytorch import LightningModule, Trainer
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._learning.trainer import _data_module
+from fuzzytorch._learning.trainer._trainer import quiet_lightning
 from fuzzytorch.data import WindowDataModule
-from fuzzytorch.training import _data_module
-from fuzzytorch.training._trainer import quiet_lightning
 
 SILENT = {"logger": False, "enable_checkpointing": False, "enable_progress_bar": False, "enable_model_summary": False}
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from fuzzytorch import InputError
-from fuzzytorch.samples._window import Window
+from fuzzytorch._inputs.samples._window import Window
 from tests.steps import problem_of
 
 

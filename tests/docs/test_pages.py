@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from fuzzytorch.settings._presets import complete
+from fuzzytorch._inputs.settings._presets import complete
 from tests.docs.manual import BLOCK, ROOT, follow
 
 README = ROOT / "README.md"

@@ -10,10 +10,10 @@ from sklearn.base import clone
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._inputs.settings import preset
+from fuzzytorch._learning.evolving import _emg, evolving_system
 from fuzzytorch.estimators import EMG, EPL, EPLKRLSDISCO, ETS, EPLPlus, ExTS, SimplETS
-from fuzzytorch.evolving import _emg, evolving_system
 from fuzzytorch.nets import EvolvingNet
-from fuzzytorch.settings import preset
 
 LIVELY = {"beta": 0.05, "lambda1": 0.8}
 SYSTEMS = [ETS(), SimplETS(), ExTS(), EPL(**LIVELY), EPLPlus(**LIVELY), EMG(), EPLKRLSDISCO(lambda1=0.001)]

@@ -8,10 +8,10 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.naive_bayes import GaussianNB
 
 from fuzzytorch import InputError
+from fuzzytorch._learning.structure._ensemble import fit_forest
+from fuzzytorch._learning.structure._partition import Partitioner, PartitionSettings
 from fuzzytorch.estimators import NMC, NMR, NTSK, RFNTSK, RNMR, RNTSK, GenNMR, GenNTSK
 from fuzzytorch.functional._ensemble import forest_mean
-from fuzzytorch.structure._ensemble import fit_forest
-from fuzzytorch.structure._partition import Partitioner, PartitionSettings
 
 JOINS = {
     "prod": lambda m: m.prod(-1),

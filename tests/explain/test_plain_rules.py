@@ -6,6 +6,8 @@ import pytest
 import torch
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._inputs.samples import Window
+from fuzzytorch._inputs.series import Clock, Panel
 from fuzzytorch.explain import rules_of
 from fuzzytorch.explain._conditions import phrase, ranked_values, unmet_phrase
 from fuzzytorch.explain._parts import lag_parts
@@ -13,8 +15,6 @@ from fuzzytorch.explain._subjects import Subject, descriptor_subject, lag_subjec
 from fuzzytorch.features import Label, WindowSpec
 from fuzzytorch.layers import IT2TSK, TSK, FuzzyStack
 from fuzzytorch.nets import FuzzySet
-from fuzzytorch.samples import Window
-from fuzzytorch.series import Clock, Panel
 
 
 def number(text):

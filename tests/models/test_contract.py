@@ -11,11 +11,11 @@ from torch.optim.lr_scheduler import ReduceLROnPlateau, StepLR
 from torch.utils.data import DataLoader, IterableDataset, Subset, SubsetRandomSampler, TensorDataset
 
 from fuzzytorch import InputError, models
+from fuzzytorch._inputs.settings import preset, preset_names
 from fuzzytorch.callbacks import KeepBest, LeastSquaresConsequents
 from fuzzytorch.features import WindowSpec
 from fuzzytorch.nets import RecurrentNet
 from fuzzytorch.pretrained import load_pretrained
-from fuzzytorch.settings import preset, preset_names
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
 

@@ -5,8 +5,8 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from experiments.benchmark.hdfm import train_batched, train_one_by_one
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._learning.structure._layerwise import ModuleRecipe, solve_modules, wang_mendel, weak_modules
 from fuzzytorch.layers import FuzzyStack
-from fuzzytorch.structure._layerwise import ModuleRecipe, solve_modules, wang_mendel, weak_modules
 
 
 def fit(table, model="hdfm_paper", out=None, **options):

@@ -11,15 +11,15 @@ from lightning.pytorch import Trainer
 from torch.utils.data import DataLoader, TensorDataset
 
 from fuzzytorch import InputError, models
+from fuzzytorch._learning.structure._ensemble import fit_forest
+from fuzzytorch._learning.structure._folds import Folds
+from fuzzytorch._learning.structure._partition import Partitioner, PartitionSettings
+from fuzzytorch._learning.structure._ranks import Ranks
+from fuzzytorch._learning.structure._selection import HoldOut
 from fuzzytorch.callbacks import Rows
 from fuzzytorch.callbacks._access import normal_equations, own_rows
 from fuzzytorch.layers import TSK
 from fuzzytorch.nets import RIT2FISNet
-from fuzzytorch.structure._ensemble import fit_forest
-from fuzzytorch.structure._folds import Folds
-from fuzzytorch.structure._partition import Partitioner, PartitionSettings
-from fuzzytorch.structure._ranks import Ranks
-from fuzzytorch.structure._selection import HoldOut
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning"),

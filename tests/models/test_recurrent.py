@@ -8,11 +8,11 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from experiments.benchmark.recurrent import algorithm_1
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._learning.structure._elbow import elbow, within_cluster_errors
+from fuzzytorch._learning.structure._state_search import StateProblem
 from fuzzytorch.functional._states import scan_in_torch, state_scan
 from fuzzytorch.layers._sets import TYPE_1_SETS
 from fuzzytorch.nets import MFRFNNNet, RIT2FISNet
-from fuzzytorch.structure._elbow import elbow, within_cluster_errors
-from fuzzytorch.structure._state_search import StateProblem
 
 GRID = {"n_sets": 3, "sets": "triangular"}
 

@@ -6,11 +6,11 @@ import torch
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._learning.structure._organising import Organiser
 from fuzzytorch.functional._clustering import fuzzy_cmeans
 from fuzzytorch.layers import IT2TSK, TSK
 from fuzzytorch.nets import SOIT2FNNNet
 from fuzzytorch.optim import AdaBound
-from fuzzytorch.structure._organising import Organiser
 
 
 @pytest.mark.parametrize("off", [None, "co_antecedent", "log_transformation", "link"])

@@ -7,8 +7,8 @@ from lightning.pytorch import Trainer
 from torch.utils.data import DataLoader, TensorDataset
 
 from fuzzytorch import models
+from fuzzytorch._learning.structure._organising import Organiser
 from fuzzytorch.nets import SOIT2FNNNet
-from fuzzytorch.structure._organising import Organiser
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
 

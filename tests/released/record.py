@@ -16,10 +16,10 @@ from unittest import mock
 import numpy as np
 
 from fuzzytorch import Forecaster
+from fuzzytorch._inputs.settings import TASK_DEFAULTS, TASKS
+from fuzzytorch._inputs.settings._presets import GROUPS, complete, preset, preset_names
 from fuzzytorch.callbacks._resuming import LastCheckpoint
 from fuzzytorch.cli._help import COMMANDS
-from fuzzytorch.settings import TASK_DEFAULTS, TASKS
-from fuzzytorch.settings._presets import GROUPS, complete, preset, preset_names
 
 HERE = Path(__file__).parent
 PACKAGES = ("backtest", "callbacks", "cli", "data", "estimators", "evaluation", "explain", "functional", "layers")

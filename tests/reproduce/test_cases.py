@@ -1,4 +1,4 @@
-from fuzzytorch.reproduce import asked_rows, load_paper
+from fuzzytorch._runs.reproduce import asked_rows, load_paper
 
 
 def test_a_case_is_named_in_full_or_without_its_brackets():

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzytorch.reproduce import _measuring, _runs
-from fuzzytorch.reproduce._measuring import PAPERS, judged, load_paper, published_figures
-from fuzzytorch.reproduce._page import count, page
-from fuzzytorch.reproduce._rows import Check, ErrorRow, Paper, StatisticRow
-from fuzzytorch.reproduce._runs import Recipe
-from fuzzytorch.settings._presets import complete
+from fuzzytorch._inputs.settings._presets import complete
+from fuzzytorch._runs.reproduce import _measuring, _runs
+from fuzzytorch._runs.reproduce._measuring import PAPERS, judged, load_paper, published_figures
+from fuzzytorch._runs.reproduce._page import count, page
+from fuzzytorch._runs.reproduce._rows import Check, ErrorRow, Paper, StatisticRow
+from fuzzytorch._runs.reproduce._runs import Recipe
 
 RESULTS = Path(__file__).parent.parent.parent / "docs" / "reproduced"
 SMALL = "data.generator_options.n_rows=300 data.lags=3 data.horizon=[6] trainer.max_epochs=1"

@@ -1,8 +1,8 @@
 import pytest
 
-from fuzzytorch.reproduce._measuring import published_figures
-from fuzzytorch.reproduce._runs import _config
-from fuzzytorch.reproduce.papers.hdfm import PAPER
+from fuzzytorch._runs.reproduce._measuring import published_figures
+from fuzzytorch._runs.reproduce._runs import _config
+from fuzzytorch._runs.reproduce.papers.hdfm import PAPER
 from tests.steps import prepared
 
 ROWS = {(row.table, row.case, row.metric): row for row in PAPER.rows}

@@ -3,10 +3,10 @@ import math
 import pytest
 from scipy import stats
 
-from fuzzytorch.reproduce._measuring import published_figures
-from fuzzytorch.reproduce._runs import Runs, _config
-from fuzzytorch.reproduce.papers.mfrfnn import PAPER
-from fuzzytorch.reproduce.papers.mfrfnn._rows import p_of_difference
+from fuzzytorch._runs.reproduce._measuring import published_figures
+from fuzzytorch._runs.reproduce._runs import Runs, _config
+from fuzzytorch._runs.reproduce.papers.mfrfnn import PAPER
+from fuzzytorch._runs.reproduce.papers.mfrfnn._rows import p_of_difference
 
 ROWS = {(row.table, row.case, row.metric): row for row in PAPER.rows}
 

@@ -3,11 +3,11 @@ import pytest
 from sklearn.model_selection import TimeSeriesSplit
 
 from fuzzytorch import Forecaster
+from fuzzytorch._runs.reproduce._runs import Runs, _config
+from fuzzytorch._runs.reproduce.papers.nfisis import PAPER
+from fuzzytorch._runs.reproduce.papers.nfisis._rows import sample_ndei
+from fuzzytorch._runs.reproduce.papers.nfisis._settings import CASES, SOLAR_TABLES, default_recipe, thesis_recipe
 from fuzzytorch.evaluation import forecast_metrics
-from fuzzytorch.reproduce._runs import Runs, _config
-from fuzzytorch.reproduce.papers.nfisis import PAPER
-from fuzzytorch.reproduce.papers.nfisis._rows import sample_ndei
-from fuzzytorch.reproduce.papers.nfisis._settings import CASES, SOLAR_TABLES, default_recipe, thesis_recipe
 
 ROWS = {(row.table, row.case, row.metric): row for row in PAPER.rows}
 

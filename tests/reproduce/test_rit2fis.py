@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from fuzzytorch._runs.reproduce._runs import _config
+from fuzzytorch._runs.reproduce.papers.rit2fis import PAPER
 from fuzzytorch.data import mackey_glass, narendra_plant
-from fuzzytorch.reproduce._runs import _config
-from fuzzytorch.reproduce.papers.rit2fis import PAPER
 
 ROWS = {(row.table, row.metric): row for row in PAPER.rows}
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from fuzzytorch.reproduce._runs import Runs, _config
-from fuzzytorch.reproduce.papers.soit2fnn import PAPER
+from fuzzytorch._runs.reproduce._runs import Runs, _config
+from fuzzytorch._runs.reproduce.papers.soit2fnn import PAPER
 
 ROWS = {(row.case, row.metric): row for row in PAPER.rows}
 

@@ -15,12 +15,12 @@ from torch.distributed.run import main as torchrun
 from torch.utils.data import TensorDataset
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch._inputs.settings import RunSettings
+from fuzzytorch._learning.structure._ranks import Ranks
+from fuzzytorch._learning.trainer import DrawnWindows
+from fuzzytorch._learning.trainer._batches import make_loader
 from fuzzytorch.data import mackey_glass
 from fuzzytorch.models import RIT2FISModel
-from fuzzytorch.settings import RunSettings
-from fuzzytorch.structure._ranks import Ranks
-from fuzzytorch.training import DrawnWindows
-from fuzzytorch.training._batches import make_loader
 from tests.processes import START_METHOD, in_a_process
 
 

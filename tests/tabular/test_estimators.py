@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from sklearn.base import clone
 
 from fuzzytorch import InputError, estimators as E
-from fuzzytorch.tabular import Encoding, TableRules, WordedRules
+from fuzzytorch._learning.table_rules import Encoding, TableRules, WordedRules
 
 
 @pytest.fixture(scope="module")
@@ -148,7 +148,7 @@ def test_an_evolving_system_learns_a_row_as_often_as_its_weight_says():
 
 @pytest.mark.parametrize(("metric", "expected"), [("MAE", (1 + 3 * 2) / 4), ("RMSE", ((1 + 3 * 4) / 4) ** 0.5)])
 def test_held_out_errors_are_weighted(metric, expected):
-    from fuzzytorch.structure import HoldOut
+    from fuzzytorch._learning.structure import HoldOut
 
     rows = HoldOut(torch.zeros(8, 1), torch.zeros(8, 1), metric, sample_weight=torch.tensor([1.0] * 7 + [3.0]))
     assert rows.error(torch.tensor([[1.0], [2.0]])) == pytest.approx(expected)

@@ -4,10 +4,10 @@ import pytest
 import torch
 
 from fuzzytorch import Forecaster
-from fuzzytorch.methods._fewer_rules import with_fewer_rules
-from fuzzytorch.methods._window_rules import HeldOut, window_for
+from fuzzytorch._inputs.samples import prepare
+from fuzzytorch._learning.methods._fewer_rules import with_fewer_rules
+from fuzzytorch._learning.methods._window_rules import HeldOut, window_for
 from fuzzytorch.nets import WindowRulesNet
-from fuzzytorch.samples import prepare
 
 
 def problem_of(values):

@@ -1,0 +1,1 @@
+"""A trained net in use: its forecasts, its file and its updates."""

@@ -1,0 +1,23 @@
+"""A fitted model, and its file."""
+
+from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
+from fuzzytorch._forecasting.predictors._endings import Endings as Endings
+from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_of as levels_of
+from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor as LagPredictor
+from fuzzytorch._forecasting.predictors._memory import Memory as Memory
+from fuzzytorch._forecasting.predictors._model_file import load_model as load_model, save_model as save_model
+from fuzzytorch._forecasting.predictors._predictor import (
+    Columns as Columns,
+    Levels as Levels,
+    Predictor as Predictor,
+    checked_finite as checked_finite,
+)
+from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
+from fuzzytorch._forecasting.predictors._window_predictor import (
+    WindowPredictor as WindowPredictor,
+    batches as batches,
+    forecasts_and_spreads as forecasts_and_spreads,
+    raw_window as raw_window,
+)
+
+__all__: list[str] = []

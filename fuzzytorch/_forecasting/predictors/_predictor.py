@@ -1,0 +1,116 @@
+"""What forecasting asks of a trained model."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fuzzytorch._errors import InputError
+from fuzzytorch._forecasting.predictors._endings import Endings
+from fuzzytorch._inputs.samples import Part, Problem, Window, Windows
+from fuzzytorch._inputs.series import Panel
+from fuzzytorch.explain import Breakdown, NamedRules, Subject
+from fuzzytorch.nets import Net
+
+# ``forecast``, and any of ``lower``, ``upper`` and quantiles such as ``q0.1``. Each is ``[origins, steps]``.
+Columns = dict[str, np.ndarray]
+
+
+class Levels(NamedTuple):
+    """What is wanted beside the forecast: the share that the band should hold, and quantiles."""
+
+    coverage: float | None = None
+    quantiles: tuple[float, ...] = ()
+
+    @property
+    def quantile_columns(self) -> list[str]:
+        return [f"q{level}" for level in self.quantiles]
+
+
+class Predictor(ABC):
+    """A trained net, with what turns a series into its inputs and its outputs into forecasts.
+
+    The net is on the CPU, in float64 and in evaluation mode.
+
+    Attributes:
+        shares: For each rule base, each rule's mean weight on the training samples.
+    """
+
+    net: Net
+    window: Window
+    shares: list[list[float]]
+
+    @property
+    def description(self) -> str:
+        """What the rules alone do not say about how the forecast is made."""
+        return self.net.description
+
+    @abstractmethod
+    def windows(self, panel: Panel, max_gap: int) -> Windows:
+        """Lay the model's window over these series."""
+
+    @abstractmethod
+    def forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
+        """Forecast from any origins. The net must not be recurrent."""
+
+    @abstractmethod
+    def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
+        """Forecast from all origins of a part of the problem. This serves a recurrent net too."""
+
+    @abstractmethod
+    def endings(self, panel: Panel, max_gap: int) -> Endings:
+        """Take from these series all that is needed to forecast past their ends."""
+
+    @abstractmethod
+    def final_forecasts(self, endings: Endings, levels: Levels) -> Columns:
+        """Forecast past the end of each series."""
+
+    @abstractmethod
+    def named_rules(self, columns: list[str]) -> list[NamedRules]:
+        """The rules, in the names and units of these columns."""
+
+    @abstractmethod
+    def input_names(self, columns: list[str]) -> list[str]:
+        """The names of the :meth:`rule_inputs`."""
+
+    @abstractmethod
+    def rule_inputs(self, endings: Endings) -> np.ndarray:
+        """The values that the named rules read for the final forecasts, ``[series, steps, inputs]``."""
+
+    @abstractmethod
+    def explanation(self, endings: Endings, bases: list[NamedRules]) -> pd.DataFrame:
+        """What each rule adds to the final forecasts. The column ``series`` is a position among the endings."""
+
+    @property
+    def has_breakdown(self) -> bool:
+        """Whether it is one rule base that concludes with the forecast itself, as :meth:`breakdown` needs."""
+        return True
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether that breakdown also sums to the forecast, which type reduction would prevent."""
+        return True
+
+    @abstractmethod
+    def breakdown(self, windows: Windows, origins: np.ndarray, x: np.ndarray | None = None) -> Breakdown:
+        """Split the forecasts from these origins by rule and by part. ``x`` replaces their inputs, if it is given."""
+
+    @abstractmethod
+    def subject(self, place: int, panel: Panel) -> Subject:
+        """Everyday words for the input at this ``place``, which a condition tests."""
+
+    @abstractmethod
+    def packed(self) -> dict[str, Any]:
+        """Its entries for the model file, other than the net and the shares."""
+
+    def state_functions(self, problem: Problem) -> tuple[np.ndarray, np.ndarray] | None:
+        """For a net with fuzzy states, each state's test forecast of the first step, and the state's weight."""
+        return None
+
+
+def checked_finite(forecasts: np.ndarray) -> np.ndarray:
+    """Return the forecasts, or refuse them if any is NaN or infinite."""
+    if not np.isfinite(forecasts).all():
+        raise InputError("The forecast is not finite. Look for an extreme value in the data.")
+    return forecasts

@@ -1,0 +1,24 @@
+"""From a table to series on a time axis."""
+
+from fuzzytorch._inputs.series._building import (
+    log_reading as log_reading,
+    make_panel as make_panel,
+    read_panel as read_panel,
+)
+from fuzzytorch._inputs.series._calendar import (
+    CYCLE_PLACES as CYCLE_PLACES,
+    POSITIONS as POSITIONS,
+    calendar_terms as calendar_terms,
+    calendar_values as calendar_values,
+    opening_seasons as opening_seasons,
+    places_in_cycles as places_in_cycles,
+    seasons as seasons,
+    seconds_per_step as seconds_per_step,
+    steps_ahead_of_utc as steps_ahead_of_utc,
+)
+from fuzzytorch._inputs.series._clock import Clock as Clock
+from fuzzytorch._inputs.series._joining import joined as joined
+from fuzzytorch._inputs.series._panel import IS_WORD as IS_WORD, Panel as Panel
+from fuzzytorch._inputs.series._zones import instants as instants
+
+__all__: list[str] = []

@@ -1,0 +1,58 @@
+"""Telling the series of a table apart by their id columns."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fuzzytorch._errors import InputError
+from fuzzytorch._inputs.reading import Provenance
+from fuzzytorch._inputs.series._panel import Panel
+
+_BETWEEN = " / "
+
+
+def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's index among the column's distinct labels, or -1 for an empty cell, and those labels as text."""
+    codes, labels = pd.factorize(column)
+    whole = labels.dtype.kind == "f" and (labels % 1 == 0).all()
+    # The number 7 and the text 7 are one label.
+    merged, labels = pd.factorize((labels.astype("int64") if whole else labels).astype(str))
+    return codes if len(labels) == len(merged) else np.r_[merged, -1][codes], labels.to_numpy(dtype=object)
+
+
+def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's series and the series' names, from several id columns, as in ``Ontario / Canada``.
+
+    Empty parts are left out of a name, or written as ``-`` where the name would otherwise be ambiguous.
+    """
+    parts, members = [labels_of(column) for column in columns], np.zeros(len(columns[0]), dtype=np.int64)
+    for codes, labels in parts:
+        members = pd.factorize(members * (len(labels) + 1) + codes + 1)[0]
+    first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(members), prepend=-1))
+
+    def joined(empty: str) -> pd.Series:
+        pieces = (np.append(labels + _BETWEEN, empty)[codes[first_rows]] for codes, labels in parts)
+        return pd.Series(sum(pieces, np.array("", dtype=object))).str.removesuffix(_BETWEEN)
+
+    names = joined("")
+    if (unclear := names.duplicated(keep=False) | (names == "")).any():
+        names = names.mask(unclear, joined(f"-{_BETWEEN}"))
+    if (same := names.duplicated()).any():
+        raise InputError(f'Two series of {source} would both be called "{names[same].iloc[0]}". Rename one.')
+    return members, names.to_numpy(dtype=object)
+
+
+def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance) -> Panel:
+    """Split the panel into a series for each id, in the order of their first rows."""
+    members, names = labels_of(ids[0]) if len(ids) == 1 else _combined(ids, panel.source)
+    if (members < 0).any():
+        raise InputError(
+            f'{panel.source} has no "{ids[0].name}" on {provenance.where(int(members.argmin()))}. If '
+            "another column tells "
+            "those rows apart, list both in data.id."
+        )
+    if (members[1:] < members[:-1]).any():
+        order = members.argsort(kind="stable")
+        panel = replace(panel, values=panel.values[order], rows=order, stamps=panel.stamps[order])
+    return replace(panel, offsets=np.r_[0, np.bincount(members).cumsum()], names=names)

@@ -1,0 +1,57 @@
+"""Raw windows drawn at random, for a model that learns from a fixed number of batches."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import torch
+from lightning.pytorch import LightningDataModule
+from torch import Tensor
+from torch.utils.data import DataLoader, IterableDataset
+
+from fuzzytorch._inputs.samples import RawWindows
+from fuzzytorch._learning.trainer._batches import as_batch, loader_of_batches, seed_apart
+from fuzzytorch.callbacks import ranks_of
+
+
+class _Draws(IterableDataset[tuple[Tensor, ...]]):
+    def __init__(self, data: "DrawnWindows", rank: int) -> None:
+        self.data, self.rank, self.totals = data, rank, torch.from_numpy(data.weights.cumsum())
+
+    def __len__(self) -> int:
+        return 1
+
+    def __iter__(self) -> Iterator[tuple[Tensor, ...]]:
+        seed_apart(self.rank)
+        draws = torch.rand(self.data.batch_size, dtype=torch.float64) * self.totals[-1]
+        origins, windows = torch.searchsorted(self.totals, draws, right=True).numpy(), self.data.windows
+        ends = (windows.panel.starts + self.data.n_training)[windows.panel.members[origins], None]
+        y = np.where(windows.window.target_ticks(origins) < ends, windows.actual(origins), np.nan)
+        # In float64 whatever the net's type, since the level of a series may dwarf its changes.
+        yield as_batch(windows.inputs(origins), y, torch.float64)
+
+
+class DrawnWindows(LightningDataModule):
+    """An epoch is one batch of origins, drawn by their ``weights``. Each process draws a batch of its own.
+
+    Args:
+        n_training: How many of each series' first ticks may be targets.
+    """
+
+    def __init__(self, windows: RawWindows, n_training: np.ndarray, weights: np.ndarray, batch_size: int) -> None:
+        super().__init__()
+        self.windows, self.n_training, self.weights, self.batch_size = windows, n_training, weights, batch_size
+
+    def share(self, rank: int, size: int) -> "DrawnWindows":
+        """With only the series that one of several processes learns from. Too few to divide are left whole."""
+        panel = self.windows.panel
+        useful = np.flatnonzero(np.add.reduceat(self.weights, panel.starts))
+        if size == 1 or len(useful) < 8 * size:
+            return self
+        ticks = np.isin(panel.members, own := useful[rank::size])
+        windows = replace(self.windows, panel=panel.take(ticks))
+        return DrawnWindows(windows, self.n_training[own], self.weights[ticks], self.batch_size)
+
+    def train_dataloader(self) -> DataLoader:
+        rank = ranks_of(self.trainer).rank if self.trainer else 0
+        return loader_of_batches(_Draws(self, rank))

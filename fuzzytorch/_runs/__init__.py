@@ -1,0 +1,1 @@
+"""Whole runs, which read, learn, score and write."""

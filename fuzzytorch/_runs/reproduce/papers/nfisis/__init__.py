@@ -1,0 +1,5 @@
+"""The NFISiS thesis."""
+
+from fuzzytorch._runs.reproduce.papers.nfisis._tables import PAPER
+
+__all__ = ["PAPER"]

@@ -1,6 +1,0 @@
-"""Least-squares rules on lags that a search over folds has chosen."""
-
-from fuzzytorch.methods._lag_search._choosing import Choice as Choice
-from fuzzytorch.methods._lag_search._method import LagSearch as LagSearch
-
-__all__: list[str] = []

@@ -1,5 +1,0 @@
-"""The NFISiS thesis."""
-
-from fuzzytorch.reproduce.papers.nfisis._tables import PAPER
-
-__all__ = ["PAPER"]
