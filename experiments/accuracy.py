@@ -27,7 +27,9 @@ def metrics_of(overrides: str, seed: int) -> dict | None:
 
 def summary(errors: list) -> str:
     """The median, with the range of several."""
-    return f"{statistics.median(errors):.4g}" + f" ({min(errors):.4g} to {max(errors):.4g})" * (len(errors) > 1)
+    return f"{statistics.median(errors):.4g}" + (
+        f" ({min(errors):.4g} to {max(errors):.4g})" if len(errors) > 1 else ""
+    )
 
 
 if __name__ == "__main__":

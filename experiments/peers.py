@@ -13,8 +13,10 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 
 def environment(*requirements: str) -> str:
     """The Python of an environment with these packages, which is kept under .peers/ and named after the first."""
-    folder, wanted = ROOT / ".peers" / requirements[0].split("=")[0], " ".join(requirements)
-    python, mark = folder / "bin" / "python", folder / "installed"
+    folder = ROOT / ".peers" / requirements[0].split("=")[0]
+    wanted = " ".join(requirements)
+    python = folder / "bin" / "python"
+    mark = folder / "installed"
     if not mark.is_file() or mark.read_text() != wanted:
         print(f"Installing {wanted}", file=sys.stderr)
         if not python.exists():

@@ -25,7 +25,9 @@ def measure(table: pd.DataFrame, split: int, validation: bool) -> dict[str, floa
     train, test = train_test_split(table, test_size=0.2, random_state=split)
     if validation:
         train, test = train_test_split(train, test_size=0.2, random_state=100 + split)
-    x, test_x, started = train.drop(columns="y"), test.drop(columns="y"), time.process_time()
+    x = train.drop(columns="y")
+    test_x = test.drop(columns="y")
+    started = time.process_time()
     model = TSKRegressor(n_rules="auto", random_state=0).fit(x, train["y"])
     found = {"rules": model.n_rules_, "seconds": time.process_time() - started}
     found["rmse"] = root_mean_squared_error(test["y"], model.predict(test_x))
@@ -40,7 +42,8 @@ def main() -> None:
     parser.add_argument("--validation", action="store_true")
     parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
     parser.add_argument("--splits", type=int, default=3, help="at most this many of each table")
-    arguments, ratios = parser.parse_args(), []
+    arguments = parser.parse_args()
+    ratios = []
     if "FUZZYTORCH_BENCHMARKS" not in os.environ:
         parser.error("set FUZZYTORCH_BENCHMARKS to the folder that holds tables/")
     for name in arguments.tables:

@@ -28,7 +28,8 @@ def unknown_choice(what: str, name: Any, options: list[str]) -> InputError:
 
 
 def check_choice(what: str, name: Any, options: Iterable[str]) -> str:
-    if name not in (options := list(options)):
+    options = list(options)
+    if name not in options:
         raise unknown_choice(what, name, options)
     return name
 

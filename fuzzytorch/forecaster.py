@@ -205,7 +205,8 @@ class Forecaster:
 
         settings, panel = self._read(table, target=target, time=time, features=features, known=known, id=id)
         rivals: dict[str, Any] = {}
-        models, baselines = without_rivals(models, rivals), without_rivals(baselines, rivals)
+        models = without_rivals(models, rivals)
+        baselines = without_rivals(baselines, rivals)
         choices = {"models": models, "baselines": baselines, "grid": grid, "seeds": seeds, "season": season}
         plan = make_plan(
             settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(choices)
@@ -290,9 +291,11 @@ class Forecaster:
 
         from fuzzytorch._outputs.figures import draw_forecast
 
-        fitted, endings = self._fitted, self._endings(table, data_options)
+        fitted = self._fitted
+        endings = self._endings(table, data_options)
         endings = endings.first() if id is None else endings.named(id)
-        panel, forecast = endings.panel, fitted.continuation(endings)
+        panel = endings.panel
+        forecast = fitted.continuation(endings)
         name = panel.columns[0] + ("" if panel.names is None else f" of {panel.names[0]}")
         past = pd.Series(panel.values[panel.is_past, 0], panel.stamps_of(0), name=name)
         parts = fitted.parts(endings) if fitted.predictor.has_parts else None

@@ -12,17 +12,20 @@ from fuzzytorch.layers import Antecedent, IntervalAntecedent
 
 def _broadcasting(layer: Antecedent | IntervalAntecedent, x: Tensor) -> tuple[Tensor, ...]:
     centers, *spreads, widths = layer.sets._values()
-    offset, weights = x[:, None] - centers, -0.5 / widths.square()
+    offset = x[:, None] - centers
+    weights = -0.5 / widths.square()
     distances = [offset]
     if spreads:
-        distances = [(size := offset.abs()) + spreads[0], (size - spreads[0]).relu()]
+        size = offset.abs()
+        distances = [size + spreads[0], (size - spreads[0]).relu()]
     return tuple((one.square() * weights).sum(-1) for one in distances)
 
 
 def firing(rows: int, sets: str, plain: bool = False) -> Work:
     torch.manual_seed(0)
     layer = Antecedent(128, 128) if sets == "gaussian" else IntervalAntecedent(128, 128, sets=sets)
-    x, upstream = torch.randn(rows, 128), torch.randn(rows, 128) / rows**0.5
+    x = torch.randn(rows, 128)
+    upstream = torch.randn(rows, 128) / rows**0.5
 
     def work() -> Tensor:
         layer.zero_grad()

@@ -24,7 +24,8 @@ def _data() -> tuple[np.ndarray, np.ndarray]:
 def estimator(name: str, settings: dict[str, Any]) -> Work:
     """One pass over the rows, and forecasts of the next 100."""
     module, kind = name.rsplit(".", 1)
-    make, (x, y) = getattr(import_module(module), kind), _data()
+    make = getattr(import_module(module), kind)
+    (x, y) = _data()
 
     def work() -> Any:
         model = make(**settings)

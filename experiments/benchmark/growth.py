@@ -28,7 +28,8 @@ def series(rows: int) -> pd.Series:
 def measure(model: str, path: str) -> list[float]:
     """Seconds and memory beyond those of a tiny run, which pays for the imports."""
     run(model, series(500))
-    start, before = time.process_time(), memory("VmHWM")
+    start = time.process_time()
+    before = memory("VmHWM")
     run(model, path)
     return [time.process_time() - start, memory("VmHWM") - before]
 

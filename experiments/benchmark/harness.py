@@ -40,7 +40,8 @@ class Measured:
 
 def _answer(worker: "subprocess.Popen[str]", errors: Path) -> float:
     assert worker.stdout
-    if not (line := worker.stdout.readline()):
+    line = worker.stdout.readline()
+    if not line:
         raise RuntimeError(f"{worker.args!r} failed:\n{errors.read_text()[-3000:]}")
     return float(line)
 
@@ -48,7 +49,10 @@ def _answer(worker: "subprocess.Popen[str]", errors: Path) -> float:
 def measure(sides: Sequence[Side], rounds: int = 9, **settings: Any) -> list[Measured]:
     """Each side in a fresh process on one thread. They take turns, so a change in the machine's pace hits all."""
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        errors, output, workers, found = Path(folder) / "errors", Path(folder) / "output.npy", [], []
+        errors = Path(folder) / "errors"
+        output = Path(folder) / "output.npy"
+        workers = []
+        found = []
         log = stack.enter_context(errors.open("w"))
         for side in sides:
             task = [side.build.__module__, side.build.__name__, json.dumps(settings | side.own), str(output)]

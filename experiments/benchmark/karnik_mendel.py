@@ -7,7 +7,8 @@ import numpy as np
 from experiments.benchmark.harness import Result, Side, Work, check_agreement, measure
 from experiments.peers import environment
 
-ROWS, RULES = 10_000, 32
+ROWS = 10_000
+RULES = 32
 
 
 def _intervals() -> np.ndarray:

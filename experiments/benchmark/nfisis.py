@@ -27,7 +27,8 @@ def _data(rows: int, features: int) -> tuple[np.ndarray, np.ndarray]:
 def estimator(name: str, settings: dict[str, Any], size: list[int], step: str) -> Work:
     """To ``fit`` ends with forecasts of 100 rows, which show that both sides did the same."""
     module, kind = name.rsplit(".", 1)
-    make, (x, y) = getattr(import_module(module), kind), _data(*size)
+    make = getattr(import_module(module), kind)
+    (x, y) = _data(*size)
 
     def fitted() -> Any:
         model = make(**settings)

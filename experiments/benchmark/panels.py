@@ -14,7 +14,8 @@ from fuzzytorch.data import WindowDataModule
 
 def write_panel(path: Path, n_series: int, n_rows: int) -> str:
     """Monthly series of many sizes, each with a season, a trend and noise."""
-    rng, months = np.random.default_rng(0), np.arange(n_rows)
+    rng = np.random.default_rng(0)
+    months = np.arange(n_rows)
     season = 0.2 * np.sin(months * np.pi / 6 + rng.uniform(0, 6, (n_series, 1)))
     shape = 1 + season + rng.normal(0, 0.003, (n_series, 1)) * months + rng.normal(0, 0.05, (n_series, n_rows))
     columns = {

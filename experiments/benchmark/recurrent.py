@@ -20,7 +20,8 @@ def algorithm_1(
     centers = [
         np.array(list(itertools.product(np.linspace(0, 1, n), repeat=x.shape[1]))) for n in (n_sets, n_state_sets)
     ]
-    n_states, rows = v.shape[1], []
+    n_states = v.shape[1]
+    rows = []
     states = np.eye(n_states)[0]
     for row in x:
         r = np.maximum(0, 1 - np.abs(row - centers[0]) * (n_sets - 1)).prod(1)
@@ -42,7 +43,8 @@ def memory_loop(x: Tensor, rate: Tensor) -> Tensor:
 
 def memory(loop: bool) -> Work:
     torch.manual_seed(0)
-    x, rate = torch.randn(3000, 10, requires_grad=True), torch.rand(10, requires_grad=True)
+    x = torch.randn(3000, 10, requires_grad=True)
+    rate = torch.rand(10, requires_grad=True)
 
     def work() -> Tensor:
         trace = memory_loop(x, rate) if loop else exponential_memory(x, rate)[0]
@@ -55,13 +57,13 @@ def memory(loop: bool) -> Work:
 def swarm_costs(loop: bool) -> Work:
     torch.manual_seed(0)
     torch.set_grad_enabled(False)
-    x, swarm = torch.rand(24_000, 4).double(), torch.rand(20, 16, 2).double()
-    x[0], x[1] = 0, 1
-    y, grid, scored = (
-        x.sum(1, keepdim=True).sin(),
-        {"n_sets": 2, "sets": "triangular"},
-        torch.ones(len(x), dtype=torch.bool),
-    )
+    x = torch.rand(24_000, 4).double()
+    swarm = torch.rand(20, 16, 2).double()
+    x[0] = 0
+    x[1] = 1
+    y = x.sum(1, keepdim=True).sin()
+    grid = {"n_sets": 2, "sets": "triangular"}
+    scored = torch.ones(len(x), dtype=torch.bool)
     net = MFRFNNNet(4, 1, grid, grid).double()
     net.place_rules(x, margin=0)
     problem = StateProblem(

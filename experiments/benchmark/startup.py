@@ -25,7 +25,8 @@ def _seconds(arguments: list[str]) -> float:
 def results() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         mackey_glass(5000).to_csv(table := Path(folder) / "series.csv", index=False)
-        ours, data = ["-m", "fuzzytorch"], f"data.path={table}"
+        ours = ["-m", "fuzzytorch"]
+        data = f"data.path={table}"
         _seconds([*ours, "train", data, "data.horizon=6", f"out={folder}/run"])
         months = pd.date_range("2010-01-01", periods=144, freq="MS", name="month")
         mackey_glass(144).set_index(months).to_csv(short := Path(folder) / "short.csv")

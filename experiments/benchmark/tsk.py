@@ -14,7 +14,8 @@ def _rules(features: int, rules: int) -> list[Any]:
     """Centers, widths and slopes ``[rules, features]``, and intercepts."""
     import torch
 
-    rng, shape = np.random.default_rng(0), (rules, features)
+    rng = np.random.default_rng(0)
+    shape = (rules, features)
     widths = features**0.5 * rng.uniform(0.7, 1.3, shape)
     arrays = rng.normal(size=shape), widths, rng.normal(size=shape), rng.normal(size=rules)
     return [torch.tensor(one, dtype=torch.float32) for one in arrays]
@@ -23,10 +24,8 @@ def _rules(features: int, rules: int) -> list[Any]:
 def _step(layer: Any, rows: int, features: int) -> Work:
     import torch
 
-    x, parameters = (
-        torch.tensor(np.random.default_rng(1).normal(size=(rows, features))).float(),
-        list(layer.parameters()),
-    )
+    x = torch.tensor(np.random.default_rng(1).normal(size=(rows, features))).float()
+    parameters = list(layer.parameters())
     upstream = torch.ones_like(layer(x[:2])[:1]).expand(rows, -1).contiguous()
 
     def work() -> Any:
@@ -45,7 +44,8 @@ def ours(rows: int, features: int, rules: int, kind: str = "TSK", keep_prob: flo
     layer = getattr(layers, kind)(features, 1, rules, keep_prob=keep_prob)
     centers, widths, slopes, intercepts = _rules(features, rules)
     layer.antecedent.sets.place(centers, widths)
-    layer.consequent.weight.data, layer.consequent.bias.data = slopes[:, None], intercepts[:, None]
+    layer.consequent.weight.data = slopes[:, None]
+    layer.consequent.bias.data = intercepts[:, None]
     return _step(layer, rows, features)
 
 
@@ -57,7 +57,8 @@ def pytsk(rows: int, features: int, rules: int) -> Work:
     centers, widths, slopes, intercepts = _rules(features, rules)
     layer = TSK(features, 1, rules, AntecedentGMF(features, rules, init_center=centers.T.contiguous().numpy()))
     layer.antecedent.sigma.data = widths.T.contiguous()
-    layer.cons.weight.data, layer.cons.bias.data = torch.cat([slopes.flatten(), intercepts])[None], torch.zeros(1)
+    layer.cons.weight.data = torch.cat([slopes.flatten(), intercepts])[None]
+    layer.cons.bias.data = torch.zeros(1)
     return _step(layer, rows, features)
 
 
@@ -68,7 +69,8 @@ def highfis(rows: int, features: int, rules: int) -> Work:
     centers, widths, slopes, intercepts = _rules(features, rules)
     sets = {f"x{j}": list(map(GaussianMF, centers[:, j].tolist(), widths[:, j].tolist())) for j in range(features)}
     layer = TSKRegressorModel(sets, rule_base="coco")
-    layer.consequent_layer.weight.data, layer.consequent_layer.bias.data = slopes, intercepts
+    layer.consequent_layer.weight.data = slopes
+    layer.consequent_layer.bias.data = intercepts
     return _step(layer, rows, features)
 
 
@@ -76,7 +78,9 @@ def products(rows: int, features: int, rules: int) -> Work:
     """Two for the firing and one for the conclusions, and as many for their gradients, in float32."""
     import torch
 
-    x, weights, upstream = torch.randn(rows, features), torch.randn(rules, features), torch.randn(rows, rules)
+    x = torch.randn(rows, features)
+    weights = torch.randn(rules, features)
+    upstream = torch.randn(rows, rules)
 
     def work() -> float:
         for _ in range(3):
@@ -102,7 +106,8 @@ def results() -> Iterator[Result]:
         "highfis 0.36.0": Side(highfis, environment("highfis==0.36.0", same_torch)),
     }
     for rows, features, rules in ((1024, 16, 32), (4096, 128, 128)):
-        sides, large = [Side(ours), Side(ours, own={"kind": "IT2TSK"}), Side(products), *peers.values()], rows > 1024
+        sides = [Side(ours), Side(ours, own={"kind": "IT2TSK"}), Side(products), *peers.values()]
+        large = rows > 1024
         tsk, it2, bare, *others = measure(
             sides, 5 if large else 41, rows=rows, features=features, rules=rules, warm_rows=8
         )

@@ -20,20 +20,25 @@ def memory(field: str) -> int:
 
 def serve(module: str, builder: str, settings: str, output: str) -> None:
     # Peers print progress bars.
-    answers, silence = os.fdopen(os.dup(1), "w"), os.open(os.devnull, os.O_WRONLY)
+    answers = os.fdopen(os.dup(1), "w")
+    silence = os.open(os.devnull, os.O_WRONLY)
     os.dup2(silence, 1)
-    build, arguments = getattr(importlib.import_module(module), builder), json.loads(settings)
-    if rows := arguments.pop("warm_rows", None):
+    build = getattr(importlib.import_module(module), builder)
+    arguments = json.loads(settings)
+    rows = arguments.pop("warm_rows", None)
+    if rows:
         # What a library loads on first use is not the work's memory.
         build(**arguments | {"rows": rows})()
     work = build(**arguments)
-    before, result = memory("VmRSS"), work()
+    before = memory("VmRSS")
+    result = work()
     peak = memory("VmHWM") - before
     np.save(output, np.asarray(result))
     del result
     print(peak, file=answers, flush=True)
     for _ in sys.stdin:
-        start, calls = time.process_time(), 0
+        start = time.process_time()
+        calls = 0
         while (spent := time.process_time() - start) < _SECONDS_PER_ROUND:
             work()
             calls += 1

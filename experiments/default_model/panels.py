@@ -29,6 +29,7 @@ def lines(development: bool) -> Iterator[str]:
     peers = () if development else ("Seasonal naive", "AutoETS", "AutoTheta", "Their mean")
     yield header("Panel", "`auto`", "90% band", "Seconds", *peers)
     for name, (_, _, *theirs) in PANELS.items():
-        competition, start = panel(name, development), time.process_time()
+        competition = panel(name, development)
+        start = time.process_time()
         forecast = competition.forecast()
         yield row(name, *competition.score(forecast), round(time.process_time() - start), *theirs[: len(peers)])

@@ -19,7 +19,8 @@ from fuzzytorch import Forecaster
 from fuzzytorch._inputs.settings import preset, preset_names
 from fuzzytorch.data import read_table
 
-LAGS, HORIZONS = 24, (1, 12)
+LAGS = 24
+HORIZONS = (1, 12)
 
 
 def rmse(actual: np.ndarray, forecast: np.ndarray) -> float:
@@ -29,12 +30,10 @@ def rmse(actual: np.ndarray, forecast: np.ndarray) -> float:
 def baselines(values: pd.Series, origins: np.ndarray, step: int) -> dict[str, np.ndarray]:
     """Forecasts ``step`` rows after each origin."""
     filled = values.ffill().bfill().to_numpy()
-    x, rows = (
-        sliding_window_view(
-            (filled - filled[: int(0.6 * len(filled))].mean()) / filled[: int(0.6 * len(filled))].std(), LAGS
-        ),
-        np.arange(LAGS - 1, len(values) - step),
+    x = sliding_window_view(
+        (filled - filled[: int(0.6 * len(filled))].mean()) / filled[: int(0.6 * len(filled))].std(), LAGS
     )
+    rows = np.arange(LAGS - 1, len(values) - step)
     rows = rows[values.notna().to_numpy()[rows + step]]
     early, fitted = (rows[rows + step < int(share * len(values))] for share in (0.6, 0.8))
     late = np.setdiff1d(fitted, early)
@@ -49,7 +48,9 @@ def baselines(values: pd.Series, origins: np.ndarray, step: int) -> dict[str, np
 
 def published_series(development: bool) -> Iterator[tuple[str, pd.DataFrame, str]]:
     for name in preset_names("data"):
-        if published := (settings := preset("data", name)).get("published"):
+        settings = preset("data", name)
+        published = settings.get("published")
+        if published:
             table = read_table(Path(os.environ["FUZZYTORCH_DATA"]) / published["file"])
             yield name, table[: int(0.8 * len(table))] if development else table, settings["target"]
 
@@ -57,7 +58,8 @@ def published_series(development: bool) -> Iterator[tuple[str, pd.DataFrame, str
 def measure(table: pd.DataFrame, target: str, horizon: int) -> tuple[float, float]:
     """The model's RMSE over the best baseline's, and the share that its band held."""
     forecaster = Forecaster(horizon=horizon, refit=False).fit(table, target)
-    ours, others = forecaster.predictions_.sort_values(["step", "row"]), []
+    ours = forecaster.predictions_.sort_values(["step", "row"])
+    others = []
     for step in range(1, horizon + 1):
         origins = ours["row"][ours["step"] == step].to_numpy() - step
         others.append(pd.DataFrame(baselines(table[target], origins, step)))

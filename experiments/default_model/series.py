@@ -27,7 +27,8 @@ def lines(development: bool) -> Iterator[str]:
         table = table[: int(0.8 * len(table))] if development else table
         known = list(table.columns.drop(["time", "y"]))
         metrics = Forecaster(horizon=horizon, refit=False).fit(table, "y", known=known).metrics_
-        ratios.append((mae := metrics["test"]["mae"]) / trees)
+        mae = metrics["test"]["mae"]
+        ratios.append(mae / trees)
         beside = () if development else (f"{trees:g}", ratios[-1])
         yield row(name, metrics["training"]["rules"], f"{mae:.4g}", f"{metrics['test']['coverage']:.0%}", *beside)
     if not development:

@@ -37,7 +37,8 @@ def lines(development: bool) -> Iterator[str]:
 
     Forecaster().fit(mackey_glass(300))
     yield header("Work", "Ours", "Beside", "Theirs", "Ratio")
-    monthly, hourly = panel("m3_monthly"), panel("m4_hourly")
+    monthly = panel("m3_monthly")
+    hourly = panel("m4_hourly")
     ets = _peer_seconds(monthly, "AutoETS", 12)
     yield faster("M3 monthly, `auto`: fit, score and forecast", _seconds(monthly.forecast), "AutoETS", ets)
     pretrained = Forecaster("pretrained", horizon=monthly.horizon)

@@ -21,8 +21,13 @@ class SeriesMaker:
     def __init__(
         self, rng: np.random.Generator, length: int, seasons: tuple[int, ...], year: int, pace: float, booms: bool
     ) -> None:
-        self.rng, self.length, self.seasons, self.year, self.pace = rng, length, seasons, year, pace
-        self.rows, self.booms = np.arange(length), booms
+        self.rng = rng
+        self.length = length
+        self.seasons = seasons
+        self.year = year
+        self.pace = pace
+        self.rows = np.arange(length)
+        self.booms = booms
         within_days = len(seasons) > 1 or any(season % 24 == 0 for season in seasons)
         self.day = seasons[0] if within_days else 1
 
@@ -61,7 +66,8 @@ class SeriesMaker:
             slow = self.wander(self.between(0.7, 15) * self.day**0.6) * self.between(0.4, 4)
             values = values + (lfilter([0.4], [1, -0.6], slow) if self.chance(0.3) else slow)
         if self.chance(0.1):
-            radius, angle = self.rng.uniform(0.8, 0.98), 2 * np.pi / self.between(4, 50)
+            radius = self.rng.uniform(0.8, 0.98)
+            angle = 2 * np.pi / self.between(4, 50)
             swings = lfilter([1], [1, -2 * radius * np.cos(angle), radius**2], self.shocks())
             values = values + swings / swings.std() * self.between(1, 6)
         if self.chance(0.25):
@@ -121,7 +127,8 @@ class SeriesMaker:
         """A smooth course through the year, a few stretches of days that stand out, and holiday seasons."""
         course = self.shape(365, self.rng.uniform(0, 1.6)) * self.between(0.03, 0.4) * self.chance(0.75)
         for _ in range(self.rng.integers(1, 4) * self.chance(0.45)):
-            first, size = self.rng.integers(365), min(noise * self.between(3, 100), 1.5)
+            first = self.rng.integers(365)
+            size = min(noise * self.between(3, 100), 1.5)
             course[first : first + round(self.between(1, 25))] += size if self.chance(0.5) else -min(size, 0.7)
         for _ in range(self.rng.integers(1, 3) * self.chance(0.4)):
             away = (np.arange(365) - self.rng.integers(365) + 182) % 365 - 182
@@ -174,10 +181,12 @@ class SeriesMaker:
         seasonal = self.seasonal(noise)
         if self.chance(0.04):
             noise = 0.0
-        trend, errors = self.trend(noise), noise * self.noise()
+        trend = self.trend(noise)
+        errors = noise * self.noise()
         if self.chance(0.025):
             return self.stepped() + errors * self.chance(0.3) / 10
-        if booming := self.chance(0.04) and self.booms:
+        booming = self.chance(0.04) and self.booms
+        if booming:
             trend = trend + np.linspace(-1, 1, self.length) * self.between(1, 5) * self.rng.choice([-1, 1, 1, 1])
         if booming or self.chance(0.6):
             level = np.exp(trend.clip(-8, 8))

@@ -52,8 +52,10 @@ def tiles_of(table: Table, spec: WindowSpec, n_origins: int, net: WindowRulesNet
 def make_pool(sources: Sequence[Generated | Public], n_origins: int, seed: int, development: bool) -> Tiles:
     """Examples from every source, in proportion to its share."""
     torch.manual_seed(seed)
-    rng, total = np.random.default_rng(seed), sum(source.share for source in sources)
-    net, chunks = WindowRulesNet(sources[0].spec.plain()), []
+    rng = np.random.default_rng(seed)
+    total = sum(source.share for source in sources)
+    net = WindowRulesNet(sources[0].spec.plain())
+    chunks = []
     for source in sources:
         chunks += tiles_of(table_of(source, rng, development), source.spec, int(n_origins * source.share / total), net)
     return Tiles(*map(torch.cat, zip(*chunks, strict=True)))

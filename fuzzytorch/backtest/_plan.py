@@ -126,7 +126,8 @@ def _candidates(grid: Any, models: Mapping[str, Config]) -> dict[str, list[dict[
     values = {}
     for key, given in grid.items():
         check_shared("grid", key, models)
-        if not (listed := as_list(given)):
+        listed = as_list(given)
+        if not listed:
             raise InputError(f"grid.{key} has no values.")
         values[key] = [one for place, one in enumerate(listed) if one not in listed[:place]]
     own = {name: [key for key in values if key in settings] for name, settings in models.items()}
@@ -198,7 +199,8 @@ def make_plan(
     entries = {name: Entry(settings.changed(model=one), candidates[name]) for name, one in by_model.items()}
     asked = _baseline_names(baselines) + as_list(models)
     names = [one for one in BASELINES if one in asked or (baselines is None and one in _USUAL_BASELINES)]
-    if taken := rivals.keys() & {*BASELINES, *entries}:
+    taken = rivals.keys() & {*BASELINES, *entries}
+    if taken:
         raise InputError(f"A regressor cannot be called {taken.pop()}, which is the name of a model or baseline.")
     names += rivals
     if check_flag("update", update):
@@ -215,7 +217,8 @@ def make_plan(
     notes = [
         f"{name} has none of the grid's settings." for name in entries if grid and entries[name].candidates == [{}]
     ]
-    if (season := _season(season, panel, cuts[0])) is None and "seasonal_naive" in names:
+    season = _season(season, panel, cuts[0])
+    if season is None and "seasonal_naive" in names:
         names.remove("seasonal_naive")
         notes.append("seasonal_naive is left out, because no season is known. Give its rows, as in season=12.")
     if not names:

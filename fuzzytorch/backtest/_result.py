@@ -75,7 +75,8 @@ class Backtest:
             folder: Where to write. It is made if it does not exist.
             overwrite: Whether to replace files of those names that the folder already holds.
         """
-        check_folder(path := Path(folder).expanduser(), overwrite, self.source)
+        path = Path(folder).expanduser()
+        check_folder(path, overwrite, self.source)
         contents: dict[str, str | bytes] = {
             f"{name}.csv": csv_text(table.reset_index(drop=table.index.names[0] is None))
             for name in TABLES

@@ -33,7 +33,8 @@ class _Record:
     """The rows of the result's tables, as they come in."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.notes = plan, list(plan.notes)
+        self.plan = plan
+        self.notes = list(plan.notes)
         self.scores: list[dict[str, Any]] = []
         self.search: list[dict[str, Any]] = []
         self.failures: list[dict[str, Any]] = []
@@ -73,7 +74,8 @@ class _Record:
         for (name, seed), trial in trials.items() if len(shared) else ():
             forecasts = trial.forecasts.at(shared)
             units = mase_units(forecasts.problem, self.plan.season)
-            table, errors = forecasts.table, forecasts.errors(units)
+            table = forecasts.table
+            errors = forecasts.errors(units)
             figures = {key: errors[key] for key in ("rmse", "mae", "ndei", "smape", "mase")}
             figures["coverage"] = forecasts.band_figures()["coverage"]
             labels: dict[str, Any] = {"model": name, "fold": fold.number, "seed": seed}
@@ -93,10 +95,11 @@ class _Record:
 
 
 def _heading(plan: Plan, scores: pd.DataFrame) -> str:
-    steps, n_samples = plan.whole.window.horizon, int(scores.groupby("fold")["n_samples"].first().sum())
+    steps = plan.whole.window.horizon
+    n_samples = int(scores.groupby("fold")["n_samples"].first().sum())
     ahead = f"step {steps[0]}" if len(steps) == 1 else f"{len(steps)} steps from {steps[0]} to {steps[-1]}"
     folds = counted(len(plan.folds), "sliding fold" if plan.sliding else "expanding fold")
-    seeds = f", {len(plan.seeds)} seeds" * (len(plan.seeds) > 1)
+    seeds = f", {len(plan.seeds)} seeds" if len(plan.seeds) > 1 else ""
     return f'"{plan.panel.columns[0]}", {ahead}: {folds}{seeds}, {counted(n_samples, "test sample")}.'
 
 
@@ -128,7 +131,8 @@ def run_plan(plan: Plan, progress: bool) -> Backtest:
             trials = {}
             for name, seed in jobs:
                 bar.set_postfix_str(f"fold {fold.number}, {name}", refresh=sys.stderr.isatty())
-                if trial := record.attempt(name, fold, seed):
+                trial = record.attempt(name, fold, seed)
+                if trial:
                     trials[name, seed] = trial
                 bar.update()
             record.score(fold, trials)

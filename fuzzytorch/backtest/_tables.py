@@ -38,7 +38,8 @@ def summary_table(
 
 def losses_by_time(forecasts: Forecasts, mase_units: np.ndarray) -> pd.DataFrame:
     """Each sample's ``time``, and its losses for the tests: squared under ``rmse``, scaled absolute under ``mase``."""
-    panel, errors = forecasts.problem.panel, np.abs(forecasts.values - forecasts.actual)
+    panel = forecasts.problem.panel
+    errors = np.abs(forecasts.values - forecasts.actual)
     errors[errors <= _ROUNDING * np.abs(forecasts.actual)] = 0.0
     units = mase_units[panel.members[forecasts.origins]]
     losses = {"rmse": np.nanmean(errors**2, 1), "mase": np.nanmean(errors, 1) / units}

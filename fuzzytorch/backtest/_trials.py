@@ -100,7 +100,9 @@ def model_trial(plan: Plan, name: str, fold: Fold, seed: int, on_failure: Callab
         return scored(model, forecasts, model.metrics["fit_seconds"])
 
     inner = entry.chooses_on_inner_folds
-    search, best, seconds = [], None, 0.0
+    search = []
+    best = None
+    seconds = 0.0
     for candidate in entry.candidates:
         try:
             model, forecasts = fitted(candidate, fold.inner if inner else fold)
@@ -108,7 +110,8 @@ def model_trial(plan: Plan, name: str, fold: Fold, seed: int, on_failure: Callab
             on_failure(_words(candidate), error)
             continue
         metrics = model.metrics
-        rmse, seconds = metrics["test" if inner else "validation"]["rmse"], seconds + metrics["fit_seconds"]
+        rmse = metrics["test" if inner else "validation"]["rmse"]
+        seconds = seconds + metrics["fit_seconds"]
         search.append({"settings": _words(candidate), "n_rules": metrics["n_rules"], "validation_rmse": rmse})
         if best is None or (rmse, metrics["n_rules"]) < best[0]:
             best = (rmse, metrics["n_rules"]), candidate, model, forecasts

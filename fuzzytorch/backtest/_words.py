@@ -39,7 +39,10 @@ def summary_text(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
     against = tests.reindex([(name, best) for name in summary.index])
     mase = [_number(one, 3) for one in summary["mase"]]
     columns = {
-        "": [name + " *" * (not complete) for name, complete in zip(summary.index, summary["complete"], strict=True)],
+        "": [
+            name + (" *" if not complete else "")
+            for name, complete in zip(summary.index, summary["complete"], strict=True)
+        ],
         **({"MASE": mase} if _leading(summary) == "mase" else {}),
         "RMSE": [_number(one) for one in summary["rmse"]],
         "sd folds": [_number(one, 3) for one in summary["rmse_sd_folds"]],
@@ -52,8 +55,12 @@ def summary_text(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
         "p Welch": [_p(one) for one in against["welch_p"]],
     }
     shown = {title: cells for title, cells in columns.items() if set(cells) != {"-"}}
-    legend = [f"p is for the difference from {best}, the best baseline."] * ("p DM" in shown or "p Welch" in shown)
-    legend += ["* Some fits failed, so these means are not over the same rows."] * (not summary["complete"].all())
+    legend = (
+        [f"p is for the difference from {best}, the best baseline."] if "p DM" in shown or "p Welch" in shown else []
+    )
+    legend += (
+        ["* Some fits failed, so these means are not over the same rows."] if not summary["complete"].all() else []
+    )
     return "\n".join([_aligned(shown), *legend])
 
 
@@ -91,7 +98,9 @@ def _sentence(name: str, best: str, error: str, ours: float, theirs: float, stat
 def verdict(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
     """A sentence for each model, against the best baseline."""
     leading = _leading(summary)
-    best, errors, sentences = _best_baseline(summary), summary[leading].to_dict(), []
+    best = _best_baseline(summary)
+    errors = summary[leading].to_dict()
+    sentences = []
     for name in summary.index[~summary["baseline"]]:
         if not summary["complete"][name]:
             sentences.append(f"{name} did not finish every fold, and gets no verdict.")
@@ -106,6 +115,7 @@ def verdict(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
 def failure_lines(failures: pd.DataFrame) -> list[str]:
     lines = []
     for (name, settings, error), rows in failures.groupby(["model", "settings", "error"], sort=False):
-        folds, who = rows["fold"].unique(), f"{name} with {settings}" if settings else name
-        lines.append(f"{who} failed on fold{'s' * (len(folds) > 1)} {', '.join(map(str, folds))}: {error}")
+        folds = rows["fold"].unique()
+        who = f"{name} with {settings}" if settings else name
+        lines.append(f"{who} failed on fold{'s' if len(folds) > 1 else ''} {', '.join(map(str, folds))}: {error}")
     return lines

@@ -21,7 +21,8 @@ def errors_of(module: torch.nn.Module, rows: Rows, state: Tensor | None = None) 
 
     A recurrent net starts from ``state``, and its state for the rows that follow is returned too.
     """
-    if isinstance(net := getattr(module, "net", module), RecurrentNet):
+    net = getattr(module, "net", module)
+    if isinstance(net, RecurrentNet):
         forecasts, state = net(rows.x, state, rows.restart)
     else:
         forecasts = module(rows.x)
@@ -64,7 +65,10 @@ def rule_system(module: LightningModule) -> RuleSystem:
 @torch.no_grad()
 def squared_error(module: torch.nn.Module, chunks: Iterable[Rows], ranks: Ranks = ALONE) -> float:
     """The mean squared error over the observed targets, in evaluation mode, with the rows divided among ``ranks``."""
-    training, state, sums, count = module.training, None, [], 0
+    training = module.training
+    state = None
+    sums = []
+    count = 0
     module.eval()
     for rows in own_rows(chunks, ranks):
         errors, state = errors_of(module, rows, state)

@@ -21,13 +21,15 @@ class Evolution(Search):
 
     def __init__(self, system: str, settings: dict[str, Any]) -> None:
         super().__init__()
-        self.system, self.settings = system, settings
+        self.system = system
+        self.settings = settings
 
     def findings(self) -> dict[str, Any]:
         return self.state["counts"]
 
     def finish(self, module: LightningModule) -> None:
-        system, (x, y, _) = evolving_system(self.system, self.settings), self.rows
+        system = evolving_system(self.system, self.settings)
+        (x, y, _) = self.rows
         changes = system.learn(x.cpu().numpy(), y.cpu().numpy())
         module.net = EvolvingNet._of(system, y.shape[1]).to(x)
         self.state["counts"] = _counts(system.census)

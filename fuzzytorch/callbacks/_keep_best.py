@@ -28,8 +28,11 @@ class KeepBest(Callback):
     """
 
     def __init__(self, patience: int = 10, min_epochs: int = 0) -> None:
-        self.patience, self.min_epochs = patience, min_epochs
-        self.best_error, self.best_epoch, self.diverged = math.inf, 0, False
+        self.patience = patience
+        self.min_epochs = min_epochs
+        self.best_error = math.inf
+        self.best_epoch = 0
+        self.diverged = False
         self._weights: dict[str, Any] = {}
         # A model turns this off when the user has brought a callback that decides when to stop.
         self._stops = True
@@ -39,7 +42,8 @@ class KeepBest(Callback):
 
     def _keep_if_best(self, error: float, epoch: int, module: LightningModule) -> None:
         if error < self.best_error:
-            self.best_error, self.best_epoch = error, epoch
+            self.best_error = error
+            self.best_epoch = epoch
             self._weights = {name: value.clone() for name, value in module.state_dict().items()}
 
     def findings(self) -> dict[str, Any]:
@@ -49,7 +53,9 @@ class KeepBest(Callback):
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         """Forget the best weights of an earlier fit, unless this one resumes from a checkpoint."""
         if is_starting(trainer):
-            self.best_error, self.diverged, self._weights = math.inf, False, {}
+            self.best_error = math.inf
+            self.diverged = False
+            self._weights = {}
 
     def _measure(self, trainer: Trainer, module: LightningModule) -> float:
         samples = validation_samples(trainer, module) or training_samples(trainer, module)
@@ -57,7 +63,8 @@ class KeepBest(Callback):
 
     def _error(self, trainer: Trainer, module: LightningModule) -> float:
         """The logged error, if it is that of the present weights on all validation rows."""
-        logged, limit = trainer.callback_metrics.get("val/loss"), trainer.limit_val_batches
+        logged = trainer.callback_metrics.get("val/loss")
+        limit = trainer.limit_val_batches
         if logged is None or self._validated_at != trainer.global_step or isinstance(limit, int) or limit < 1:
             return self._measure(trainer, module)
         # Each process may have logged its own, and all must stop together.
@@ -82,7 +89,8 @@ class KeepBest(Callback):
         )
         if self._awaits_validation:
             return
-        error, epoch = self._error(trainer, pl_module), trainer.current_epoch + 1
+        error = self._error(trainer, pl_module)
+        epoch = trainer.current_epoch + 1
         self._keep_if_best(error, epoch, pl_module)
         self.diverged = not math.isfinite(error)
         if self._should_stop(trainer, pl_module, epoch) and (self._stops or self.diverged):
@@ -105,5 +113,7 @@ class KeepBest(Callback):
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
         """Go on from what :meth:`state_dict` returned."""
-        self.best_error, self.best_epoch = state_dict["best_error"], state_dict["best_epoch"]
-        self._weights, self.diverged = state_dict["weights"], state_dict["diverged"]
+        self.best_error = state_dict["best_error"]
+        self.best_epoch = state_dict["best_epoch"]
+        self._weights = state_dict["weights"]
+        self.diverged = state_dict["diverged"]

@@ -42,7 +42,8 @@ class LayerwiseTraining(Search):
         self, n_layers: int, recipe: ModuleRecipe, rounds: int, error_weight: float, threshold: float, cost: str
     ) -> None:
         super().__init__()
-        self.n_layers, self.recipe = n_layers, recipe
+        self.n_layers = n_layers
+        self.recipe = recipe
         self.rounds = check_count("model.rounds", rounds, least=0)
         self.error_weight = check_number("model.error_weight", error_weight, 0, 1)
         self.threshold = check_number("model.threshold", threshold)
@@ -58,7 +59,8 @@ class LayerwiseTraining(Search):
         return {key: self.state[key] for key in ("n_modules", "n_type_2", "round")}
 
     def advance(self, module: LightningModule) -> bool:
-        net, state = _deep_net(module), self.state
+        net = _deep_net(module)
+        state = self.state
         if "layer" not in state:
             state |= {"layer": 0, "round": 0, "errors": {}, "costs": {}}
             state["stale"] = [torch.ones(bank.n_modules, dtype=torch.bool) for bank in net.stack._banks]
@@ -70,7 +72,9 @@ class LayerwiseTraining(Search):
         return state["layer"] == self.n_layers and (state["round"] == self.rounds or not self._convert(net))
 
     def _next_layer(self, module: LightningModule) -> None:
-        net, stale, layer = _deep_net(module), self.state["stale"], self.state["layer"]
+        net = _deep_net(module)
+        stale = self.state["stale"]
+        layer = self.state["layer"]
         if layer:
             stale[layer] |= stale[layer - 1][net.stack._banks[layer].wiring.cpu()].any(1)
         if stale[layer].any():
@@ -78,10 +82,12 @@ class LayerwiseTraining(Search):
         self.state["layer"] += 1
 
     def _data(self, net: DeepFuzzyNet, layer: int) -> list[Data]:
-        banks, parts = net.stack._banks, [rows for rows in (self.rows, self.validation) if rows]
+        banks = net.stack._banks
+        parts = [rows for rows in (self.rows, self.validation) if rows]
         reached, outputs = self._cached_inputs
         if not outputs or reached > layer:
-            reached, outputs = 0, [rows.x.T for rows in parts]
+            reached = 0
+            outputs = [rows.x.T for rows in parts]
         for bank in banks[reached:layer]:
             outputs = [bank_outputs(bank, bank.gather(one)) for one in outputs]
         self._cached_inputs = layer, outputs
@@ -92,7 +98,9 @@ class LayerwiseTraining(Search):
         ]
 
     def _train(self, module: LightningModule, net: DeepFuzzyNet, layer: int) -> None:
-        bank, state, steps = net.stack._banks[layer], self.state, self.recipe.steps
+        bank = net.stack._banks[layer]
+        state = self.state
+        steps = self.recipe.steps
         data = self._data(net, layer)
         stale = state["stale"][layer].nonzero()[:, 0].tolist()
 
@@ -114,7 +122,8 @@ class LayerwiseTraining(Search):
 
     def _convert(self, net: DeepFuzzyNet) -> bool:
         """Turn the weak modules into type-2, and say whether there were any."""
-        banks, state = net.stack._banks, self.state
+        banks = net.stack._banks
+        state = self.state
         errors, costs = (torch.cat([one.cpu() for one in state[key].values()]) for key in ("errors", "costs"))
         weak = weak_modules(errors, costs, self.error_weight, self.threshold).split([bank.n_modules for bank in banks])
         state["stale"] = [chosen & ~bank.is_type_2.cpu() for bank, chosen in zip(banks, weak, strict=True)]
@@ -122,7 +131,8 @@ class LayerwiseTraining(Search):
             bank.is_type_2 |= chosen.to(bank.is_type_2.device)
         changed = any(chosen.any() for chosen in state["stale"])
         if changed:
-            state["round"], state["layer"] = state["round"] + 1, 0
+            state["round"] = state["round"] + 1
+            state["layer"] = 0
         return changed
 
     def finish(self, module: LightningModule) -> None:

@@ -46,8 +46,11 @@ class LeastSquaresConsequents(Callback):
         """Choose the penalties that were None and solve the conclusions, unless the fit resumes from a checkpoint."""
         if not is_starting(trainer):
             return
-        system, batches, ranks = rule_system(pl_module), trainer.num_training_batches, ranks_of(trainer)
-        samples, validation = training_samples(trainer, pl_module), validation_samples(trainer, pl_module)
+        system = rule_system(pl_module)
+        batches = trainer.num_training_batches
+        ranks = ranks_of(trainer)
+        samples = training_samples(trainer, pl_module)
+        validation = validation_samples(trainer, pl_module)
         consequent = system.consequent
         given = copy.deepcopy(consequent.state_dict()) if any_given(pl_module, consequent.parameters()) else None
         equations = normal_equations(system, own_rows(samples, ranks), ranks)

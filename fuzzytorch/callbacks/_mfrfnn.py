@@ -22,9 +22,11 @@ class StateSearch(Search):
 
     def __init__(self, method: str, budget: int, n_particles: int, l2: float, margin: float) -> None:
         super().__init__()
-        self.method, self.budget = check_method(method), check_count("model.budget", budget)
+        self.method = check_method(method)
+        self.budget = check_count("model.budget", budget)
         self.n_particles = check_count("model.n_particles", n_particles, least=2)
-        self.l2, self.margin = check_number("model.l2", l2), check_number("model.margin", margin)
+        self.l2 = check_number("model.l2", l2)
+        self.margin = check_number("model.margin", margin)
         self._problem: StateProblem | None = None
 
     @property
@@ -36,26 +38,31 @@ class StateSearch(Search):
 
     @torch.no_grad()
     def _prepared(self, module: LightningModule) -> tuple[MFRFNNNet, StateProblem]:
-        net, (x, y, restart), scored = module.net, self.rows, self.rows.scored
+        net = module.net
+        (x, y, restart) = self.rows
+        scored = self.rows.scored
         assert isinstance(net, MFRFNNNet)
         if "evaluations" not in self.state:
             self.state |= {"evaluations": 0, "cost": math.inf, "swarm": {}, "best": net.machine.weights.cpu()}
             net.place_rules(x[scored], self.margin)
             self._problem = None
         if self._problem is None:
-            output, moving = net.output_rules(x[scored]).softmax(-1), net.state_rules(x).softmax(-1)
+            output = net.output_rules(x[scored]).softmax(-1)
+            moving = net.state_rules(x).softmax(-1)
             self._problem = StateProblem(output, y[scored], moving, scored, restart, net.machine.discrete, self.l2)
         return net, self._problem
 
     def advance(self, module: LightningModule) -> bool:
-        (net, problem), state = self._prepared(module), self.state
+        (net, problem) = self._prepared(module)
+        state = self.state
         shape = net.machine.raw_weights.shape
 
         def objective(points: Tensor) -> Tensor:
             costs = problem.costs(points.unflatten(1, shape)).cpu().double()
             state["evaluations"] += len(points)
             if costs.min() < state["cost"]:
-                state["cost"], state["best"] = costs.min().item(), points[costs.argmin()].reshape(shape).clone()
+                state["cost"] = costs.min().item()
+                state["best"] = points[costs.argmin()].reshape(shape).clone()
             if module.logger:
                 module.logger.log_metrics({"search/best_rmse": state["cost"]}, state["evaluations"])
             return costs
@@ -65,7 +72,8 @@ class StateSearch(Search):
         if self.method != "pso":
             minimise_with(self.method, objective, shape.numel(), self.n_particles, self.budget, state["seed"])
             return True
-        generator, left = step_generator(state["seed"], state["evaluations"]), self.budget - state["evaluations"]
+        generator = step_generator(state["seed"], state["evaluations"])
+        left = self.budget - state["evaluations"]
         ParticleSwarm(shape.numel(), self.n_particles).step(state["swarm"], objective, generator, left)
         return state["evaluations"] >= self.budget
 

@@ -51,7 +51,8 @@ class _HeldOutSearch(Search):
 
     def __init__(self, error_metric: str, offset: float) -> None:
         super().__init__()
-        self.error_metric, self.offset = check_metric(error_metric), offset
+        self.error_metric = check_metric(error_metric)
+        self.offset = offset
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         super().on_train_start(trainer, pl_module)
@@ -63,7 +64,8 @@ class GeneticSelection(_HeldOutSearch):
 
     def __init__(self, settings: PartitionSettings, genetics: Genetics, error_metric: str, offset: float) -> None:
         super().__init__(error_metric, offset)
-        self.settings, self.genetics = settings, genetics
+        self.settings = settings
+        self.genetics = genetics
 
     @property
     def n_steps(self) -> int:
@@ -96,7 +98,8 @@ class SubspaceSearch(_HeldOutSearch):
         return {"n_members": len(self.state["winners"])}
 
     def advance(self, module: LightningModule) -> bool:
-        winners, plan = self.state.setdefault("winners", []), self.subspaces
+        winners = self.state.setdefault("winners", [])
+        plan = self.subspaces
         winners.append(best_trial(self.hold_out, plan.base, plan.n_trials, self.state["seed"], len(winners)))
         _log_step(module, winners[-1]["error"], winners[-1]["features"])
         return len(winners) == plan.n_estimators

@@ -43,18 +43,19 @@ class SelfOrganisation(KeepBest):
         solver: LeastSquaresConsequents | None = None,
     ) -> None:
         super().__init__(patience)
-        self.threshold, self.tune_steps = (
-            check_number("threshold", threshold, 0, 1),
-            check_count("tune_steps", tune_steps),
-        )
+        self.threshold = check_number("threshold", threshold, 0, 1)
+        self.tune_steps = check_count("tune_steps", tune_steps)
         self._solver = solver or LeastSquaresConsequents(l2=1e-6)
-        self.round_start, self._candidates, self._n_changes = 0, dict[str, Any](), 0
+        self.round_start = 0
+        self._candidates = dict[str, Any]()
+        self._n_changes = 0
 
     def findings(self) -> dict[str, Any]:
         return super().findings() | {"n_changes": self._n_changes}
 
     def _organiser(self, trainer: Trainer, module: LightningModule) -> Organiser:
-        samples, ranks = training_samples(trainer, module), ranks_of(trainer)
+        samples = training_samples(trainer, module)
+        ranks = ranks_of(trainer)
         judged = validation_samples(trainer, module) or samples
         penalties = {name: value * trainer.num_training_batches for name, value in self._solver.penalties.items()}
         return Organiser(
@@ -66,7 +67,9 @@ class SelfOrganisation(KeepBest):
 
     def _organise(self, trainer: Trainer, module: LightningModule, epoch: int) -> bool:
         """Make every change that pays, begin a round from the result, and say whether there was any."""
-        system, organiser, before = rule_system(module), self._organiser(trainer, module), self._n_changes
+        system = rule_system(module)
+        organiser = self._organiser(trainer, module)
+        before = self._n_changes
 
         def log() -> None:
             figures = {"organisation/n_rules": system.n_rules, "organisation/error": organiser.error(system)}
@@ -81,11 +84,13 @@ class SelfOrganisation(KeepBest):
             log()
         if self._n_changes == before and epoch:
             return False
-        if isinstance(strategy := trainer.strategy, DDPStrategy):
+        strategy = trainer.strategy
+        if isinstance(strategy, DDPStrategy):
             # The wrapper averages the gradients of the parameters that it was given, and those have been replaced.
             strategy.model = module
             strategy.configure_ddp()
-        self.best_error, self.round_start = math.inf, epoch
+        self.best_error = math.inf
+        self.round_start = epoch
         self._keep_if_best(organiser.error(system), epoch, module)
         return True
 
@@ -93,8 +98,11 @@ class SelfOrganisation(KeepBest):
         """Find the candidates and choose the first rules, unless the fit resumes from a checkpoint."""
         super().on_train_start(trainer, pl_module)
         if is_starting(trainer):
-            self.round_start, self._candidates, self._n_changes = 0, {}, 0
-            if any_given(pl_module, (system := rule_system(pl_module)).antecedent.parameters()):
+            self.round_start = 0
+            self._candidates = {}
+            self._n_changes = 0
+            system = rule_system(pl_module)
+            if any_given(pl_module, system.antecedent.parameters()):
                 return
             antecedent = system.antecedent
             tested = training_samples(trainer, pl_module).inputs(antecedent.tested_inputs)
@@ -123,5 +131,6 @@ class SelfOrganisation(KeepBest):
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
         super().load_state_dict(state_dict)
-        self.round_start, self._candidates = state_dict["round_start"], state_dict["candidates"]
+        self.round_start = state_dict["round_start"]
+        self._candidates = state_dict["candidates"]
         self._n_changes = state_dict["n_changes"]

@@ -55,7 +55,9 @@ class LastCheckpoint(Checkpoint):
     patience = 20
 
     def __init__(self, path: Path) -> None:
-        self.path, self.finished, self._due = path, False, 0.0
+        self.path = path
+        self.finished = False
+        self._due = 0.0
 
     def on_fit_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         trainer.should_stop = self.finished

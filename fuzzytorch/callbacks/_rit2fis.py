@@ -19,7 +19,9 @@ class ElbowRules(Callback):
     """
 
     def __init__(self, n_rules: int | None, max_rules: int, l2: float) -> None:
-        self.n_rules, self.max_rules, self.l2 = n_rules, check_count("model.max_rules", max_rules), l2
+        self.n_rules = n_rules
+        self.max_rules = check_count("model.max_rules", max_rules)
+        self.l2 = l2
 
     def _placed(self, trainer: Trainer, old: RIT2FISNet, x: Tensor) -> RIT2FISNet:
         n_rules = self.n_rules
@@ -38,7 +40,8 @@ class ElbowRules(Callback):
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         if not is_starting(trainer):
             return
-        net, rows = pl_module.net, training_samples(trainer, pl_module).all_rows()
+        net = pl_module.net
+        rows = training_samples(trainer, pl_module).all_rows()
         assert isinstance(net, RIT2FISNet)
         given = given_tensors(pl_module)
         if not any_given(pl_module, net.antecedent.parameters()):

@@ -28,7 +28,9 @@ class Samples:
 
     def __init__(self, loader: Any, trainer: Trainer, module: LightningModule) -> None:
         self._keys = served_keys(loader, trainer.world_size)
-        self._loader, self._trainer, self._module = loader, trainer, module
+        self._loader = loader
+        self._trainer = trainer
+        self._module = module
         self._count = len(loader.dataset if self._keys is None else self._keys)
         if not self._count:
             raise InputError("The training or validation loader has no rows.")
@@ -40,7 +42,8 @@ class Samples:
 
     def _fetch(self, rows: slice) -> list[Any]:
         """The samples in these ``rows``, as one batch or several."""
-        loader, dataset = self._loader, self._loader.dataset
+        loader = self._loader
+        dataset = self._loader.dataset
         keys = range(self._count)[rows] if self._keys is None else self._keys[rows]
         # Without a batch size, a loader takes each of its keys for a whole batch.
         collates = loader.batch_sampler is not None
@@ -54,7 +57,8 @@ class Samples:
 
     def _hooked(self, batch: Any) -> Any:
         """The batch on the module's device, as Lightning's hooks before and after that move leave it."""
-        data, module = getattr(self._trainer, "datamodule", None), self._module
+        data = getattr(self._trainer, "datamodule", None)
+        module = self._module
         like = next(module.parameters())
 
         def moved(part: Tensor) -> Tensor:
@@ -73,7 +77,8 @@ class Samples:
     def _read(self, start: int, stop: int) -> list[Tensor]:
         batches = [batch_parts(self._hooked(one)) for one in self._fetch(slice(start, min(stop, self._count)))]
         parts = batches[0] if len(batches) == 1 else [torch.cat(column) for column in zip(*batches, strict=True)]
-        if isinstance(net := getattr(self._module, "net", None), Net) and "in_features" in net.arguments:
+        net = getattr(self._module, "net", None)
+        if isinstance(net, Net) and "in_features" in net.arguments:
             Rows.of(parts).check_widths(net.arguments["in_features"], net.arguments["out_features"])
         return parts
 
@@ -112,7 +117,8 @@ def validation_samples(trainer: Trainer, module: LightningModule) -> Samples | N
     if not trainer.enable_validation:
         return None
     # Lightning asks for the loader only in the first epoch that validates, and the rules need it before that.
-    stage, trainer.validating = trainer.state.stage, True
+    stage = trainer.state.stage
+    trainer.validating = True
     trainer.fit_loop.epoch_loop.val_loop.setup_data()
     trainer.state.stage = stage
     loaders = each_loader(trainer.val_dataloaders)

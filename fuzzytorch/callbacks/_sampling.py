@@ -40,7 +40,8 @@ def _one_pass(loader: DataLoader) -> list[Any]:
 
 
 def _serves_all(loader: DataLoader) -> bool:
-    sampler, dataset = _sampler(loader), loader.dataset
+    sampler = _sampler(loader)
+    dataset = loader.dataset
     if isinstance(sampler, DistributedSampler):
         return sampler.dataset is dataset
     if type(sampler) is RandomSampler and (sampler.replacement or len(sampler) != len(sampler.data_source)):
@@ -89,7 +90,8 @@ def check_time_order(loader: Any) -> None:
     else:
         in_order = type(sampler) is SequentialSampler or _is_ascending(_one_pass(loader))
     while in_order and isinstance(dataset, Subset):
-        in_order, dataset = _is_ascending(dataset.indices), dataset.dataset
+        in_order = _is_ascending(dataset.indices)
+        dataset = dataset.dataset
     if not in_order:
         raise InputError(
             "A recurrent model carries its state from each row to the next, and this loader shuffles them. Use "

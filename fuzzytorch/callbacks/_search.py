@@ -58,7 +58,8 @@ class Search(Callback):
         raise NotImplementedError
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self.rows, validation = training_samples(trainer, pl_module).all_rows(), validation_samples(trainer, pl_module)
+        self.rows = training_samples(trainer, pl_module).all_rows()
+        validation = validation_samples(trainer, pl_module)
         self.validation = validation.all_rows() if validation else None
         if is_starting(trainer):
             self.state = {"seed": trainer.strategy.broadcast(draw_seed())}

@@ -13,7 +13,8 @@ def is_starting(trainer: Trainer) -> bool:
 
 def given_tensors(module: LightningModule) -> dict[str, Tensor]:
     """The tensors of a model's net that were loaded, set by hand or trained before this fit, by their names."""
-    if not (names := getattr(module, "_given", ())):
+    names = getattr(module, "_given", ())
+    if not names:
         return {}
     net = module.get_submodule("net")
     return {name: tensor for name, tensor in net.state_dict(keep_vars=True).items() if name in names}

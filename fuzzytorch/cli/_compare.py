@@ -47,7 +47,8 @@ def run(arguments: list[str]) -> None:
     several = any(one.startswith("models=") for one in arguments)
     options: dict[str, Any] = {}
     sections: dict[str, dict[str, Any]] = {"grid": {}, "model": {}}
-    rest, out = [], None
+    rest = []
+    out = None
     for argument in arguments:
         key, equals, text = argument.partition("=")
         section, _, setting = key.partition(".")
@@ -78,7 +79,7 @@ def run(arguments: list[str]) -> None:
         print(f"\n{result}", flush=True)
         if out is not None:
             result.save(out, overwrite)
-            print(f"The tables{' and the curve' * bool(len(result.curve))} are in {out}")
+            print(f"The tables{' and the curve' if len(result.curve) else ''} are in {out}")
         if result.summary["rmse"][~result.summary["baseline"]].isna().all():
             raise InputError("No model could be fitted on any fold.")
 

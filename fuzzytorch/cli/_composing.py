@@ -94,7 +94,8 @@ def _with_own_class(overrides: list[str]) -> list[str]:
 
 
 def _explained(error: Exception, overrides: list[str], own_keys: Sequence[str], command: str) -> InputError:
-    if unknown := re.search(r"Could not override '([^']+)'", str(error)):
+    unknown = re.search(r"Could not override '([^']+)'", str(error))
+    if unknown:
         key = unknown[1]
         models = [one[6:].split(",")[0] for one in overrides if one.startswith("model=")]
         if models and models[-1] not in preset_names("model") and key.startswith("model."):
@@ -114,7 +115,8 @@ def _explained(error: Exception, overrides: list[str], own_keys: Sequence[str], 
             return InputError(f'Unknown setting "{key}". In place of -m, add --cfg hydra to see Hydra\'s own.')
         if key in GROUPS:
             return InputError(f"{key}= cannot be changed in an earlier run's settings; only single keys can.")
-        if (group := key.partition(".")[0]) in CLASS_GROUPS:
+        group = key.partition(".")[0]
+        if group in CLASS_GROUPS:
             return InputError(f'Unknown setting "{key}". Choose a {group}= that has it, or write +{key}= to add it.')
         if key in known:
             return InputError(f'"{key}" does not go with the other settings. Add --cfg job to see which there are.')
@@ -123,16 +125,18 @@ def _explained(error: Exception, overrides: list[str], own_keys: Sequence[str], 
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         return unknown_choice(group, name, [one for one in error.options if one != "own_class"])
     if "Ambiguous value" in str(error):
-        sweep = ", or add -m to run each value" * (command == "train")
+        sweep = ", or add -m to run each value" if command == "train" else ""
         return InputError(f"{str(error).splitlines()[0]}. Write a list as [a,b]{sweep}.")
     return InputError(f"The settings cannot be read: {str(error).splitlines()[0]}")
 
 
 @contextmanager
 def _command_line(command: str, arguments: list[str]) -> Iterator[None]:
-    argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
+    argv = sys.argv
+    full_error = os.environ.get("HYDRA_FULL_ERROR")
     # With this set, Hydra raises an error instead of printing a traceback and exiting.
-    sys.argv, os.environ["HYDRA_FULL_ERROR"] = [f"fuzzytorch {command}", *arguments], "1"
+    sys.argv = [f"fuzzytorch {command}", *arguments]
+    os.environ["HYDRA_FULL_ERROR"] = "1"
     try:
         yield
     finally:
@@ -159,11 +163,13 @@ def _run_once(job: Callable[[DictConfig], None], name: str, overrides: list[str]
 
 
 def _flags_and_settings(arguments: list[str], command: str) -> tuple[dict[str, str], list[str]]:
-    flags, settings = {}, []
+    flags = {}
+    settings = []
     pending = iter(argument for argument in arguments if argument not in _SWEEP_FLAGS)
     for argument in pending:
         flag, equals, value = argument.partition("=")
-        if (flag := _LONG_FLAGS.get(flag, flag)) in _VALUED_FLAGS:
+        flag = _LONG_FLAGS.get(flag, flag)
+        if flag in _VALUED_FLAGS:
             flags[flag] = value if equals else next(pending, "job" if flag == "--cfg" else "")
             if not flags[flag]:
                 raise InputError(f"{flag} needs a value.")
@@ -212,7 +218,8 @@ def run_jobs(
     sweep = bool(_SWEEP_FLAGS & set(arguments))
     flags, settings = _flags_and_settings(arguments, command)
     taken: dict[str, Any] = {}
-    overrides, showing = [], "--cfg" in flags
+    overrides = []
+    showing = "--cfg" in flags
     for argument in settings:
         key, equals, value = argument.partition("=")
         if equals and key in ("config", "out", "trust"):
@@ -223,7 +230,8 @@ def run_jobs(
         if not has_own_configs(arguments):
             _check_choices(argument)
         overrides.append(override(argument, sweep))
-    out, earlier = taken.get("out"), taken.get("config")
+    out = taken.get("out")
+    earlier = taken.get("config")
     fixed_out = None if out is None or refers_to_settings(out) else str(Path(out).expanduser())
     if fixed_out and Path(fixed_out).is_file():
         raise InputError(f"out={fixed_out} is a file, and a run needs a folder.")
@@ -243,7 +251,9 @@ def run_jobs(
     ours = [*_SILENT, f"hydra.sweep.dir={quoted(fixed_out or default_out or '.')}"]
     if out is not None:
         ours.append(f"out={quoted(fixed_out) if fixed_out else quoted(out, as_path=True)}")
-    options = ["--multirun"] * (sweep and not showing) + [part for pair in flags.items() for part in pair if part]
+    options = (["--multirun"] if sweep and not showing else []) + [
+        part for pair in flags.items() for part in pair if part
+    ]
     mistakes: list[InputError] = []
     home = _process()
 

@@ -6,12 +6,14 @@ from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, re
 def run(arguments: list[str]) -> None:
     given = parse_with_newer_file(arguments, "id")
     forecaster = load_forecaster(given)
-    fitted, endings = forecaster._fitted, forecaster._endings(given.get("data.path"), reading_options(given))
+    fitted = forecaster._fitted
+    endings = forecaster._endings(given.get("data.path"), reading_options(given))
     if given.get("id") is not None:
         endings = endings.named(given["id"])
     from fuzzytorch.explain import parts_sentence, summary_rows
 
-    table, parts = fitted.explanation(endings), fitted.parts(endings) if fitted.plain_rules else None
+    table = fitted.explanation(endings)
+    parts = fitted.parts(endings) if fitted.plain_rules else None
     print(fitted.rules)
     for name, series in table.groupby("id", sort=False) if "id" in table else [(None, table)]:
         for step in sorted({series["step"].min(), series["step"].max()}):

@@ -12,8 +12,10 @@ from contextlib import contextmanager
 @contextmanager
 def plain_messages() -> Iterator[None]:
     """Notes and warnings go to standard error as bare sentences."""
-    log, handler = logging.getLogger("fuzzytorch"), logging.StreamHandler()
-    level, propagate = log.level, log.propagate
+    log = logging.getLogger("fuzzytorch")
+    handler = logging.StreamHandler()
+    level = log.level
+    propagate = log.propagate
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
@@ -34,10 +36,12 @@ def any_text_prints() -> Iterator[None]:
     Redirected output becomes UTF-8, like every file that we write, where Windows would use cp1252. A terminal keeps its
     encoding, as does output under PYTHONIOENCODING, and a character that it lacks is written as an escape.
     """
-    if not isinstance(stream := sys.stdout, io.TextIOWrapper):
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):
         yield
         return
-    encoding, errors = stream.encoding, stream.errors
+    encoding = stream.encoding
+    errors = stream.errors
     chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
     stream.reconfigure(encoding=encoding if chosen else "utf-8", errors="backslashreplace")
     try:

@@ -55,7 +55,8 @@ def override(argument: str, sweep: bool) -> str:
         return f"{key}=none" if "none" in preset_names(key) else f"~{key}"
     if key.startswith("data.generator_options.") or key == "model._target_":
         return f"++{argument}"
-    if (setting := key.lstrip("+")) not in TEXT_KEYS + LIST_KEYS:
+    setting = key.lstrip("+")
+    if setting not in TEXT_KEYS + LIST_KEYS:
         return argument
     # The comma in ${oc.env:NAME,default} does not separate the values of a sweep.
     choices = split_items(value) if sweep and not (setting in _PATH_KEYS and refers_to_settings(value)) else [value]
@@ -80,7 +81,8 @@ def resolved(settings: DictConfig) -> Config:
             f"{error.full_key or 'A setting'} cannot be worked out: {str(error).splitlines()[0]}"
         ) from error
     # The data section is not checked, because ??? may be a real marker of a missing value.
-    if unset := [key for name, value in config.items() if name != "data" for key in _unset(value, name)]:
+    unset = [key for name, value in config.items() if name != "data" for key in _unset(value, name)]
+    if unset:
         raise InputError(f"Give a value for {', '.join(unset)}.")
     referred_to = set(re.findall(r"\$\{\s*\.*(\w+)", str(OmegaConf.to_container(settings, resolve=False))))
     ours = complete({})

@@ -12,7 +12,9 @@ from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, re
 def run(arguments: list[str]) -> None:
     given = parse_with_newer_file(arguments, "out")
     forecaster = load_forecaster(given)
-    model, path, out = given["run"], given.get("data.path"), given.get("out")
+    model = given["run"]
+    path = given.get("data.path")
+    out = given.get("out")
     if out is not None:
         out = Path(out).expanduser()
         inputs = [Path(one).expanduser().resolve() for one in (model, path, forecaster._settings.data.path) if one]

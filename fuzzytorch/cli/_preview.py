@@ -6,24 +6,26 @@ from fuzzytorch._forecasting.predictors import Fitted
 from fuzzytorch._text import counted
 from fuzzytorch.explain import decimals_for, fixed
 
-_MOST_STEPS, _MOST_RULES = 7, 2
+_MOST_STEPS = 7
+_MOST_RULES = 2
 
 
 def _rules(fitted: Fitted) -> list[str]:
     """Only rules in everyday words are shown. The other models' formulas need the legend of rules.md."""
     rules = fitted.plain_rules or []
     shown = sorted(rules, key=lambda rule: -rule.share)[:_MOST_RULES]
-    title = [f"The {len(shown)} most used of its {counted(len(rules), 'rule')}:"] * (len(shown) < len(rules))
+    title = [f"The {len(shown)} most used of its {counted(len(rules), 'rule')}:"] if len(shown) < len(rules) else []
     return [*title, *map(str, shown)]
 
 
 def _forecast(fitted: Fitted) -> list[str]:
     """The first steps of the first series that can be forecast."""
-    if not len(ready := fitted.ready(needed=False)):
+    ready = fitted.ready(needed=False)
+    if not len(ready):
         return []
     table = fitted.continuation(ready.first())
     whose = f' of "{table["id"].iloc[0]}"' if "id" in table else ""
-    part = f", in the first {_MOST_STEPS} of its {len(table):,} steps" * (len(table) > _MOST_STEPS)
+    part = f", in the first {_MOST_STEPS} of its {len(table):,} steps" if len(table) > _MOST_STEPS else ""
     shown = table.head(_MOST_STEPS)
     numbers = shown.filter(["forecast", "lower", "upper"])
     values = numbers.to_numpy()

@@ -26,8 +26,10 @@ _MOST_ROWS_PRINTED = 30
 def run(arguments: list[str]) -> None:
     given = parse(arguments, ("paper", "tables", "cases", "seeds", "out", "data.dir"))
     required(given, "paper", f"which paper, as in paper=hdfm. Choices: {', '.join(PAPERS)}")
-    name, seeds = given["paper"], given.get("seeds") or "5"
-    paper, n_seeds = load_paper(name), count_value("seeds", seeds)
+    name = given["paper"]
+    seeds = given.get("seeds") or "5"
+    paper = load_paper(name)
+    n_seeds = count_value("seeds", seeds)
     asked = asked_rows(paper, *(split_items((given.get(key) or "").strip("[]")) for key in ("tables", "cases")))
     out = Path(given.get("out") or "runs/reproduce").expanduser()
     if out.is_file():

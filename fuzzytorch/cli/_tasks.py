@@ -42,8 +42,10 @@ def _value_of(key: str, arguments: list[str]) -> Any:
 def concerns_a_table(command: str, arguments: list[str]) -> bool:
     """Whether the command is about rows without time, as told by ``task=``, ``config=`` or the saved run."""
     if command != "train":
-        return (run := _value_of("run", arguments)) is not None and is_table_model(model_path(run))
-    task, earlier = _value_of("task", arguments), _value_of("config", arguments)
+        run = _value_of("run", arguments)
+        return run is not None and is_table_model(model_path(run))
+    task = _value_of("task", arguments)
+    earlier = _value_of("config", arguments)
     if task is None and earlier is not None:
         task = read_config(earlier).get("task")
     if task in (None, "forecast") and _value_of("rules", arguments):
@@ -53,7 +55,8 @@ def concerns_a_table(command: str, arguments: list[str]) -> bool:
 
 def _train(arguments: list[str]) -> None:
     keys = [*TASK_DEFAULTS, "config", *(f"data.{key}" for key in TASK_DATA_KEYS)]
-    if flags := [one for one in arguments if one.startswith("-")]:
+    flags = [one for one in arguments if one.startswith("-")]
+    if flags:
         raise InputError(f"{flags[0]} goes only with task=forecast.")
     earlier = _value_of("config", arguments)
     config: Config = read_config(earlier) | {"out": None, "overwrite": False} if earlier else {}
@@ -97,7 +100,8 @@ _READING = ("data.path", *(f"data.{key}" for key in FILE_KEYS))
 
 def _predict(arguments: list[str]) -> None:
     model, given, data = _loaded(arguments, "out", *_READING)
-    out, predictions = given.get("out") and _checked_out(model, given), model.predictions(model.read(data))
+    out = given.get("out") and _checked_out(model, given)
+    predictions = model.predictions(model.read(data))
     text = csv_text(predictions, ("prediction",) if model.classes else ())
     if out is None:
         sys.stdout.write(text)
@@ -112,8 +116,10 @@ def _explain(arguments: list[str]) -> None:
     model, given, data = _loaded(arguments, "row", *_READING)
     why = ""
     if data or "row" in given:
-        columns, text = model.read(data), str(given.get("row", 0))
-        if (row := count_value("row", text, least=0)) >= len(columns):
+        columns = model.read(data)
+        text = str(given.get("row", 0))
+        row = count_value("row", text, least=0)
+        if row >= len(columns):
             raise InputError(f"There is no row {row}. Rows count from 0, and the file has {len(columns)}.")
         sentence, reasons = model.reasons(columns.iloc[[row]])
         lines = [reasons.columns, *reasons.to_numpy()] if len(reasons) else []

@@ -35,7 +35,9 @@ def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
 def _train(default_out: str, config: Config) -> None:
     if config["out"] is None and config["resume"] is True:
         raise InputError(WHICH_RUN)
-    out, job, title = str(Path(str(config["out"] or default_out)).expanduser()), HydraConfig.get(), ""
+    out = str(Path(str(config["out"] or default_out)).expanduser())
+    job = HydraConfig.get()
+    title = ""
     if job.mode == RunMode.MULTIRUN:
         out = str(Path(out) / job.sweep.subdir)
         typed: Any = OmegaConf.to_container(job.overrides.task, resolve=False)

@@ -84,7 +84,8 @@ class RuleEstimator(BaseEstimator):
     @torch.no_grad()
     def _named_rules(self) -> list[NamedRules]:
         check_is_fitted(self)
-        n, names = self._x.shape[1], [*self._input_names(), *self._output_names()]
+        n = self._x.shape[1]
+        names = [*self._input_names(), *self._output_names()]
         quantiles = np.quantile(torch.cat([self._x, self._y], 1).numpy(), np.linspace(0, 1, 6), axis=0).T
         mean, scale = self._scales()
         known = [Variable(name, float(mean[j]), float(scale[j]), tuple(quantiles[j])) for j, name in enumerate(names)]
@@ -159,10 +160,13 @@ class RuleRegressor(RegressorMixin, RuleEstimator):
         """
         x, targets = self._validated_tensors(X, y, reset=True)
         counted = self._take_weights(sample_weight, x)
-        x, targets = x[counted], targets[counted]
+        x = x[counted]
+        targets = targets[counted]
         columns = targets.reshape(len(x), -1)
         self._fit(x, columns)
-        self._x, self._y, self._flat = x, columns, targets.ndim == 1
+        self._x = x
+        self._y = columns
+        self._flat = targets.ndim == 1
         self._target_names: Any = list(y.columns) if isinstance(y, pd.DataFrame) else [getattr(y, "name", None)]
         return self
 
@@ -193,9 +197,11 @@ class RuleClassifier(ClassifierMixin, RuleEstimator):
         x, targets = self._validated(X, y, reset=True)
         check_classification_targets(targets)
         counted = self._take_weights(sample_weight, _tensor(x))
-        x, targets = x[counted], targets[counted]
+        x = x[counted]
+        targets = targets[counted]
         self.classes_, labels = np.unique(targets, return_inverse=True)
-        self._x, self._y = _tensor(x), _tensor(np.eye(len(self.classes_))[labels])
+        self._x = _tensor(x)
+        self._y = _tensor(np.eye(len(self.classes_))[labels])
         self._fit(self._x, self._y)
         return self
 

@@ -33,7 +33,8 @@ class _RandomSubspaces(RuleRegressor):
     def _fit(self, x: Tensor, y: Tensor) -> None:
         base = PartitionSettings(partition=self.partition, adaptive_filter=self._adaptive_filter)
         plan = Subspaces(base, self.n_estimators, self.n_trials, self.combination, self._with_forest)
-        rows, seed = HoldOut(x, y, self.error_metric, sample_weight=self._weights), self._seed()
+        rows = HoldOut(x, y, self.error_metric, sample_weight=self._weights)
+        seed = self._seed()
         winners = [best_trial(rows, base, self.n_trials, seed, member) for member in range(self.n_estimators)]
         self._ensemble = plan.assemble(rows, winners, seed)
         self.n_rules_ = sum(len(member.counts) for member in self._ensemble.members)

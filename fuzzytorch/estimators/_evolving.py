@@ -39,15 +39,18 @@ class _Evolving(RuleRegressor):
                 )
             # The recursions count whole samples, so what rounding leaves of a weight carries over to the next row.
             repeats = self._weights.cumsum(0).round().diff(prepend=x.new_zeros(1)).long()
-            x, y = x.repeat_interleave(repeats, 0), y.repeat_interleave(repeats, 0)
+            x = x.repeat_interleave(repeats, 0)
+            y = y.repeat_interleave(repeats, 0)
         system.learn(x.numpy(), y.numpy())
-        self._system, self.n_rules_ = system, system.n_rules
+        self._system = system
+        self.n_rules_ = system.n_rules
 
     def _fit(self, x: Tensor, y: Tensor) -> None:
         self._learn(evolving_system(self._name, self.get_params()), x, y)
 
     def _keep_latest(self, x: Tensor, y: Tensor) -> Self:
-        self._x, self._y = x[-_ROWS_KEPT:].clone(), y[-_ROWS_KEPT:].clone()
+        self._x = x[-_ROWS_KEPT:].clone()
+        self._y = y[-_ROWS_KEPT:].clone()
         return self
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
@@ -75,7 +78,8 @@ class _Evolving(RuleRegressor):
             return self.fit(X, y, sample_weight)
         x, targets = self._further_rows(X, y)
         counted = self._take_weights(sample_weight, x)
-        x, targets = x[counted], targets[counted]
+        x = x[counted]
+        targets = targets[counted]
         # A system learns in place, so it is given as a copy: rows that it refuses must leave the model as it was.
         self._learn(copy.deepcopy(self._system), x, targets)
         return self._keep_latest(torch.cat([self._x, x]), torch.cat([self._y, targets]))

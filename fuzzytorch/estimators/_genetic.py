@@ -12,12 +12,14 @@ from fuzzytorch.estimators._partition import OneRuleBase
 
 class _Genetic(RuleRegressor, OneRuleBase):
     def _find(self, x: Tensor, y: Tensor) -> PartitionRules:
-        settings, rows = self._settings(), HoldOut(x, y, self.error_metric, sample_weight=self._weights)
+        settings = self._settings()
+        rows = HoldOut(x, y, self.error_metric, sample_weight=self._weights)
         genetics = Genetics(self.num_generations, self.num_parents_mating, self.sol_per_pop)
         state: dict[str, Any] = {"seed": self._seed()}
         while not genetics.advance(state, rows, settings):
             pass
-        self.support_, self.errors_ = np.isin(np.arange(x.shape[1]), state["features"]), np.array(state["history"])
+        self.support_ = np.isin(np.arange(x.shape[1]), state["features"])
+        self.errors_ = np.array(state["history"])
         return rows.whole.fit(settings, state["features"])
 
 

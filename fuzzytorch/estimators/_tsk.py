@@ -123,11 +123,14 @@ class _GradientTSK(RuleEstimator):
         return IT2TSKNet(in_features, out_features, reducer=self.reducer, **options).double()
 
     def _fit_automatically(self, x: Tensor, y: Tensor, weights: Tensor) -> None:
-        defaults, of_classes = _GradientTSK(), isinstance(self, RuleClassifier)
-        if given := [name for name in _CHOSEN_BY_AUTO if getattr(self, name) != getattr(defaults, name)]:
+        defaults = _GradientTSK()
+        of_classes = isinstance(self, RuleClassifier)
+        given = [name for name in _CHOSEN_BY_AUTO if getattr(self, name) != getattr(defaults, name)]
+        if given:
             raise InputError(f'n_rules="auto" chooses its own settings. Leave out {", ".join(given)}, or give n_rules.')
         share = check_number("validation_fraction", self.validation_fraction, 0, 0.9)
-        epochs, batch_size = check_count("max_epochs", self.max_epochs), check_count("batch_size", self.batch_size)
+        epochs = check_count("max_epochs", self.max_epochs)
+        batch_size = check_count("batch_size", self.batch_size)
         with _seeded(self._seed()):
             held_out = held_out_rows(len(x), share, y.argmax(1) if of_classes else None)
             self.net_ = learn_rules(
@@ -159,7 +162,9 @@ class _GradientTSK(RuleEstimator):
         """Adam, ending on the weights that did best on the ``held`` rows."""
         x, y, weights = rows
         optimizer = torch.optim.Adam(net.parameters(), lr=check_number("lr", self.lr), fused=True)
-        best_loss, best_epoch, best = math.inf, 0, copy.deepcopy(net.state_dict())
+        best_loss = math.inf
+        best_epoch = 0
+        best = copy.deepcopy(net.state_dict())
         for epoch in range(check_count("max_epochs", self.max_epochs, least=0) + 1):
             for batch in torch.randperm(len(x)).split(check_count("batch_size", self.batch_size)) if epoch else ():
                 optimizer.zero_grad()
@@ -169,7 +174,9 @@ class _GradientTSK(RuleEstimator):
             with torch.no_grad():
                 loss = (self._loss(net.eval()(held[0]), held[1]) @ held[2]).item()
             if loss < best_loss:
-                best_loss, best_epoch, best = loss, epoch, {k: v.clone() for k, v in net.state_dict().items()}
+                best_loss = loss
+                best_epoch = epoch
+                best = {k: v.clone() for k, v in net.state_dict().items()}
             if epoch - best_epoch >= check_count("patience", self.patience):
                 break
         net.load_state_dict(best)

@@ -12,7 +12,8 @@ from fuzzytorch.functional import Equations, add_equations, normal_equations, so
 
 _RIDGE_PENALTIES = (1e4, 1e3, 100.0, 10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-6)
 # Ridge gains little from more data, so it reads the samples that fill this many cells, but at least this many samples.
-_RIDGE_CELLS, _RIDGE_SAMPLES = 2**22, 20_000
+_RIDGE_CELLS = 2**22
+_RIDGE_SAMPLES = 20_000
 
 
 def persistence(problem: Problem) -> np.ndarray:
@@ -25,7 +26,8 @@ def seasonal_naive(problem: Problem, season: int) -> np.ndarray:
 
     Where that value is missing, or the series had not begun, the last known value stands in.
     """
-    origins, back = problem.origins["test"][:, None], -np.array(problem.window.horizon) % season
+    origins = problem.origins["test"][:, None]
+    back = -np.array(problem.window.horizon) % season
     values = problem.panel.filled(problem.settings.max_gap)[np.maximum(origins - back, 0), 0]
     return np.where((back <= problem.panel.places[origins]) & ~np.isnan(values), values, persistence(problem))
 
@@ -51,7 +53,8 @@ def _equations(problem: Problem) -> Equations:
 
 def ridge(problem: Problem, refit: bool = False) -> np.ndarray:
     """Ridge regression with the penalty that does best on the validation rows, which ``refit`` then trains on too."""
-    problem, penalty = plain_lags(problem), 1.0
+    problem = plain_lags(problem)
+    penalty = 1.0
     equations = _equations(problem)
     if len(problem.origins["validation"]):
         fits = [solve_rules(*equations, n_rules=1, l2=one) for one in _RIDGE_PENALTIES]
@@ -61,7 +64,8 @@ def ridge(problem: Problem, refit: bool = False) -> np.ndarray:
         ]
         penalty = _RIDGE_PENALTIES[np.sum(errors, 0).argmin()]
     if refit:
-        equations = _equations(problem := problem.trained_through("validation"))
+        problem = problem.trained_through("validation")
+        equations = _equations(problem)
     weight, bias = solve_rules(*equations, n_rules=1, l2=penalty)
     outputs = torch.cat([x @ weight[0].T + bias for x, _ in _chunks(problem, "test")])
     return problem.in_units(outputs.numpy(), problem.origins["test"])

@@ -9,7 +9,8 @@ import numpy as np
 from fuzzytorch._inputs.samples import Windows
 
 # The recent rows whose movement sets an interval's width, and how many of them there must be.
-VOLATILITY_ROWS, _LEAST_ROWS = 48, 8
+VOLATILITY_ROWS = 48
+_LEAST_ROWS = 8
 
 
 def volatility(windows: Windows, origins: np.ndarray) -> np.ndarray:
@@ -17,7 +18,8 @@ def volatility(windows: Windows, origins: np.ndarray) -> np.ndarray:
 
     Gaps do not count as calm. It is NaN where the series has too few rows to tell.
     """
-    panel, found = windows.without_wild, np.empty(len(origins))
+    panel = windows.without_wild
+    found = np.empty(len(origins))
     changes = np.abs(np.diff(panel.values[:, 0], prepend=np.nan))
     back = np.arange(VOLATILITY_ROWS)
     for chunk in windows.chunks(origins):
@@ -33,7 +35,8 @@ def _by_step(scores: np.ndarray, level: float, horizon: tuple[int, ...]) -> list
 
     A step with no score gets an earlier one's, grown as a random walk's would.
     """
-    counts, steps = (~np.isnan(scores)).sum(0), np.arange(len(horizon))
+    counts = (~np.isnan(scores)).sum(0)
+    steps = np.arange(len(horizon))
     ranks = np.ceil((counts + 1) * level - 1e-9)
     nearest = np.maximum.accumulate(np.where(counts > 0, steps, (counts > 0).argmax()))
     quantiles = np.sort(scores, axis=0)[ranks.clip(1, np.maximum(counts, 1)).astype(int) - 1, steps]
@@ -76,7 +79,8 @@ class Intervals:
             offsets = [_by_step(scores, one, horizon) for one in quantiles]
             return cls(level, _by_step(np.abs(scores), level, horizon), typical, offsets)
 
-        plain, moving = measured_in(None), recent[recent > 0]
+        plain = measured_in(None)
+        moving = recent[recent > 0]
         if not len(moving):
             return plain
         scaled = measured_in(float(np.median(moving)))

@@ -13,8 +13,11 @@ from fuzzytorch._learning.structure import forked_random_state
 from fuzzytorch.evaluation._baselines import plain_lags
 from fuzzytorch.functional import observed_errors
 
-_HIDDEN, _BATCH, _LR = 32, 64, 5e-3
-_MOST_ROUNDS, _PATIENCE = 60, 8
+_HIDDEN = 32
+_BATCH = 64
+_LR = 5e-3
+_MOST_ROUNDS = 60
+_PATIENCE = 8
 # A round is an epoch, cut short on a long series so that the time stays bounded.
 _BATCHES_PER_ROUND = 100
 
@@ -46,10 +49,13 @@ def _tensors(problem: Problem, part: Part) -> list[Tensor]:
 
 def _trained(problem: Problem, rounds: int) -> tuple[_Net, int]:
     """The net as it was after its best round on the validation rows, if there are any, and that round."""
-    (x, y), (held_x, held_y) = _tensors(problem, "training"), _tensors(problem, "validation")
+    (x, y) = _tensors(problem, "training")
+    (held_x, held_y) = _tensors(problem, "validation")
     net = _Net(problem)
     optimizer = torch.optim.Adam(net.parameters(), lr=_LR)
-    best, best_round, lowest = net, rounds, math.inf
+    best = net
+    best_round = rounds
+    lowest = math.inf
     for done in range(1, rounds + 1):
         for rows in itertools.islice(torch.randperm(len(x)).split(_BATCH), _BATCHES_PER_ROUND):
             optimizer.zero_grad()
@@ -57,7 +63,9 @@ def _trained(problem: Problem, rounds: int) -> tuple[_Net, int]:
             nn.utils.clip_grad_norm_(net.parameters(), 1.0)
             optimizer.step()
         if len(held_x) and (error := observed_errors(net.forecast(held_x), held_y).square().mean().item()) < lowest:
-            best, best_round, lowest = copy.deepcopy(net), done, error
+            best = copy.deepcopy(net)
+            best_round = done
+            lowest = error
         if done - best_round >= _PATIENCE:
             break
     return best, best_round
@@ -70,5 +78,6 @@ def lstm(problem: Problem, refit: bool = False, seed: int = 0) -> np.ndarray:
         torch.manual_seed(seed % 2**63)
         net, rounds = _trained(problem, _MOST_ROUNDS)
         if refit:
-            net, _ = _trained(problem := problem.trained_through("validation"), rounds)
+            problem = problem.trained_through("validation")
+            net, _ = _trained(problem, rounds)
     return problem.in_units(net.forecast(_tensors(problem, "test")[0]).double().numpy(), problem.origins["test"])

@@ -37,7 +37,8 @@ def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
         >>> errors["rmse"], errors["nrmse"], errors["mape"]
         (1.0, 0.5, None)
     """
-    y, guess = np.asarray(actual, dtype=float), np.asarray(forecast, dtype=float)
+    y = np.asarray(actual, dtype=float)
+    guess = np.asarray(forecast, dtype=float)
     if y.shape != guess.shape or y.ndim not in (1, 2) or y.size == 0:
         raise InputError(
             f"Expected two equal shapes of [samples] or [samples, steps], got {y.shape} and {guess.shape}."

@@ -62,14 +62,18 @@ def regression(problem: Problem, regressor: Any, refit: bool, seed: int) -> np.n
     """
     problem = plain_lags(problem)
     final = problem.trained_through("validation") if refit else problem
-    (x, y), (held_x, held_y) = problem.samples("training"), problem.samples("validation")
-    (final_x, final_y), test_x = final.samples("training"), final.samples("test")[0]
-    most, forecasts = _MOST_SVR_SAMPLES if regressor == "svr" else None, []
+    (x, y) = problem.samples("training")
+    (held_x, held_y) = problem.samples("validation")
+    (final_x, final_y) = final.samples("training")
+    test_x = final.samples("test")[0]
+    most = _MOST_SVR_SAMPLES if regressor == "svr" else None
+    forecasts = []
     for step in range(y.shape[1]):
         candidates = (
             _candidates(regressor, int((~np.isnan(y[:, step])).sum())) if isinstance(regressor, str) else [regressor]
         )
-        best, fit = candidates[0], None
+        best = candidates[0]
+        fit = None
         if len(candidates) > 1 and not np.isnan(held_y[:, step]).all():
             fits = [_fitted(one, x, y[:, step], seed, most) for one in candidates]
             best = fit = min(fits, key=lambda one: np.nansum(np.square(one.predict(held_x) - held_y[:, step])))

@@ -13,7 +13,8 @@ _FEW_SERIES = 8
 def suited_window(panel: Panel, known: np.ndarray, steps: tuple[int, ...] = (1,)) -> WindowSpec:
     """The raw window, and so the seasons, that suit the ticks of the mask ``known``."""
     offsets = np.r_[0, np.add.reduceat(known, panel.starts, dtype=int).cumsum()]
-    values, spacing = torch.from_numpy(panel.values[known, 0]), seconds_per_step(panel.clock)
+    values = torch.from_numpy(panel.values[known, 0])
+    spacing = seconds_per_step(panel.clock)
     # A holiday acts through its effect within the window, and the usual eight weeks may hold none.
     whole_year = panel.holidays and spacing == DAY and panel.n_series <= _FEW_SERIES
     return choose_window(

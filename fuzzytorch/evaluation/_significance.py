@@ -62,8 +62,11 @@ def diebold_mariano(losses: ArrayLike, other_losses: ArrayLike, horizon: int = 1
     # scipy.stats is slow to import, and most runs test nothing.
     from scipy import stats
 
-    ours, theirs, h = _values(losses), _values(other_losses), check_count("horizon", horizon)
-    if (n := len(ours)) != len(theirs):
+    ours = _values(losses)
+    theirs = _values(other_losses)
+    h = check_count("horizon", horizon)
+    n = len(ours)
+    if n != len(theirs):
         raise InputError(f"Expected the losses of the same forecasts, got {n} and {len(theirs)}.")
     if n < 2 * h:
         return _UNDEFINED

@@ -9,18 +9,24 @@ from fuzzytorch._inputs.samples import Problem
 
 STATISTICAL = {"auto_ets": "AutoETS", "auto_theta": "AutoTheta"}
 # Both models forget quickly and cost more with every row, so they are fitted on, and run over, the latest rows alone.
-_FITTED_ROWS, _READ_ROWS = 5000, 1000
+_FITTED_ROWS = 5000
+_READ_ROWS = 1000
 _LEAST_ROWS = 8
 
 
 def statistical(problem: Problem, name: str, season: int) -> np.ndarray:
     """Each series gets a model of its own, fitted on its rows before the test and then run up to each origin."""
     kind = getattr(optional("statsforecast.models", "statsforecast", name), STATISTICAL[name])
-    panel, origins, steps = problem.panel, problem.origins["test"], np.array(problem.window.horizon)
-    target, forecasts, models = panel.filled(None)[:, 0], [], {}
+    panel = problem.panel
+    origins = problem.origins["test"]
+    steps = np.array(problem.window.horizon)
+    target = panel.filled(None)[:, 0]
+    forecasts = []
+    models = {}
     for origin, series in zip(origins, panel.members[origins], strict=True):
         past = target[panel.starts[series] : origin + 1]
-        if len(past := past[~np.isnan(past)]) < _LEAST_ROWS:
+        past = past[~np.isnan(past)]
+        if len(past) < _LEAST_ROWS:
             forecasts.append(np.full(len(steps), past[-1]))
             continue
         with warnings.catch_warnings(action="ignore"):

@@ -25,8 +25,10 @@ def boosted_trees(problem: Problem, refit: bool = False) -> np.ndarray:
     """Trees for each step, in as many rounds as do best on the validation rows, which ``refit`` then trains on too."""
     problem = plain_lags(problem)
     final = problem.trained_through("validation") if refit else problem
-    (x, y), (held_x, held_y) = problem.samples("training"), problem.samples("validation")
-    (final_x, final_y), test_x = final.samples("training"), final.samples("test")[0]
+    (x, y) = problem.samples("training")
+    (held_x, held_y) = problem.samples("validation")
+    (final_x, final_y) = final.samples("training")
+    test_x = final.samples("test")[0]
     forecasts = []
     for step in range(y.shape[1]):
         rounds = _MOST_ROUNDS

@@ -25,8 +25,11 @@ def verdict(metrics: Mapping[str, Any]) -> str:
     """A sentence that says which baselines the model beat on the test rows."""
     if metrics["test"] is None:
         return _UNSCORED
-    key, name = leading_error(metrics), metrics["model"]
-    ours, won, lost = metrics["test"][key], [], []
+    key = leading_error(metrics)
+    name = metrics["model"]
+    ours = metrics["test"][key]
+    won = []
+    lost = []
     for baseline, errors in metrics["baselines"].items():
         theirs = errors[key]
         share = f"; better on {errors['share_beaten']:.0%} of the series" if key == "mase" else ""
@@ -45,13 +48,15 @@ def verdict(metrics: Mapping[str, Any]) -> str:
     text = f"On the test rows, {name} {', but '.join(claims)}."
     if key == "mase" and (left_out := metrics.get("n_series_without_mase")):
         text += f" MASE leaves out {left_out:,} of the series, for too little history or no change before the test."
-    if (n_samples := metrics["n_samples"]["test"]) < _FEW_SAMPLES_PER_STEP * len(metrics["test"]["rmse_by_step"]):
+    n_samples = metrics["n_samples"]["test"]
+    if n_samples < _FEW_SAMPLES_PER_STEP * len(metrics["test"]["rmse_by_step"]):
         text += f" With only {counted(n_samples, 'test sample')}, chance plays a large part."
     return text
 
 
 def interval_sentence(metrics: Mapping[str, Any]) -> str:
-    if (level := metrics["interval_level"]) is None or metrics["test"] is None:
+    level = metrics["interval_level"]
+    if level is None or metrics["test"] is None:
         return ""
     return f"The {100 * level:g}% intervals held {metrics['test']['coverage']:.1%} of the test values."
 

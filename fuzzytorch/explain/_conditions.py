@@ -95,7 +95,8 @@ def _best_word(values: np.ndarray, membership: np.ndarray) -> tuple[str, float] 
     inside = np.array(
         [(values <= _cut(values, end)) & (not start or values > _cut(values, start)) for start, end in WORDS.values()]
     )
-    sizes, meant = inside.mean(1), np.diff(list(WORDS.values()))[:, 0] / 100
+    sizes = inside.mean(1)
+    meant = np.diff(list(WORDS.values()))[:, 0] / 100
     covariances = inside @ (membership - membership.mean()) / len(values)
     # Where many rows share a value, several words cover the same rows. The one of the right size is taken.
     fits = covariances / (np.sqrt(sizes * (1 - sizes)) * membership.std() + 1e-9) - 0.05 * np.abs(sizes - meant)
@@ -118,7 +119,8 @@ def _title(subject: Subject, word: str, low: float, high: float) -> str:
 
 
 def _ranked(subject: Subject, values: np.ndarray, membership: np.ndarray) -> tuple[str, str] | None:
-    if (best := _best_word(values, membership)) is None:
+    best = _best_word(values, membership)
+    if best is None:
         return None
     word, size = best
     start, end = WORDS[word]
@@ -133,7 +135,7 @@ def _ranked(subject: Subject, values: np.ndarray, membership: np.ndarray) -> tup
     else:
         meaning = "" if "half" in word else f"{'highest' if start else 'lowest'} {size:.0%} of cases"
     title = _title(subject, word, _cut(values, start), _cut(values, end))
-    return f"{subject.name} is {word}" + f" ({meaning})" * bool(meaning), title
+    return f"{subject.name} is {word}" + (f" ({meaning})" if meaning else ""), title
 
 
 def _one_of_two(subject: Subject, value: float, is_high: bool) -> tuple[str, str]:
@@ -166,7 +168,7 @@ def _hours(subject: Subject, held: np.ndarray) -> tuple[str, str]:
     first, final = (f"{int(hour):02}:{int(hour * 60 + 1e-3) % 60:02}" for hour in held[[0, -1]])
     names = [next(name for name, end in _TIMES_OF_DAY.items() if hour < end) for hour in held[[0, -1]]]
     span = f"about {first}" if first == final else f"about {first} to {final}"
-    title = "from " * subject.at_origin + " to ".join(name for name, _ in groupby(names))
+    title = ("from " if subject.at_origin else "") + " to ".join(name for name, _ in groupby(names))
     return f"{'the last known time' if subject.at_origin else 'the time'} is {span}", title
 
 
@@ -189,7 +191,8 @@ def _steps(held: np.ndarray, every: np.ndarray, clock: Clock) -> tuple[str, str]
 
 def phrase(subject: Subject, fuzzy_set: FuzzySet, ranked: np.ndarray, clock: Clock) -> Phrase | None:
     """None for a condition that all the data meets about equally. ``ranked`` is from :func:`ranked_values`."""
-    values, distinct = ranked[1:-1], np.unique(ranked)
+    values = ranked[1:-1]
+    distinct = np.unique(ranked)
     is_number = subject.kind in ("amount", "change", "score")
     is_ranked = is_number and len(distinct) > 2
     membership = _membership(fuzzy_set, values if is_ranked else distinct)

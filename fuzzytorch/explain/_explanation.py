@@ -24,9 +24,10 @@ def warn_if_unfamiliar(x: np.ndarray, inputs: list[Variable], described: Callabl
     """Warn of the series whose inputs ``x [series, inputs]`` lie more than the training range beyond that range."""
     low, high = (np.array([one.quantiles[end] for one in inputs]) for end in (0, -1))
     beyond = np.divide(np.maximum(low - x, x - high), high - low, out=np.zeros_like(x), where=high > low)
-    if count := int((beyond > 1).any(1).sum()):
+    count = int((beyond > 1).any(1).sum())
+    if count:
         series, j = divmod(int(beyond.argmax()), len(inputs))
-        others = f" The same goes for {count - 1:,} other series." * (count > 1)
+        others = f" The same goes for {count - 1:,} other series." if count > 1 else ""
         warnings.warn(
             f"At the end of {described(series)}, {inputs[j].name} is {x[series, j]:.6g}, far outside the "
             f"{low[j]:.6g} to {high[j]:.6g} of the training rows.{others} No rule was learnt there, so check the data. "
@@ -57,16 +58,19 @@ def explanation(
     if 2 * sum(_is_outside(named, x[0]) for named in on_inputs) > len(on_inputs):
         warnings.warn("The input lies outside every rule, so the forecast extrapolates the nearest ones.", stacklevel=2)
     added, others = net.contributions(x, state)
-    scale, origin = output.scale, "latest value" if window.form == "changes" else "middle of the training rows"
+    scale = output.scale
+    origin = "latest value" if window.form == "changes" else "middle of the training rows"
     if window.form == "changes" and len(bases) == 1:
         # The mean change is then part of each rule's conclusion, as in its sentence.
         added = [added[0] + output.mean / scale * net.rule_weights(x)[0][..., None]]
     else:
-        start, origin = start + output.mean, origin + " plus its mean change" * (window.form == "changes")
+        start = start + output.mean
+        origin = origin + (" plus its mean change" if window.form == "changes" else "")
     last_layer = max((named.base.place.layer for named in bases if named.base.place), default=0)
     records: list[tuple[object, ...]] = [(step, FORECAST, "", None, None, start, origin) for step in window.horizon]
     for named, weights, amounts in zip(bases, net.rule_weights(x), added, strict=True):
-        place, telling = named.base.place, named.telling_inputs(MOST_NAMED)
+        place = named.base.place
+        telling = named.telling_inputs(MOST_NAMED)
         steps = [window.horizon[place.output]] if place else window.horizon
         part_of = named.base.name if place and place.layer < last_layer else FORECAST
         if part_of != FORECAST:
@@ -91,7 +95,8 @@ def summary_rows(table: pd.DataFrame, most: int = 8) -> list[list[str]]:
     parts = table[table["part_of"] == FORECAST]
     rules = parts.dropna(subset="rule").sort_values("weight", ascending=False, kind="stable")
     shown = rules[(rules["weight"] >= 0.005).to_numpy() | (np.arange(len(rules)) == 0)].head(most)
-    rest, plain = rules.drop(shown.index), parts[parts["rule"].isna()]
+    rest = rules.drop(shown.index)
+    plain = parts[parts["rule"].isna()]
     digits = 4 + int(
         np.log10(max(1.0, abs(parts["contribution"].sum()) / (rules["contribution"].abs().sum() or np.inf)))
     )
@@ -102,5 +107,5 @@ def summary_rows(table: pd.DataFrame, most: int = 8) -> list[list[str]]:
     rows = [["", "", amount(one), reason] for one, reason in plain[["contribution", "reason"]].to_numpy()]
     for base, rule, weight, one, reason in shown[["base", "rule", "weight", "contribution", "reason"]].to_numpy():
         rows.insert(len(rows) - len(plain) + 1, [f"{base} rule {rule}".strip(), f"{weight:.0%}", figure(one), reason])
-    rows += [[f"{len(rest)} other rules", "", figure(rest["contribution"].sum()), ""]] * bool(len(rest))
+    rows += [[f"{len(rest)} other rules", "", figure(rest["contribution"].sum()), ""]] if len(rest) else []
     return [*rows, ["forecast", "", amount(parts["contribution"].sum()), ""]]

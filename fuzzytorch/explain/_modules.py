@@ -75,9 +75,11 @@ def rules_of(
     if isinstance(module, FuzzyStack):
         module = DeepFuzzyNet._around(module)
     if isinstance(module, RuleSystem):
-        bases, sizes = [rule_base_of(module)], (module.in_features, module.out_features)
+        bases = [rule_base_of(module)]
+        sizes = (module.in_features, module.out_features)
     elif isinstance(module, Net):
-        bases, sizes = module.rule_bases(), (module.arguments["in_features"], module.arguments["out_features"])
+        bases = module.rule_bases()
+        sizes = (module.arguments["in_features"], module.arguments["out_features"])
     else:
         raise InputError(f"A {type(module).__name__} has no rules. Give a TSK, an IT2TSK, a FuzzyStack or a net.")
     names = _checked_names("inputs", inputs, sizes[0])
@@ -89,7 +91,8 @@ def rules_of(
     else:
         if x.shape[-1] != sizes[0]:
             raise InputError(f"x must have the shape [..., {sizes[0]}], got {list(x.shape)}.")
-        weights = module.rule_weights(x := x.reshape(-1, sizes[0]))
+        x = x.reshape(-1, sizes[0])
+        weights = module.rule_weights(x)
         shares = [one.mean(0).tolist() for one in (weights if isinstance(weights, list) else [weights])]
         spans = list(map(tuple, np.quantile(x.cpu().double().numpy(), _FIFTHS, axis=0).T.tolist()))
     concluded = _span([one for base in bases for rule in base.rules for one in rule.output_sets or []])

@@ -49,13 +49,15 @@ class NamedRules:
         (in_mean, in_scale), (out_mean, out_scale) = (
             torch.tensor([[one.mean, one.scale] for one in side], dtype=torch.float64).T for side in (inputs, outputs)
         )
-        ratios, step = out_scale[:, None] / in_scale, outputs[0].scale
+        ratios = out_scale[:, None] / in_scale
+        step = outputs[0].scale
 
         def affine(slopes: Tensor, intercepts: Tensor) -> tuple[Tensor, Tensor]:
             return slopes * ratios, out_mean + out_scale * intercepts - (slopes * ratios) @ in_mean
 
         def in_units(rule: Rule) -> Rule:
-            sets, change = rule.output_sets, rule.expected_change
+            sets = rule.output_sets
+            change = rule.expected_change
             return Rule(
                 {j: one.in_units(inputs[j].mean, inputs[j].scale) for j, one in rule.conditions.items()},
                 *affine(rule.slopes, rule.intercepts),

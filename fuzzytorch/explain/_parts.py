@@ -8,7 +8,10 @@ from fuzzytorch.explain._breakdown import HELD, LATEST
 from fuzzytorch.explain._time_words import season_words
 from fuzzytorch.features import Label, WindowSpec
 
-LEVEL, TREND, LAST_YEAR, EARLIER_CYCLES = "level", "trend", "earlier years", "earlier cycles"
+LEVEL = "level"
+TREND = "trend"
+LAST_YEAR = "earlier years"
+EARLIER_CYCLES = "earlier cycles"
 _MEANINGS = {
     LATEST: "the last known value, from which every forecast starts",
     LEVEL: "a correction of the latest value, which is partly chance",
@@ -27,7 +30,8 @@ def column_of(label: Label, spec: WindowSpec) -> int | None:
 
 def column_part(column: int, panel: Panel) -> str:
     """The flags of a column of words make one part, and so does a holiday with the days around it."""
-    name, from_the_end = panel.columns[column], len(panel.columns) - column
+    name = panel.columns[column]
+    from_the_end = len(panel.columns) - column
     name = panel.holidays[-from_the_end][0] if from_the_end <= len(panel.holidays) else panel.flags.get(name, name)
     is_taken = name in (*_MEANINGS, EARLIER_CYCLES) or name.endswith("ly pattern")
     return f"column {name}" if is_taken else name
@@ -35,7 +39,8 @@ def column_part(column: int, panel: Panel) -> str:
 
 def term_part(label: Label, spec: WindowSpec, panel: Panel) -> str:
     kind, _, place = label.part.partition(" ")
-    if (column := column_of(label, spec)) is not None:
+    column = column_of(label, spec)
+    if column is not None:
         return column_part(column, panel)
     if kind == "season" and label.name.endswith(("carried on", "speeding up of the change per cycle")):
         # Growth that is measured from cycle to cycle is still growth.
@@ -47,7 +52,8 @@ def term_part(label: Label, spec: WindowSpec, panel: Panel) -> str:
 
 def lag_parts(window: Window, panel: Panel) -> list[str]:
     """For each input. A lag of the target goes with the longest season of which it shows the origin or a target."""
-    periods, reach = sorted(seasons(panel.clock).values(), reverse=True), window.horizon[-1]
+    periods = sorted(seasons(panel.clock).values(), reverse=True)
+    reach = window.horizon[-1]
     n_unbroken = len([*takewhile(lambda pair: pair[1] == window.lags[0] + pair[0], enumerate(window.lags))])
 
     def of_lag(lag: int) -> str:

@@ -68,7 +68,7 @@ def _sum(names: list[str], amounts: np.ndarray, decimals: int) -> tuple[str, str
     """The total, and its parts, which add up to it as they are printed. Those that round to nothing are left out."""
     whole = whole_amounts(amounts * 10.0**decimals) / 10.0**decimals
     order = 1 + (-np.abs(whole[1:])).argsort(kind="stable")
-    signed = (f"{names[k]} {'+' * int(whole[k] > 0)}{fixed(whole[k], decimals)}" for k in order if whole[k])
+    signed = (f"{names[k]} {'+' if whole[k] > 0 else ''}{fixed(whole[k], decimals)}" for k in order if whole[k])
     return fixed(whole.sum(), decimals), ", ".join([f"{names[0]} {fixed(whole[0], decimals)}", *signed])
 
 
@@ -99,13 +99,18 @@ def _titles(phrases: list[list[Phrase]]) -> list[str]:
     for count in (3, 4):
         uses = Counter(titles)
         titles = [", ".join(own[:count]) if uses[one] > 1 else one for one, own in zip(titles, words, strict=True)]
-    return [one + f" ({titles[:place].count(one) + 1})" * (one in titles[:place]) for place, one in enumerate(titles)]
+    return [
+        one + (f" ({titles[:place].count(one) + 1})" if one in titles[:place] else "")
+        for place, one in enumerate(titles)
+    ]
 
 
 def _against_season(profile: Profile, rule: int, panel: Panel, decimals: int) -> str:
-    if not (season := int(profile.season[0])):
+    season = int(profile.season[0])
+    if not season:
         return ""
-    (concluded, earlier), when = profile.on_season[rule], f"{duration(season, panel.clock)} earlier"
+    (concluded, earlier) = profile.on_season[rule]
+    when = f"{duration(season, panel.clock)} earlier"
     if not (panel.values[:, 0] < 0).any() and 0 < concluded < 3 * earlier:
         change = abs(concluded / earlier - 1)
         size = f"{change:.0%}" if change >= 0.02 else f"{change:.1%}"
@@ -119,7 +124,8 @@ def _against_season(profile: Profile, rule: int, panel: Panel, decimals: int) ->
 def _remarks(profile: Profile, rule: int, phrases: list[Phrase], panel: Panel, decimals: int) -> list[str]:
     effects = []
     for column, rise, response in zip(profile.raised, profile.raised_by, profile.responses[rule], strict=True):
-        name, flag = panel.columns[column], flag_words(column, panel)
+        name = panel.columns[column]
+        flag = flag_words(column, panel)
         if np.isnan(rise) and any(one.topic == name for one in phrases):
             # The rule applies at one value of this flag, so what it would conclude at the other is beside the point.
             continue
@@ -127,11 +133,12 @@ def _remarks(profile: Profile, rule: int, phrases: list[Phrase], panel: Panel, d
             cause = f"when {flag[1]}" if flag else f"when {name} is 1"
         else:
             cause = f"for each further {'unit' if rise == 1 else f'{rise:,.12g}'} of {name}"
-        if (size := fixed(abs(response), decimals + (not np.isnan(rise)))).strip("0."):
+        size = fixed(abs(response), decimals + (not np.isnan(rise)))
+        if size.strip("0."):
             effects.append(f"{size} {'more' if response > 0 else 'less'} {cause}")
     spreads = [(profile.parts[k], profile.spread[rule, k]) for k in (-profile.spread[rule]).argsort()[:_MOST_VARYING]]
     varying = [f"{part} (±{size})" for part, spread in spreads if (size := fixed(spread, decimals)).strip("0.")]
-    return [*filter(None, [", and ".join(effects), f"varying most by {' and '.join(varying)}" * bool(varying)])]
+    return [*filter(None, [", and ".join(effects), f"varying most by {' and '.join(varying)}" if varying else ""])]
 
 
 def plain_rules(named: NamedRules, subjects: dict[int, Subject], profile: Profile, panel: Panel) -> list[PlainRule]:

@@ -57,7 +57,8 @@ class Profile:
             sums = np.einsum("osr,osrn->rn", weights * resizing[:, None, None] ** power, values**power)
             return sums / np.maximum(weights.sum((0, 1)), 1e-300)[:, None]
 
-        added, seen = mean(found.added), ~np.isnan(earlier)[..., None]
+        added = mean(found.added)
+        seen = ~np.isnan(earlier)[..., None]
         compared = np.stack(np.broadcast_arrays(found.conclusions, np.nan_to_num(earlier)[..., None]), -1)
         changes = [change for _, change in responses.values()]
         return cls(

@@ -31,7 +31,9 @@ class Rules:
     """The rules of a fitted model, in the user's column names and units. Print it, or iterate over sentences."""
 
     def __init__(self, bases: list[NamedRules], description: str = "") -> None:
-        self._bases, self._description, self._legend = bases, description, LEGEND
+        self._bases = bases
+        self._description = description
+        self._legend = LEGEND
         self._plain: list[PlainRule] | None = None
 
     @classmethod
@@ -40,7 +42,8 @@ class Rules:
     ) -> "Rules":
         """``plain`` sentences take the place of the formulas."""
         rules = cls(bases, description)
-        rules._legend, rules._plain = legend, plain
+        rules._legend = legend
+        rules._plain = plain
         return rules
 
     @property
@@ -72,7 +75,7 @@ class Rules:
     def _repr_html_(self) -> str:
         shown = [*(self._plain or self)][:_MOST_SHOWN]
         notes = [self._preface.replace("`", "")]
-        notes += [f"print() gives the other {len(self) - len(shown):,} rules."] * (len(self) > len(shown))
+        notes += [f"print() gives the other {len(self) - len(shown):,} rules."] if len(self) > len(shown) else []
         return "".join([*map(rule_html, shown), *(f"<p><small>{escape(note)}</small></p>" for note in notes)])
 
     def to_frame(self) -> pd.DataFrame:
@@ -101,7 +104,7 @@ class Rules:
             parts += map(markdown.code_block, sentences)
         if tables:
             for named in self._bases:
-                parts += [_how_it_fires(named)] * bool(self._plain)
+                parts += [_how_it_fires(named)] if self._plain else []
                 for index in range(len(named.rules)):
                     parts += [f"## {named.title(index)} in full", _table(named, index, self._words(named, index))]
         return "\n\n".join(parts) + "\n"
@@ -143,7 +146,8 @@ def _coefficients(named: NamedRules, index: int) -> dict[str, list[float]]:
 
 
 def _records(named: NamedRules, index: int, words: dict[int, str]) -> Iterator[dict[str, object]]:
-    rule, coefficients = named.rules[index], _coefficients(named, index)
+    rule = named.rules[index]
+    coefficients = _coefficients(named, index)
     share = named.shares[index] if named.has_shares else None
     head = {"base": named.base.name, "rule": index + 1, "share": share, "weight": rule.weight}
     for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
@@ -158,7 +162,8 @@ def _describe(fuzzy_set: FuzzySet) -> str:
 
 
 def _table(named: NamedRules, index: int, words: dict[int, str]) -> str:
-    conditions, coefficients = named.rules[index].conditions, _coefficients(named, index)
+    conditions = named.rules[index].conditions
+    coefficients = _coefficients(named, index)
     rows = []
     for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
         condition = [words[j], _describe(conditions[j])] if j in conditions and len(named.rules) > 1 else ["", ""]

@@ -134,7 +134,8 @@ def flag_words(column: int, panel: Panel, when: str = "") -> tuple[str, str] | N
     """What it means that a word's or a holiday's column is 0, and that it is 1."""
     name = panel.columns[column]
     if name in panel.flags:
-        source, word = panel.flags[name], name.removeprefix(panel.flags[name] + IS_WORD)
+        source = panel.flags[name]
+        word = name.removeprefix(panel.flags[name] + IS_WORD)
         return f"{source}{when} is not {word}", f"{source}{when} is {word}"
     if column >= len(panel.columns) - len(panel.holidays):
         day = f"a {name}" if name.endswith("holiday") else name
@@ -148,7 +149,8 @@ def descriptor_subject(label: Label, spec: WindowSpec, panel: Panel) -> Subject:
         return Subject("the forecast", "step")
     if kind == "calendar" and label.name in _CALENDAR:
         return Subject(label.name, _CALENDAR[label.name])
-    if (column := column_of(label, spec)) is not None:
+    column = column_of(label, spec)
+    if column is not None:
         if label.name not in _COLUMNS:
             return _plain(f"{panel.columns[column]} ({label.name})", "score")
         values = panel.values[:, column]
@@ -159,7 +161,8 @@ def descriptor_subject(label: Label, spec: WindowSpec, panel: Panel) -> Subject:
         flag = None if when is None else flag_words(column, panel, when)
         return Subject(name, "amount" if kind == "known" else "score", low, high, flag=flag)
     cycle, pattern = season_words(spec.seasons[int(place)], panel.clock) if kind == "season" else ("", kind)
-    if (texts := _SCORES.get(f"{kind}: {label.name}")) is None:
+    texts = _SCORES.get(f"{kind}: {label.name}")
+    if texts is None:
         return _plain(f"{label.name} ({pattern})", "score")
     row = last(1, panel.clock).removeprefix("the last ")
     words = {"y": panel.columns[0], "cycle": cycle if " " not in cycle else "cycle", "pattern": pattern, "row": row}
@@ -169,7 +172,8 @@ def descriptor_subject(label: Label, spec: WindowSpec, panel: Panel) -> Subject:
 
 def lag_subject(place: int, window: Window, panel: Panel) -> Subject:
     """That of one of the window's inputs."""
-    (column, lag), clock = window.inputs[place], panel.clock
+    (column, lag) = window.inputs[place]
+    clock = panel.clock
     if column >= len(panel.columns):
         term = window.calendar[column - len(panel.columns)]
         return Subject(term, _CALENDAR[term], at_origin=True) if term in _CALENDAR else _plain(term, "amount")
@@ -181,9 +185,11 @@ def lag_subject(place: int, window: Window, panel: Panel) -> Subject:
     def at(lag: int) -> str:
         return name + when(lag) if lag else f"the latest {name}"
 
-    if (reference := window.references[place]) == place:
+    reference = window.references[place]
+    if reference == place:
         flag = flag_words(column, panel, when(lag) or " at the start")
         return Subject(at(lag), "amount", f"low {name}{when(lag)}", f"high {name}{when(lag)}", flag=flag)
-    if latest := window.inputs[reference][1]:
+    latest = window.inputs[reference][1]
+    if latest:
         return _plain(f"{at(latest)} minus {at(lag)}", "amount")
-    return Subject(f"the change in {name} over {last(lag, clock)}", "change", f"{name} " * bool(column))
+    return Subject(f"the change in {name} over {last(lag, clock)}", "change", f"{name} " if column else "")

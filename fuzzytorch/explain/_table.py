@@ -12,7 +12,8 @@ from fuzzytorch.nets import FuzzySet
 
 def _cell(variable: Variable, one: FuzzySet, style: str) -> str:
     widths = [value for name, value in one.parameters.items() if name in ("widths", "left_widths", "right_widths")]
-    numbers, word = f"{figure(one.center)} ± {figure(sum(widths) / len(widths))}", variable.word(one.center)
+    numbers = f"{figure(one.center)} ± {figure(sum(widths) / len(widths))}"
+    word = variable.word(one.center)
     return {"numbers": numbers, "words": word, "both": f"{word} ({numbers})"}[style]
 
 
@@ -20,7 +21,8 @@ def rule_table(bases: list[NamedRules], style: str) -> pd.DataFrame:
     check_choice("style", style, ("both", "numbers", "words"))
     first = bases[0]
     tested = sorted({j for named in bases for j in named.rules[0].conditions})
-    rows, index = [], []
+    rows = []
+    index = []
     for member, named in enumerate(bases, 1):
         for number, rule in enumerate(named.rules, 1):
             row = [_cell(named.inputs[j], rule.conditions[j], style) if j in rule.conditions else "" for j in tested]

@@ -19,7 +19,8 @@ def duration(n_rows: int, clock: Clock) -> str:
         >>> duration(336, Clock("second", 1800)), duration(3, Clock("second", 1800)), duration(2, Clock())
         ('a week', '90 minutes', '2 rows')
     """
-    cycles, length = seasons(clock), n_rows * clock.count
+    cycles = seasons(clock)
+    length = n_rows * clock.count
     for cycle, (noun, _) in _CYCLES.items():
         divides = 86_400 % clock.count == 0 if clock.unit == "second" else clock.count == 1 or "month" in clock.unit
         if divides and cycle in cycles and n_rows % cycles[cycle] == 0:

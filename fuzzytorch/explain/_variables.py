@@ -50,7 +50,8 @@ class Variable:
 
     def axis(self, n_points: int = 201) -> torch.Tensor:
         """Even steps over the range of the training rows."""
-        low, high = self.quantiles[0], self.quantiles[-1]
+        low = self.quantiles[0]
+        high = self.quantiles[-1]
         margin = 0.0 if high > low else self.scale
         return torch.linspace(low - margin, high + margin, n_points, dtype=torch.float64)
 
@@ -63,6 +64,7 @@ def variables(columns: list[str], window: Window, scaling: Scaling) -> tuple[lis
             name, float(scaling.mean[index]), float(scaling.scale[index]), tuple(scaling.quantiles[index].tolist())
         )
 
-    names, targets = window.net_input_names(columns), [timed(columns[0], step) for step in window.horizon]
+    names = window.net_input_names(columns)
+    targets = [timed(columns[0], step) for step in window.horizon]
     inputs = [variable(j, name) for j, name in enumerate(names)]
     return inputs, [variable(-1, f"({name} - {names[0]})" if window.form == "changes" else name) for name in targets]

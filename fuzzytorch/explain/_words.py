@@ -15,14 +15,15 @@ MOST_NAMED = 4
 
 
 def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
-    low, high = variable.quantiles[0], variable.quantiles[-1]
+    low = variable.quantiles[0]
+    high = variable.quantiles[-1]
     if fuzzy_set.membership(variable.axis(2))[1].min() > 0.9:
         return f"{variable.name} is anything"
     center = fuzzy_set.center
     if variable.name in POSITIONS:
         return f"{variable.name} is about {min(max(center, low), high):.3g}"
     if (low, high) == (0, 1) and (flag := re.fullmatch(rf"\(([^(].*\]){IS_WORD}(.+)\)", variable.name)):
-        return f"{flag[1]} is {'not ' * (center < 0.5)}{flag[2]}"
+        return f"{flag[1]} is {'not ' if center < 0.5 else ''}{flag[2]}"
     where = f"about {variable.figure(center)}"
     if max(low - center, center - high) > 1e-6 * (high - low):
         where = f"toward {variable.figure(min(max(center, low), high))}"
@@ -35,7 +36,8 @@ def formula(named: NamedRules, rule: Rule, output: int) -> str:
     largest = sorted(used, key=lambda j: -abs(slopes[j]) * named.inputs[j].spread)[:MOST_NAMED]
     # The terms left out are taken at their usual values, and so are part of the constant.
     constant = rule.intercepts[output].item() + sum(slopes[j] * named.inputs[j].usual for j in used if j not in largest)
-    terms, digits = "", 4
+    terms = ""
+    digits = 4
     constant = constant if abs(constant) > 1e-9 * named.outputs[output].spread else 0.0
     for j in sorted(largest):
         # Where the terms are far larger than their sum, they need more digits to still add up to it.
@@ -84,7 +86,9 @@ def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
     )
     told = (steps[0], steps[-1]) if named.of_steps else steps
     conclusions = [_conclusion(named, rule, k) for k, step in enumerate(steps) if step in told]
-    share = f" ({named.shares[index]:.0%} of the {'training ' * named.of_steps}data)" * named.has_shares
+    share = (
+        f" ({named.shares[index]:.0%} of the {'training ' if named.of_steps else ''}data)" if named.has_shares else ""
+    )
     if rule.expected_change:
         conclusions.insert(
             0, "expect a change of {} to {} from one row to the next".format(*map(figure, rule.expected_change))

@@ -35,14 +35,17 @@ def _only_base(fitted: Fitted) -> NamedRules:
 
 def _membership(fuzzy_set: FuzzySet, power: float) -> Term:
     """The set with its membership raised to ``power``, which only a Gaussian flank survives."""
-    shape, center, given = fuzzy_set.shape, fuzzy_set.center, fuzzy_set.parameters
+    shape = fuzzy_set.shape
+    center = fuzzy_set.center
+    given = fuzzy_set.parameters
     if power != 1 and shape not in ("gaussian", "two_sided_gaussian"):
         raise _refusal(
             f"its firing raises {shape} sets to the power {power:.3g}, and the format has no such set. "
             "It can hold them with model.firing=product."
         )
     left, right = (given.get(side, given.get("widths", 0.0)) / math.sqrt(power) for side in _SIDES)
-    low, high = center - given.get("plateaus", 0.0), center + given.get("plateaus", 0.0)
+    low = center - given.get("plateaus", 0.0)
+    high = center + given.get("plateaus", 0.0)
     terms: dict[str, Term] = {
         "gaussian": ("gaussmf", (left, center)),
         "two_sided_gaussian": ("gauss2mf", (left, low, right, high)),
@@ -65,7 +68,8 @@ def _conditions(rules: list[Rule], firing: str) -> list[dict[int, Term]]:
 
 
 def _conclusion(rule: Rule, step: int, adds_latest: bool) -> Term:
-    slopes, intercept = rule.slopes[step].tolist(), rule.intercepts[step].item()
+    slopes = rule.slopes[step].tolist()
+    intercept = rule.intercepts[step].item()
     # The rules' weights sum to one, so adding the latest value in every rule turns the change into the forecast.
     slopes[0] += adds_latest
     return ("linear", (*slopes, intercept)) if any(slopes) else ("constant", (intercept,))
@@ -88,17 +92,21 @@ def fis_text(fitted: Fitted) -> str:
 
     Its inputs are those that the rules read, changes included, because the format cannot subtract one from another.
     """
-    named, predictor = _only_base(fitted), fitted.predictor
+    named = _only_base(fitted)
+    predictor = fitted.predictor
     spans = np.array([(one.quantiles[0], one.quantiles[-1]) for one in named.inputs])
     if isinstance(predictor, LagPredictor):
-        adds_latest, changes = predictor.window.form == "changes", predictor.scaling.quantiles[-1, [0, -1]]
+        adds_latest = predictor.window.form == "changes"
+        changes = predictor.scaling.quantiles[-1, [0, -1]]
         inputs, outputs = fis_names(fitted.columns, predictor.window)
     else:
-        adds_latest, changes = True, np.zeros(2)
+        adds_latest = True
+        changes = np.zeros(2)
         inputs, outputs = described_names(
             fitted.columns[0], [one.name for one in named.inputs], predictor.window.horizon
         )
-    rules, firing = named.rules, named.base.firing
+    rules = named.rules
+    firing = named.base.firing
     conditions = _conditions(rules, firing)
     # Rules of a grid share their sets.
     sets = [list(dict.fromkeys(one[j] for one in conditions if j in one)) or [_ANYTHING] for j in range(len(inputs))]
@@ -118,7 +126,8 @@ def fis_text(fitted: Fitted) -> str:
 
     lines += ["", "[Rules]"]
     # The format's weights are at most 1, and a common factor cancels.
-    heaviest, connective = max(rule.weight for rule in rules), 2 if firing == "maximum" else 1
+    heaviest = max(rule.weight for rule in rules)
+    connective = 2 if firing == "maximum" else 1
     for r, (rule, own) in enumerate(zip(rules, conditions, strict=True), 1):
         tests = " ".join(str(terms.index(own[j]) + 1 if j in own else 0) for j, terms in enumerate(sets))
         lines.append(f"{tests}, {' '.join([str(r)] * len(outputs))} ({rule.weight / heaviest!r}) : {connective}")

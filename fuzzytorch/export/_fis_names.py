@@ -17,7 +17,8 @@ def _words(text: str) -> str:
 def distinct_names(names: list[str]) -> list[str]:
     found: list[str] = []
     for name in names:
-        candidate, copy = name, 1
+        candidate = name
+        copy = 1
         while candidate in found:
             copy += 1
             candidate = f"{name}_{copy}"

@@ -67,14 +67,16 @@ class _Section:
 
 class _File:
     def __init__(self, path: Path) -> None:
-        self.source, self.sections = path.name, dict[str, _Section]()
+        self.source = path.name
+        self.sections = dict[str, _Section]()
         section = None
         for number, line in enumerate(map(str.strip, file_text(path).splitlines()), 1):
             if not line or line[0] in "#%":
                 continue
             with on_line(self.source, number):
                 key, equals, value = map(str.strip, line.partition("="))
-                if heading := re.fullmatch(r"\[(\w+)\]", line):
+                heading = re.fullmatch(r"\[(\w+)\]", line)
+                if heading:
                     if heading[1].lower() in self.sections:
                         raise InputError(f"{line} occurs twice.")
                     section = self.sections[heading[1].lower()] = _Section(self.source, heading[1])
@@ -103,9 +105,12 @@ class _File:
 
 
 def _word(text: str, formula_inputs: int | None) -> tuple[str, str, tuple[float, ...]]:
-    if not (parts := _WORD.fullmatch(text)):
+    parts = _WORD.fullmatch(text)
+    if not parts:
         raise InputError("Expected a set, as in MF1='low':'trimf',[0 1 2].")
-    name, kind, numbers = parts[1], parts[2].lower(), _numbers(parts[3])
+    name = parts[1]
+    kind = parts[2].lower()
+    numbers = _numbers(parts[3])
     if "[" in parts[4]:
         raise InputError(_TYPE_2)
     if formula_inputs is not None:
@@ -138,7 +143,8 @@ def _quantity(name: str, section: _Section, formula_inputs: int | None) -> Quant
 
 
 def _clauses(text: str, quantities: tuple[Quantity, ...], role: str) -> list[Clause]:
-    if len(codes := _numbers(text)) != len(quantities) or not all(abs(code) < 1e9 for code in codes):
+    codes = _numbers(text)
+    if len(codes) != len(quantities) or not all(abs(code) < 1e9 for code in codes):
         raise InputError(f'Expected a set\'s number for each of the {len(quantities)} {role}, found "{text.strip()}".')
     found = []
     for place, (code, quantity) in enumerate(zip(codes, quantities, strict=True)):
@@ -153,11 +159,13 @@ def _clauses(text: str, quantities: tuple[Quantity, ...], role: str) -> list[Cla
 
 
 def _rule(text: str, inputs: tuple[Quantity, ...], outputs: tuple[Quantity, ...], mamdani: bool) -> WrittenRule:
-    if not (parts := _RULE.fullmatch(text)) or len(last := _numbers(f"{parts[3]} {parts[4]}")) != 2:
+    parts = _RULE.fullmatch(text)
+    if not parts or len(last := _numbers(f"{parts[3]} {parts[4]}")) != 2:
         raise InputError(f'Expected a rule, as in "1 2, 1 (1) : 1", found "{text[:60]}".')
     if last[1] not in CONNECTIVES:
         raise InputError(f"A rule ends in 1 for AND or 2 for OR, got {parts[4]}.")
-    conclusions, carried = [], tuple[str, ...]()
+    conclusions = []
+    carried = tuple[str, ...]()
     for clause in _clauses(parts[2], outputs, "outputs"):
         negation = ("not",) * ("not" in clause.hedges)
         if negation and not mamdani:
@@ -196,17 +204,20 @@ def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
     """
     file = _File(Path(path))
     system = file.section("System")
-    kind, methods = system.text("Type").lower(), _methods(system)
+    kind = system.text("Type").lower()
+    methods = _methods(system)
     with on_line(file.source, system.entry("Type")[0]):
         if "2" in kind:
             raise InputError(_TYPE_2)
         mamdani = check_choice("Type", kind, ("mamdani", "sugeno")) == "mamdani"
     inputs = file.quantities("Input")
-    outputs, rules = file.quantities("Output", None if mamdani else len(inputs)), []
+    outputs = file.quantities("Output", None if mamdani else len(inputs))
+    rules = []
     for number, text in file.section("Rules").rules:
         with on_line(file.source, number):
             rules.append(_rule(text, inputs, outputs, mamdani))
-    if len(rules) != (announced := system.count("NumRules", least=1)):
+    announced = system.count("NumRules", least=1)
+    if len(rules) != announced:
         raise InputError(f"{file.source} says NumRules={announced}, and has {len(rules)}. Is it cut short?")
     description = Description(inputs, outputs, tuple(rules), methods)
     with on_line(file.source, system.entry("DefuzzMethod")[0]):

@@ -41,7 +41,7 @@ def _code(clause: Clause, carried: tuple[str, ...], number: int) -> tuple[str, t
     own = hedges[: len(hedges) - len(carried)]
     if own + carried != hedges or own not in _CODES:
         raise _refusal(f"the hedges of rule {number}")
-    return f"{'-' * negated}{clause.word + 1}" + f".{_CODES[own]:02}" * bool(own), hedges
+    return f"{'-' if negated else ''}{clause.word + 1}" + (f".{_CODES[own]:02}" if own else ""), hedges
 
 
 def _rule(system: Description, rule: WrittenRule, number: int) -> str:
@@ -49,7 +49,9 @@ def _rule(system: Description, rule: WrittenRule, number: int) -> str:
     connective, parts = (
         ("and", (condition,)) if isinstance(condition, Clause) else (condition.connective, condition.parts)
     )
-    tests, conclusions, carried = ["0"] * len(system.inputs), ["0"] * len(system.outputs), tuple[str, ...]()
+    tests = ["0"] * len(system.inputs)
+    conclusions = ["0"] * len(system.outputs)
+    carried = tuple[str, ...]()
     if not parts:
         raise _refusal(f"rule {number}, which has no condition")
     for part in parts:
@@ -80,7 +82,8 @@ def write_fis(system: FuzzySystem, path: str | os.PathLike[str]) -> None:
     now = system._described()
     if now.classes:
         raise _refusal("an output of classes")
-    kind, counts = "mamdani" if now.is_mamdani else "sugeno", (len(now.inputs), len(now.outputs), len(now.rules))
+    kind = "mamdani" if now.is_mamdani else "sugeno"
+    counts = (len(now.inputs), len(now.outputs), len(now.rules))
     lines = system_lines(now.outputs[0].name, kind, counts, now.methods)
     for role, quantities in (("Input", now.inputs), ("Output", now.outputs)):
         for k, quantity in enumerate(quantities, 1):

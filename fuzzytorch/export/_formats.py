@@ -14,7 +14,8 @@ _FORMATS: dict[str, Callable[[Fitted], str | bytes]] = {"onnx": onnx_bytes, "fis
 
 
 def _check_destination(fitted: Fitted, path: Path) -> None:
-    target, data = path.resolve(), fitted.settings.data.path
+    target = path.resolve()
+    data = fitted.settings.data.path
     kept = [one for folder in target.parents for one in run_files(folder)]
     kept += [Path(data).expanduser().resolve()] if data else []
     if any(target.is_relative_to(one) for one in kept):

@@ -57,8 +57,10 @@ class InUnits(Exported):
 
     def __init__(self, fitted: Fitted, predictor: LagPredictor) -> None:
         super().__init__(fitted)
-        window, n_columns = predictor.window, len(fitted.columns)
-        self.adds_latest, self.n_resized = window.form == "changes", n_columns * fitted.resizes
+        window = predictor.window
+        n_columns = len(fitted.columns)
+        self.adds_latest = window.form == "changes"
+        self.n_resized = n_columns * fitted.resizes
         self.register_buffer("references", torch.tensor(window.references))
         self.register_buffer("is_change", self.references != torch.arange(len(self.references)))
         # Calendar inputs get the column after the last, which leaves them as they are.

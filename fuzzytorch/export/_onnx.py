@@ -27,10 +27,14 @@ def onnx_bytes(fitted: Fitted) -> bytes:
     for package in ("onnx", "onnxscript", "onnxruntime"):
         optional(package, "onnx", "Export to ONNX")
     module: Exported
-    if isinstance(predictor := fitted.predictor, LagPredictor):
-        module, windows, scale = InUnits(fitted, predictor), _trial_windows(predictor), predictor.scaling.scale[-1]
+    predictor = fitted.predictor
+    if isinstance(predictor, LagPredictor):
+        module = InUnits(fitted, predictor)
+        windows = _trial_windows(predictor)
+        scale = predictor.scaling.scale[-1]
     else:
-        module, windows = RawInUnits(fitted), _last_windows(fitted)
+        module = RawInUnits(fitted)
+        windows = _last_windows(fitted)
         scale = float(np.nanstd(fitted.endings.panel.values[:, 0])) + 1e-9
     model = _traced(module, windows)
     if module.n_resized:
@@ -55,7 +59,8 @@ def _make_scales_optional(model: "ModelProto", n_columns: int) -> None:
 
 def _series_scales(fitted: Fitted) -> dict[str, object]:
     """What to give as ``shift`` and ``stretch`` for each series of the fitted table."""
-    names, resizing = fitted.endings.panel.names, fitted.endings.resizing
+    names = fitted.endings.panel.names
+    resizing = fitted.endings.resizing
     if names is None or resizing is None:
         return {}
     scales = {"series": names, "shift": resizing.shift, "stretch": resizing.stretch}
@@ -63,7 +68,8 @@ def _series_scales(fitted: Fitted) -> dict[str, object]:
 
 
 def _metadata(fitted: Fitted, n_state: int) -> dict[str, object]:
-    columns, window = fitted.columns, fitted.predictor.window
+    columns = fitted.columns
+    window = fitted.predictor.window
     return _series_scales(fitted) | {
         "model": fitted.settings.model.name,
         "target": columns[0],
@@ -83,7 +89,8 @@ def _last_windows(fitted: Fitted) -> Tensor:
 
 def _trial_windows(predictor: LagPredictor) -> Tensor:
     """Raw windows whose inputs are spread like the training rows', and a quarter of them three times as widely."""
-    quantiles, references = predictor.scaling.quantiles[:-1], predictor.window.references
+    quantiles = predictor.scaling.quantiles[:-1]
+    references = predictor.window.references
     draws = np.random.default_rng(0).random((len(quantiles), _TRIAL_ROWS))
     levels = np.linspace(0, 1, quantiles.shape[1])
     x = np.column_stack([np.interp(draw, levels, own) for draw, own in zip(draws, quantiles, strict=True)])

@@ -49,10 +49,12 @@ def _softplus(x: Any, beta: float = 1.0, threshold: float = 20.0) -> Any:
 
 def _logcumsumexp(x: Any, dim: int) -> Any:
     """By doubling. Subtracting one maximum and taking a plain sum would lose the terms far below it."""
-    length, span = x.shape[dim], 1
+    length = x.shape[dim]
+    span = 1
     while span < length:
         earlier = _op.Pad(_op.Slice(x, [0], [length - span], [dim]), [span, 0], _number(-math.inf), [dim])
-        x, span = _logaddexp(x, earlier), 2 * span
+        x = _logaddexp(x, earlier)
+        span = 2 * span
     return _op.Identity(x)
 
 

@@ -88,8 +88,8 @@ def choose_window(
         year = 0
     calendar = []
     if spacing and spacing < 1.5 * DAY:
-        calendar = ["hour"] * (spacing < DAY) + ["weekday"] + ["day of year"] * (year > 0)
-        calendar += ["date"] * (dates and year > 0 and year % 365 == 0)
+        calendar = (["hour"] if spacing < DAY else []) + ["weekday"] + (["day of year"] if year > 0 else [])
+        calendar += ["date"] if dates and year > 0 and year % 365 == 0 else []
     return WindowSpec(
         tuple(steps), tuple(seasons), year, n_features, n_known, tuple(calendar), history, float(spacing or 0)
     )

@@ -15,11 +15,15 @@ _HALVING_T_SQUARED = 6.0
 
 def _solve(gram: Tensor, moments: Tensor) -> Tensor:
     """Conjugate gradients for ``gram @ x = moments``, since ONNX has no linear solver."""
-    solution, residual, direction = torch.zeros_like(moments), moments, moments
+    solution = torch.zeros_like(moments)
+    residual = moments
+    direction = moments
     for _ in range(min(gram.shape[-1], _SOLVER_STEPS)):
-        image, size = gram @ direction, residual.square().sum(1, keepdim=True)
+        image = gram @ direction
+        size = residual.square().sum(1, keepdim=True)
         length = size / (direction * image).sum(1, keepdim=True).clamp_min(TINY)
-        solution, residual = solution + length * direction, residual - length * image
+        solution = solution + length * direction
+        residual = residual - length * image
         direction = residual + residual.square().sum(1, keepdim=True) / size.clamp_min(TINY) * direction
     return solution
 
@@ -47,7 +51,8 @@ def known_effects(sheet: Sheet, known: Tensor, values: Tensor, seen: Tensor) -> 
 
     It regresses changes across a season, so that neither a shared trend nor a shared season passes for an effect.
     """
-    length, lag = values.shape[-1], sheet.spec.shortest_season
+    length = values.shape[-1]
+    lag = sheet.spec.shortest_season
     known, present = _with_bends(known, length, values.dtype)
     target, both = changes(values, seen, lag)
     inputs = changes(known[..., :length], present[..., :length] * seen[:, None], lag)[0]
@@ -68,16 +73,20 @@ def add_known(sheet: Sheet, known: Tensor, effects: Tensor, latest: Tensor, size
     Those terms are in proportion to ``size``, the window's level in scales, so a coefficient is a relative effect.
     """
     spec = sheet.spec
-    length, season = spec.n_recent, spec.shortest_season
+    length = spec.n_recent
+    season = spec.shortest_season
     known, present = split_gaps(known)
     known = known.clamp(-_LIMIT, _LIMIT)
     targets = length - 1 + sheet.steps
     rows = torch.arange(known.shape[-1], device=known.device)
-    phases, ages = (rows - length) % season, targets - rows[:, None]
+    phases = (rows - length) % season
+    ages = targets - rows[:, None]
     spans = {"rows": max(season // 4, 2)} | ({"cycle": season} if season > 2 else {})
     leading = {name: ((ages > 0) & (ages <= span)).to(known.dtype) / span for name, span in spans.items()}
     for column in range(spec.n_known):
-        part, effect, seen = f"known {column}", effects[:, column], present[:, column]
+        part = f"known {column}"
+        effect = effects[:, column]
+        seen = present[:, column]
         sheet.term(part, "effect in this window", effect[:, targets] - effect.gather(-1, latest), prior=1.0)
         sheet.descriptor(part, "at the target", known[:, column, targets])
         sheet.descriptor(part, "now", known[:, column, length - 1, None])

@@ -88,7 +88,8 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
         scale = torch.maximum(scale, _typical_change(year[:, 0], believed, spec.shortest_season) / 3)
     moves = scale > 0
     scale = torch.where(moves, scale, reference.abs() * 1e-6 + 1e-20)
-    values, seen = (values / scale).to(dtype), seen.to(dtype)
+    values = (values / scale).to(dtype)
+    seen = seen.to(dtype)
     # Where zero lies on the scale of the values.
     floor = torch.where(positive, -reference / scale, -_FAR).clamp_min(-_FAR).to(dtype)
 
@@ -108,7 +109,8 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
         values = values - effect[:, : spec.n_recent] + effect.gather(-1, latest)
 
     # Each season is measured on what the shorter ones have left, and the level and trend on what all have left.
-    adjusted, patterns = values, []
+    adjusted = values
+    patterns = []
     for index in range(len(spec.seasons)):
         patterns.append(add_pattern(sheet, index, adjusted, seen, latest, floor))
         adjusted = adjusted - patterns[-1].past

@@ -52,7 +52,8 @@ def add_trend(sheet: Sheet, values: Tensor, seen: Tensor, height: Tensor, season
         height: The level above zero of a positive series, and otherwise 0.
         seasonal: What the seasons add at each step.
     """
-    length, ahead = values.shape[-1], sheet.ahead
+    length = values.shape[-1]
+    ahead = sheet.ahead
     weights = fading(length, tuple(memory for memory, _ in _TRENDS.values()), values)
     rows = torch.arange(1 - length, 1, device=values.device, dtype=values.dtype)[:, None]
     both_weights = torch.cat([weights, weights * rows], 1)

@@ -32,14 +32,17 @@ def add_pattern(sheet: Sheet, index: int, values: Tensor, seen: Tensor, latest: 
         latest: The position of the last value seen.
         floor: Where zero is on the scale of ``values``, if the pattern grows with the level; otherwise far below.
     """
-    part, season, length = f"season {index}", sheet.spec.seasons[index], values.shape[-1]
+    part = f"season {index}"
+    season = sheet.spec.seasons[index]
+    length = values.shape[-1]
     rows = torch.arange(1 - length, 1, device=values.device)
     change, both = changes(values, seen, season)
     drift = mean_of(change, both) / season * rows
     level = moving_mean(values - drift, seen, season) + drift
     height = (level - floor).clamp_min(1e-3)
     size = (height / height.gather(-1, latest)).clamp(0.25, 4.0)
-    departures, present = by_phase((values - level) / size, season), by_phase(seen, season)
+    departures = by_phase((values - level) / size, season)
+    present = by_phase(seen, season)
     weights = fading(present.shape[-1], _MEMORIES, values)
     usual, recent = weighted_means(departures, present, weights).unbind(-1)
 
@@ -92,9 +95,11 @@ def _with_neighbours(cycle: Tensor, present: Tensor) -> Tensor:
 
 def add_cycles(sheet: Sheet, index: int, values: Tensor, seen: Tensor, expected: Tensor) -> None:
     """Add the values at the target's place in earlier cycles, each measured from ``expected [batch, steps]``."""
-    part, season = f"season {index}", sheet.spec.seasons[index]
+    part = f"season {index}"
+    season = sheet.spec.seasons[index]
     phase = (sheet.steps - 1) % season
-    cycles, present = by_phase(values, season)[:, phase], by_phase(seen, season)[:, phase]
+    cycles = by_phase(values, season)[:, phase]
+    present = by_phase(seen, season)[:, phase]
     departures = (cycles - expected[..., None]) * present
     sheet.term(part, "same place in the last cycle", departures[..., -1])
     # The middle one of three ignores a cycle that was unlike the others, such as a holiday.
@@ -104,7 +109,9 @@ def add_cycles(sheet: Sheet, index: int, values: Tensor, seen: Tensor, expected:
 
 def add_cycle_changes(sheet: Sheet, index: int, values: Tensor, seen: Tensor) -> None:
     """Add how the latest rows differ from those a cycle before them."""
-    part, season, shortest = f"season {index}", sheet.spec.seasons[index], sheet.spec.shortest_season
+    part = f"season {index}"
+    season = sheet.spec.seasons[index]
+    shortest = sheet.spec.shortest_season
     change, both = changes(values, seen, season)
     memories = (0.3, max(shortest / 8, 1.0), shortest / 2)
     growth = weighted_means(change, both, fading(change.shape[-1], memories, values))
@@ -116,7 +123,8 @@ def add_cycle_changes(sheet: Sheet, index: int, values: Tensor, seen: Tensor) ->
 
     phase = (sheet.steps - 1) % shortest
     cycles_ahead = ((sheet.steps - 1) // season + 1).to(values.dtype)
-    last, last_seen = change[:, -shortest:], both[:, -shortest:]
+    last = change[:, -shortest:]
+    last_seen = both[:, -shortest:]
     per_cycle = mean_of(change[:, -season:], both[:, -season:])
     sheet.term(part, "change per cycle, carried on", per_cycle * cycles_ahead)
     sheet.term(part, "change at the target's place", last[:, phase] * cycles_ahead)
@@ -126,7 +134,8 @@ def add_cycle_changes(sheet: Sheet, index: int, values: Tensor, seen: Tensor) ->
         sheet.term(part, "change at the target's place a cycle earlier", earlier)
         sheet.descriptor(part, "change per cycle against the shortest season's", (typical + 0.01).log(), 2)
         return
-    before, before_seen = change[:, -2 * season : -season], both[:, -2 * season : -season]
+    before = change[:, -2 * season : -season]
+    before_seen = both[:, -2 * season : -season]
     speeding = (per_cycle - mean_of(before, before_seen)) * (before_seen.sum(-1, keepdim=True) > 0)
     sheet.term(part, "latest change on a cycle before, carried on", growth[:, 1:2] * cycles_ahead)
     sheet.term(part, "speeding up of the change per cycle", speeding * cycles_ahead.clamp_max(3))

@@ -25,7 +25,7 @@ def seasons_of_spacing(seconds: float, along: tuple[tuple[int, ...], int] | None
     """
     if seconds > 1.5 * DAY:
         per_year = round(YEAR / seconds)
-        return ((per_year,) if per_year > 1 else ()), 0
+        return (per_year,) if per_year > 1 else (), 0
     cycles = [span / seconds for span in (HOUR, DAY, 7 * DAY)]
     whole = [round(rows) for rows in cycles if abs(rows - round(rows)) < 1e-6 and 2 <= rows <= _LONGEST_SEASON]
     usual, year = along or (whole, round(365 * DAY / seconds))
@@ -59,7 +59,8 @@ def find_season(values: Tensor) -> int:
         7
     """
     longest = min(values.shape[-1] // 3, _LONGEST_SEASON)
-    best, best_score = 0, 0.0
+    best = 0
+    best_score = 0.0
     for span in (span for span in _SPANS if 2 * span < longest):
         correlation, count = _correlations(values, span)
         correlation = correlation[: longest + 2]
@@ -71,5 +72,6 @@ def find_season(values: Tensor) -> int:
         by_chance = min(4 * (span / max(count, 1.0)) ** 0.5, 0.6 if span == 1 else 0.8)
         if top > max(0.2, by_chance, 1.2 * best_score):
             # Multiples of a season repeat as well as it does.
-            best, best_score = int((scores >= 0.8 * top).nonzero()[0]), top
+            best = int((scores >= 0.8 * top).nonzero()[0])
+            best_score = top
     return best

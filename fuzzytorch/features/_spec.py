@@ -141,7 +141,8 @@ class WindowSpec:
         The blocks are the earlier years (a column for each year), the recent rows, the past-only columns, the known
         columns and the calendar. A block that the window lacks has no columns.
         """
-        blocks, start = [], 0
+        blocks = []
+        start = 0
         for columns, rows in self._blocks:
             blocks.append(x[:, start : start + columns * rows].reshape(x.shape[0], columns, rows))
             start += columns * rows

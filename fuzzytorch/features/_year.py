@@ -11,9 +11,11 @@ from fuzzytorch.features._spec import WindowSpec
 from fuzzytorch.functional import mean_of, minmod, moving_mean, split_gaps, trimmed_moments
 
 # A departure from the level counts as an event beyond the first number of scales, and as a great one beyond the second.
-_ORDINARY, _GREAT = 1.5, 6.0
+_ORDINARY = 1.5
+_GREAT = 6.0
 # 1972-02-29, in days since 1970. Every fourth year is taken for a leap year, which holds from 1901 to 2099.
-_A_LEAP_DAY, _DAYS_IN_FOUR_YEARS = 789, 1461
+_A_LEAP_DAY = 789
+_DAYS_IN_FOUR_YEARS = 1461
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,11 @@ def add_course(sheet: Sheet, years: EarlierYears, recent: Tensor, seen: Tensor, 
         level: The present level.
         floor: Where zero is for a positive series; otherwise far below.
     """
-    span, origin, smooth = sheet.spec.year_span, -sheet.spec.year_rows[0], years.smooth
-    targets, before = origin + sheet.steps, slice(origin + 1 - 2 * span, origin + 1)
+    span = sheet.spec.year_span
+    origin = -sheet.spec.year_rows[0]
+    smooth = years.smooth
+    targets = origin + sheet.steps
+    before = slice(origin + 1 - 2 * span, origin + 1)
     comparable = years.seen[..., targets] * years.seen[..., before].amax(-1, keepdim=True)
     level_before = mean_of(smooth[..., before], years.seen[..., before])
     course = (smooth[..., targets] - smooth[..., origin - span // 2, None]) * comparable
@@ -81,8 +86,10 @@ def add_course(sheet: Sheet, years: EarlierYears, recent: Tensor, seen: Tensor, 
     sheet.descriptor("year", "change of level since", (level - level_before[:, 0]).abs().log1p() * comparable[:, 0], 3)
     sheet.descriptor("year", "earlier years seen", years.seen[..., targets].sum(1))
 
-    then, seen = smooth[:, 0, : origin + 1], seen[:, -origin - 1 :]
-    now, both = moving_mean(recent[:, -origin - 1 :], seen, span), seen * years.seen[:, 0, : origin + 1]
+    then = smooth[:, 0, : origin + 1]
+    seen = seen[:, -origin - 1 :]
+    now = moving_mean(recent[:, -origin - 1 :], seen, span)
+    both = seen * years.seen[:, 0, : origin + 1]
     moved = smooth[:, 0, targets] + mean_of(now - then, both) - level
     sheet.term("year", "return to the usual gap from it", moved * comparable[:, 0])
     now, then = ((one - mean_of(one, both)) * both for one in (now, then))
@@ -102,13 +109,16 @@ def _leap_days(spec: WindowSpec, dates: Tensor) -> Tensor:
 
 def add_events(sheet: Sheet, years: EarlierYears, dates: Tensor | None) -> None:
     """Add how the targets' dates stood out in earlier years."""
-    spec, origin = sheet.spec, -sheet.spec.year_rows[0]
+    spec = sheet.spec
+    origin = -sheet.spec.year_rows[0]
     targets = origin + sheet.steps
     if dates is None:
-        on_date, around = years.departures[..., targets], years.around[..., targets]
+        on_date = years.departures[..., targets]
+        around = years.around[..., targets]
     else:
         places = (targets - _leap_days(spec, dates) * (spec.year // 365)).clamp_min(0).long()
-        on_date, around = years.departures.gather(-1, places), years.around.gather(-1, places)
+        on_date = years.departures.gather(-1, places)
+        around = years.around.gather(-1, places)
     confirmed = _beyond(minmod(on_date[:, 0], on_date[:, 1]), _ORDINARY)
     great = _beyond(confirmed, _GREAT)
     sheet.term("year", "event on the same date in both years", confirmed - great, prior=0.8)
@@ -128,7 +138,8 @@ def add_events(sheet: Sheet, years: EarlierYears, dates: Tensor | None) -> None:
     sheet.term("year", "event on the origin's date", _beyond(at_origin, _ORDINARY))
     sheet.descriptor("year", "departure on the same date", on_date[:, 0], 6)
 
-    lag, season = spec.year_lags[0], spec.longest_season
+    lag = spec.year_lags[0]
+    season = spec.longest_season
     on_weekday = years.departures[:, 0, targets + lag - round(lag / season) * season].clamp(-_GREAT, _GREAT)
     sheet.term("year", "departure on the same weekday", on_weekday.clamp(-_ORDINARY, _ORDINARY))
     sheet.term("year", "event on the same weekday", _beyond(on_weekday, _ORDINARY))

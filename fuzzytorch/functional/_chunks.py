@@ -15,7 +15,8 @@ RowFunction = Callable[..., tuple[Tensor, ...]]
 Gradients = Callable[[Sequence[Tensor], Sequence[bool], Sequence[Tensor]], Sequence[Tensor | None]]
 
 # The number of values in a chunk: few enough to stay in a CPU's cache, or enough to keep an accelerator busy.
-_CPU_CHUNK, _ACCELERATOR_CHUNK = 2**16, 2**24
+_CPU_CHUNK = 2**16
+_ACCELERATOR_CHUNK = 2**24
 # With fewer chunks than this, computing each twice costs more than it saves.
 _FEWEST_CHUNKS = 32
 
@@ -49,7 +50,9 @@ class _Recomputed(torch.autograd.Function):
     def forward(
         ctx: Any, function: RowFunction, gradients: Gradients | None, step: int, x: Tensor, *parameters: Tensor
     ) -> tuple[Tensor, ...]:
-        ctx.function, ctx.gradients, ctx.step = function, gradients, step
+        ctx.function = function
+        ctx.gradients = gradients
+        ctx.step = step
         ctx.save_for_backward(x, *parameters)
         results = tuple(one.new_empty(len(x), *one.shape[1:]) for one in function(x[:1], *parameters))
         for start in range(0, len(x), step):
@@ -59,7 +62,8 @@ class _Recomputed(torch.autograd.Function):
 
     @staticmethod
     def backward(ctx: Any, *upstream: Tensor) -> tuple[Tensor | None, ...]:
-        (x, *parameters), wanted = ctx.saved_tensors, ctx.needs_input_grad[3:]
+        (x, *parameters) = ctx.saved_tensors
+        wanted = ctx.needs_input_grad[3:]
         # Under vmap the gradients arrive in a batch, which only autograd's own operations take.
         gradients = (runs_eagerly(upstream[0]) and ctx.gradients) or partial(by_autograd, ctx.function)
         grad_chunks: list[Any] = []

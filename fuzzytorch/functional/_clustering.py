@@ -40,7 +40,8 @@ def kmeans(x: Tensor, n_clusters: int, max_rounds: int = 50) -> tuple[Tensor, Te
     labels = torch.cdist(x, centers).argmin(-1)
     for _ in range(max_rounds):
         centers = cluster_means(x, labels, empty=centers)
-        previous, labels = labels, torch.cdist(x, centers).argmin(-1)
+        previous = labels
+        labels = torch.cdist(x, centers).argmin(-1)
         if torch.equal(labels, previous):
             break
     return centers, labels
@@ -52,7 +53,8 @@ def fuzzy_cmeans(x: Tensor, n_clusters: int, max_rounds: int = 100) -> tuple[Ten
     for _ in range(max_rounds):
         weights = (-2 * torch.cdist(x, centers).clamp_min(1e-12).log()).softmax(-1).square()
         weights = weights / weights.sum(0).clamp_min(torch.finfo(x.dtype).tiny)
-        previous, centers = centers, weights.T @ x
+        previous = centers
+        centers = weights.T @ x
         if (centers - previous).abs().max() < 1e-5:
             break
     return centers, (weights.T @ x.square() - centers.square()).relu().sqrt()

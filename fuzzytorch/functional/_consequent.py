@@ -27,7 +27,8 @@ def mamdani_centroid(log_firing: Tensor, centers: Tensor, widths: Tensor, clip: 
     Shape:
         ``log_firing`` is ``[..., rules]``, the sets are ``[rules, out]``; returns ``[..., out]``.
     """
-    low, high = (centers - 4 * widths).amin(0), (centers + 4 * widths).amax(0)
+    low = (centers - 4 * widths).amin(0)
+    high = (centers + 4 * widths).amax(0)
     steps = torch.linspace(0, 1, n_points, device=centers.device, dtype=centers.dtype)
     points = low[:, None] + (high - low)[:, None] * steps
     sets = log_gaussian(points, centers[..., None], widths[..., None])

@@ -46,10 +46,12 @@ def _forward(
         logs.add_(dropped.unsqueeze(1), alpha=log_zero(logs.dtype))
     if rescale:
         logs -= logs.detach().amax(1, keepdim=True)
-    firing, ends = logs.exp2_(), _affine(columns, weight, bias)
+    firing = logs.exp2_()
+    ends = _affine(columns, weight, bias)
     if spreads:
         ends = torch.addcmul(ends, ends.new_tensor([-1, 1]).view(2, 1, 1, 1), _affine(columns.abs(), *spreads))
-    weighted, total = ends.mul_(firing), firing.sum(1, keepdim=True)
+    weighted = ends.mul_(firing)
+    total = firing.sum(1, keepdim=True)
     return weighted.sum(1, keepdim=True) / total, firing, total, weighted
 
 
@@ -70,7 +72,8 @@ class _System(torch.autograd.Function):
         ctx: Any, keep_prob: float, x: Tensor, centers: Tensor, log_widths: Tensor, *conclusions: Tensor
     ) -> Tensor | None:
         expansion = Expansion(x, centers, (-2 * log_widths).exp_())
-        if not (size := expansion.size()) <= FITS_FLOAT32:
+        size = expansion.size()
+        if not size <= FITS_FLOAT32:
             return None
         dropped = draw_dropped(len(conclusions[0]), len(x), keep_prob, x.device) if keep_prob < 1 else None
         parts = _forward(expansion, size > _FAINTEST, dropped, *conclusions)
@@ -88,7 +91,8 @@ class _System(torch.autograd.Function):
         x, centers, _, weight, bias, *spreads = inputs
         upstream = upstream.T.contiguous().view_as(y) / total
         grad_ends = firing * upstream
-        grad_logs, grad_middle = _total((weighted * upstream).addcmul_(grad_ends, y, value=-1), 2), _total(grad_ends, 0)
+        grad_logs = _total((weighted * upstream).addcmul_(grad_ends, y, value=-1), 2)
+        grad_middle = _total(grad_ends, 0)
 
         # Sums over the rows, weighted by grad_logs, of x, of x - center, and of (x - center)^2.
         plain = grad_logs.mm(x)

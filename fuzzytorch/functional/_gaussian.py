@@ -16,7 +16,9 @@ class Expansion:
     """The terms of ``precision (x - center)^2`` multiplied out, for ``x [rows, features]``."""
 
     def __init__(self, x: Tensor, centers: Tensor, precisions: Tensor) -> None:
-        self.x, self.squares, self.precisions = x, x * x, precisions
+        self.x = x
+        self.squares = x * x
+        self.precisions = precisions
         self.scaled_centers = centers * self.precisions
         self.offsets = (self.scaled_centers * centers).sum(-1)
 
@@ -60,7 +62,8 @@ def gaussian_log_firing(x: Tensor, centers: Tensor, widths: Tensor, *, dtype: to
     dtype = dtype or torch.promote_types(x.dtype, centers.dtype)
     if dtype != torch.float64 and centers.dtype == widths.dtype == x.dtype and may_try_float32(x):
         with full_precision(x):
-            if (expansion := Expansion(x, centers, widths.pow(-2))).size() <= FITS_FLOAT32:
+            expansion = Expansion(x, centers, widths.pow(-2))
+            if expansion.size() <= FITS_FLOAT32:
                 return expansion.log_firing(dtype)
     if wide_dtype(x) != torch.float64:
         return cast_logs(log_gaussian(x.unsqueeze(-2), centers, widths).sum(-1), dtype)

@@ -38,7 +38,8 @@ def normal_equations(firing: Tensor, x: Tensor, y: Tensor) -> Equations:
         return _sums(firing, x, y)
     if firing.shape[-1] == y.shape[1]:
         return _sums(zero_where_missing(firing, y[:, None]), x, zero_where_missing(y, y))
-    if not (kept := has_target(y)).all():
+    kept = has_target(y)
+    if not kept.all():
         return normal_equations(firing[kept], x[kept], y[kept])
     whole, moments = _sums(firing, x, zero_where_missing(y, y))
     grams = grams_by_step(whole[0], lambda rows: _sums(firing[rows], x[rows], y[rows, :0])[0][0], y)
@@ -54,7 +55,8 @@ def by_output(equations: Equations) -> Equations:
 def add_equations(first: Equations, second: Equations) -> Equations:
     """The normal equations of two sets of rows together."""
     if len(first[0]) != len(second[0]):
-        first, second = by_output(first), by_output(second)
+        first = by_output(first)
+        second = by_output(second)
     return first[0] + second[0], first[1] + second[1]
 
 
@@ -64,8 +66,10 @@ def _sums(firing: Tensor, x: Tensor, y: Tensor) -> Equations:
     x = torch.nn.functional.pad(x.to(wide), (0, 1), value=1.0)
     x = x[None] if x.ndim == 2 else x.transpose(0, 1)
     y = y.to(wide)[None] if len(firing) == 1 else y.to(wide).T[..., None]
-    systems, n = len(firing), firing.shape[-1] * x.shape[-1]
-    gram, moments = x.new_zeros(systems, n, n), x.new_zeros(systems, n, y.shape[-1])
+    systems = len(firing)
+    n = firing.shape[-1] * x.shape[-1]
+    gram = x.new_zeros(systems, n, n)
+    moments = x.new_zeros(systems, n, y.shape[-1])
     step = max(256, _CHUNK // (systems * n))
     for start in range(0, x.shape[1], step):
         rows = slice(start, start + step)

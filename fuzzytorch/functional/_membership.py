@@ -107,9 +107,13 @@ def uncertain_mean_gradients(
     x, centers, spreads, widths = inputs
     offset = x[:, None] - centers
     # Distances in widths are negative here, so that `threshold` can zero those beyond the cap, which have no gradient.
-    distance, radius, cap = offset.abs() / -widths, spreads / widths, -_farthest(offset)
-    far, near = threshold(distance - radius, cap, 0), threshold((distance + radius).clamp_max(0), cap, 0)
-    lower, upper = far * (weight * upstream[0][..., None]), near * (weight * upstream[1][..., None])
+    distance = offset.abs() / -widths
+    radius = spreads / widths
+    cap = -_farthest(offset)
+    far = threshold(distance - radius, cap, 0)
+    near = threshold((distance + radius).clamp_max(0), cap, 0)
+    lower = far * (weight * upstream[0][..., None])
+    upper = near * (weight * upstream[1][..., None])
     push = (lower + upper) * offset.detach().sign()
     grad_widths = torch.addcmul(lower * far, upper, near).sum(0)
     grad_x = (push / widths).sum(1) if wanted[0] else None

@@ -21,7 +21,8 @@ def has_target(y: Tensor) -> Tensor:
 
 
 def rows_with_target(x: Tensor, y: Tensor) -> tuple[Tensor, Tensor]:
-    return (x, y) if (kept := has_target(y)).all() else (x[kept], y[kept])
+    kept = has_target(y)
+    return (x, y) if kept.all() else (x[kept], y[kept])
 
 
 def observed_errors(forecasts: Tensor, y: Tensor) -> Tensor:
@@ -70,7 +71,8 @@ def grams_by_step(whole: Tensor, gram_of: Callable[[Tensor], Tensor], y: Tensor)
     # A difference much smaller than its terms has lost its digits.
     least = 1e-3 * whole.diagonal(dim1=-2, dim2=-1)
     for gram, missing in zip(grams, y.isnan().T, strict=True):
-        if 2 * len(rows := missing.nonzero()[:, 0]) < len(y):
+        rows = missing.nonzero()[:, 0]
+        if 2 * len(rows) < len(y):
             torch.sub(whole, gram_of(rows), out=gram)
             if (gram.diagonal(dim1=-2, dim2=-1) >= least).all():
                 continue

@@ -62,16 +62,22 @@ def _switch_by_iterating(lower: Tensor, upper: Tensor, points: Tensor, logs: boo
     A row is settled once its switch is that of its own mean, and no point lies so near the mean that rounding
     could have put it on the wrong side. The other rows are sorted after all.
     """
-    low, high = lower, upper
+    low = lower
+    high = upper
     if logs:
         peak = upper.amax(-1, keepdim=True)
-        low, high = (lower - peak).exp(), (upper - peak).exp()
+        low = (lower - peak).exp()
+        high = (upper - peak).exp()
     dtype = torch.promote_types(torch.result_type(low, high), points.dtype)
-    low, high, values = low.to(dtype), high.to(dtype), points.to(dtype)
-    firing, mean = low + high, torch.full_like(values[..., :1], torch.inf)
+    low = low.to(dtype)
+    high = high.to(dtype)
+    values = points.to(dtype)
+    firing = low + high
+    mean = torch.full_like(values[..., :1], torch.inf)
     for _ in range(_MOST_ITERATIONS):
         total = firing.sum(-1, keepdim=True)
-        previous, mean = mean, firing.mul_(values).sum(-1, keepdim=True) / total
+        previous = mean
+        mean = firing.mul_(values).sum(-1, keepdim=True) / total
         if (mean == previous).sum() >= 0.98 * mean.numel():
             break
         # Ones and zeros as floats, on which torch is several times quicker than on booleans.
@@ -80,7 +86,8 @@ def _switch_by_iterating(lower: Tensor, upper: Tensor, points: Tensor, logs: boo
     margin = (1000 + values.shape[-1]) * limits.eps * torch.abs(values, out=firing).amax(-1, keepdim=True)
     nearest = torch.sub(values, mean, out=firing).abs_().amin(-1, keepdim=True)
     settled = (mean == previous) & (total > limits.tiny**0.5) & (nearest > margin)
-    takes_upper, unsettled = values <= mean, (~settled[..., 0]).nonzero(as_tuple=True)
+    takes_upper = values <= mean
+    unsettled = (~settled[..., 0]).nonzero(as_tuple=True)
     takes_upper[unsettled] = _switch_by_sorting(lower[unsettled], upper[unsettled], points[unsettled], logs)
     return takes_upper
 
@@ -128,7 +135,8 @@ def karnik_mendel(f_lower: Tensor, f_upper: Tensor, c_left: Tensor, c_right: Ten
     peak = f_upper.detach().amax(-1, keepdim=True)
     silent = peak == 0
     peak = peak.masked_fill(silent, 1)
-    lower, upper = f_lower / peak, (f_upper / peak).masked_fill_(silent, 1)
+    lower = f_lower / peak
+    upper = (f_upper / peak).masked_fill_(silent, 1)
 
     def minimum(points: Tensor) -> Tensor:
         firing = _corner_of_minimum(lower, upper, points, logs=False)

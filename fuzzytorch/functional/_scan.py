@@ -32,15 +32,18 @@ def exponential_memory(
     segment = None
     if restart is not None:
         restart = pad(restart, (0, 1))[:, None]
-        memory, segment = memory.masked_fill(restart, 0), restart.cumsum(0)
+        memory = memory.masked_fill(restart, 0)
+        segment = restart.cumsum(0)
     # The share forgotten over `span` steps. Tracking it, and not its complement, keeps small rates exact.
-    span, forgotten = 1, rate
+    span = 1
+    forgotten = rate
     while span < memory.shape[-2]:
         earlier = memory[..., :-span, :]
         if segment is not None:
             earlier = earlier * (segment[span:] == segment[:-span])
         memory = torch.addcmul(memory, 1 - forgotten, pad(earlier, (0, 0, span, 0)))
-        span, forgotten = 2 * span, forgotten * (2 - forgotten)
+        span = 2 * span
+        forgotten = forgotten * (2 - forgotten)
     return memory[..., :-1, :], memory[..., -1, :]
 
 

@@ -40,7 +40,8 @@ def _on_observed(score: Score) -> Score:
     def masked(y: Tensor, forecast: Tensor) -> Tensor:
         if has_missing(y):
             observed = ~y.isnan()
-            y, forecast = y[observed], forecast[observed]
+            y = y[observed]
+            forecast = forecast[observed]
         return score(y, forecast) if y.numel() else y.new_tensor(torch.nan)
 
     return masked

@@ -22,14 +22,17 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
     The last two arguments are workspace. ``triangle [n, band + steps]`` holds each row of the factor R from its
     diagonal on, and ``block [band + steps, rows]`` holds rows of the design. In both, the targets come after the band.
     """
-    (n_rows, n_rules), (n, width) = firing.shape, triangle.shape
-    band, last = 2 * n_rules, n // n_rules - 2
+    (n_rows, n_rules) = firing.shape
+    (n, width) = triangle.shape
+    band = 2 * n_rules
+    last = n // n_rules - 2
 
     def absorb(first: int, rows: int) -> float:
         """Reflect the block into the triangle from its row ``first`` on. Gives the squares of what is left over."""
         left_over = 0.0
         for k in range(width):
-            pivot, squares = block[k], 0.0
+            pivot = block[k]
+            squares = 0.0
             for i in range(rows):
                 squares += pivot[i] * pivot[i]
             if k >= band:
@@ -37,10 +40,12 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
             elif squares > 0:
                 row = triangle[first + k]
                 length = (row[0] * row[0] + squares) ** 0.5
-                head, row[0] = row[0] + length, length
+                head = row[0] + length
+                row[0] = length
                 scale = 1 / (length * head)
                 for j in range(k + 1, width):
-                    other, column = block[j], j - k if j < band else j
+                    other = block[j]
+                    column = j - k if j < band else j
                     product = head * row[column]
                     for i in range(rows):
                         product += pivot[i] * other[i]
@@ -50,7 +55,8 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
                         other[i] -= product * pivot[i]
         return left_over
 
-    triangle[:], error = 0, 0.0
+    triangle[:] = 0
+    error = 0.0
     triangle[:, 0] = penalty**0.5
     for state in range(last + 1):
         rows = 0
@@ -58,7 +64,8 @@ def _banded_error(firing: Any, y: Any, positions: Any, penalty: float, triangle:
             share = positions[t] - state
             if (share >= 0 or state == 0) and (share < 1 or state == last):
                 for r in range(n_rules):
-                    block[r, rows], block[n_rules + r, rows] = (1 - share) * firing[t, r], share * firing[t, r]
+                    block[r, rows] = (1 - share) * firing[t, r]
+                    block[n_rules + r, rows] = share * firing[t, r]
                 for j in range(band, width):
                     block[j, rows] = y[t, j - band]
                 rows += 1
@@ -85,11 +92,13 @@ def banded_errors(firing: Tensor, y: Tensor, positions: Tensor, n_states: int, l
     # The steps share one triangle, so they must share their rows.
     if n_states == 1 or firing.device.type != "cpu" or has_missing(y):
         return None
-    if (kernel := compiled(_banded_error, reorder=True)) is None:
+    kernel = compiled(_banded_error, reorder=True)
+    if kernel is None:
         return None
     firing, y, positions = (one.detach().double().contiguous() for one in (firing, y, positions))
     n_rows, n_rules = firing.shape
-    n, width = n_rules * n_states, 2 * n_rules + y.shape[1]
+    n = n_rules * n_states
+    width = 2 * n_rules + y.shape[1]
     # About the singular value below which minimum_norm leaves a direction out.
     negligible = max(n_rows, n) * torch.finfo(y.dtype).eps * (n_rows / n_rules) ** 0.5
     workspace = y.new_empty(n, width).numpy(), y.new_empty(width, _BLOCK).numpy()

@@ -22,7 +22,8 @@ def state_signals(positions: Tensor, n_states: int) -> Tensor:
 def _move(moves: Tensor, positions: Tensor) -> tuple[Tensor, Tensor]:
     """The next position, and its slope in the present one."""
     below = positions.detach().floor().clamp(0, moves.shape[-1] - 2)[..., None]
-    low, high = moves.gather(-1, below.long())[..., 0], moves.gather(-1, below.long() + 1)[..., 0]
+    low = moves.gather(-1, below.long())[..., 0]
+    high = moves.gather(-1, below.long() + 1)[..., 0]
     return low + (positions - below[..., 0]) * (high - low), high - low
 
 
@@ -43,7 +44,8 @@ def _scan_arrays(moves: Any, restart: Any, discrete: bool, positions: Any) -> No
             position = positions[sequence, t]
             # Written so that NaN, too, gives an index within bounds.
             below = min(int(position), moves.shape[2] - 2) if 0 <= position < moves.shape[2] else 0
-            low, high = moves[sequence, t, below], moves[sequence, t, below + 1]
+            low = moves[sequence, t, below]
+            high = moves[sequence, t, below + 1]
             following = low + (position - below) * (high - low)
             positions[sequence, t + 1] = (following + 0.5) // 1 if discrete else following
 
@@ -56,11 +58,14 @@ def _with_gradient(positions: Tensor, moves: Tensor, start: Tensor, restart: Ten
     following, slopes = _move(moves, positions[..., :-1])
     alive = ~pad(restart, (0, 1))
     change = torch.cat([start[..., None], following], -1)
-    change, slopes, span = (change - change.detach()) * alive, pad(slopes.detach(), (1, 0)) * alive, 1
+    change = (change - change.detach()) * alive
+    slopes = pad(slopes.detach(), (1, 0)) * alive
+    span = 1
     while span < change.shape[-1]:
         change = change + slopes * pad(change[..., :-span], (span, 0))
         # Chaotic moves could otherwise overflow the products.
-        slopes, span = (slopes * pad(slopes[..., :-span], (span, 0))).clamp(-1e15, 1e15), 2 * span
+        slopes = (slopes * pad(slopes[..., :-span], (span, 0))).clamp(-1e15, 1e15)
+        span = 2 * span
     return positions + change
 
 

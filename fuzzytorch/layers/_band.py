@@ -48,7 +48,8 @@ class Band(nn.Module):
         scores = self.multiples.new_tensor([NormalDist().inv_cdf(level) for level in levels])
         place = (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
         left = place.floor().clamp(0, len(_SCORES) - 2).long()
-        low, high = self.multiples[:, left], self.multiples[:, left + 1]
+        low = self.multiples[:, left]
+        high = self.multiples[:, left + 1]
         multiples = low + (high - low) * (place - left)
         return multiples.clamp_max(0) * below[..., None] + multiples.clamp_min(0) * above[..., None]
 

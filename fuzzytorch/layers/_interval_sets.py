@@ -18,7 +18,8 @@ class UncertainMeanSets(Sets):
         ``[..., n_sets, in_features]``.
     """
 
-    _name, _function = "uncertain_mean", functional.log_uncertain_mean
+    _name = "uncertain_mean"
+    _function = functional.log_uncertain_mean
     _arguments = ("centers", "spreads", "widths")
     spreads = Positive()
     widths = Positive()
@@ -39,7 +40,8 @@ class UncertainWidthSets(Sets):
         ``[..., n_sets, in_features]``.
     """
 
-    _name, _function = "uncertain_width", functional.log_uncertain_width
+    _name = "uncertain_width"
+    _function = functional.log_uncertain_width
     _arguments = ("centers", "lower_widths", "widths")
     widths = Positive()
     ratios = UnitInterval()
@@ -64,7 +66,8 @@ class UncertainTriangularSets(UncertainWidthSets):
         ``[..., n_sets, in_features]``.
     """
 
-    _name, _function = "uncertain_triangular", functional.log_uncertain_triangular
+    _name = "uncertain_triangular"
+    _function = functional.log_uncertain_triangular
 
     def _set_widths(self, widths: Tensor | float) -> None:
         super()._set_widths(2 * HALF_HEIGHT * widths)

@@ -40,9 +40,12 @@ class ModuleBank(nn.Module):
         dtype: torch.dtype | None,
     ) -> None:
         super().__init__()
-        self._wiring, self.n_modules, self.window = wiring, len(wiring), len(wiring[0])
+        self._wiring = wiring
+        self.n_modules = len(wiring)
+        self.window = len(wiring[0])
         self.n_rules = grid_size(self.window, n_sets, MAX_GRID_RULES)
-        self.interval, self.linear = interval, linear
+        self.interval = interval
+        self.linear = linear
         self.lower_weight = check_number("lower_weight", lower_weight, 0, 1)
         self.keep_prob = check_number("keep_prob", keep_prob, 0, 1)
         self.sets = shape(self.n_modules * self.window, n_sets, device=device, dtype=dtype)

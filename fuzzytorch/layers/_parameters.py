@@ -20,7 +20,8 @@ class Constrained:
     expected: str
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name, self.raw_name = name, f"raw_{name}"
+        self.name = name
+        self.raw_name = f"raw_{name}"
 
     def __get__(self, module: Any, owner: type | None = None) -> Tensor:
         if module is None:

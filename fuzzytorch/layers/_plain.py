@@ -19,6 +19,7 @@ def _has_hooks(attributes: dict[str, object], names: tuple[str, ...]) -> bool:
 def is_untouched(*modules: nn.Module) -> bool:
     """Whether no hook watches them, and none has had a method replaced."""
     for one in modules:
-        if _has_hooks(attributes := vars(one), _HOOKS) or not _METHODS.isdisjoint(attributes):
+        attributes = vars(one)
+        if _has_hooks(attributes, _HOOKS) or not _METHODS.isdisjoint(attributes):
             return False
     return not _has_hooks(vars(torch_module), _GLOBAL_HOOKS)

@@ -105,7 +105,8 @@ class StateMachine(nn.Module):
         dtype: torch.dtype | None = None,
     ) -> None:
         super().__init__()
-        self.n_rules, self.n_states = check_count("n_rules", n_rules), check_count("n_states", n_states)
+        self.n_rules = check_count("n_rules", n_rules)
+        self.n_states = check_count("n_states", n_states)
         self.discrete = discrete
         self.raw_weights = empty_parameter(n_rules, n_states, device=device, dtype=dtype)
         self.reset_parameters()

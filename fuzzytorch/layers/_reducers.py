@@ -27,7 +27,8 @@ class Reducer(nn.Module):
         Each is ``[..., n_rules, out_features]``, or ``[..., n_rules, 1]`` if all outputs share them.
         """
         if log_lower.ndim < left.ndim:
-            log_lower, log_upper = log_lower.unsqueeze(-1), log_upper.unsqueeze(-1)
+            log_lower = log_lower.unsqueeze(-1)
+            log_upper = log_upper.unsqueeze(-1)
         on_left, on_right = self._weights(log_lower.mT, log_upper.mT, left.mT, right.mT)
         dtype = torch.promote_types(left.dtype, torch.float32) if autocasting(left) else left.dtype
         return on_left.mT.to(dtype), on_right.mT.to(dtype)
@@ -168,7 +169,8 @@ class QFactor(Reducer):
         dtype: torch.dtype | None = None,
     ) -> None:
         super().__init__()
-        self.out_features, self.convex = check_count("out_features", out_features), convex
+        self.out_features = check_count("out_features", out_features)
+        self.convex = convex
         self.raw_q_left, self.raw_q_right, self.raw_q_out = (
             empty_parameter(out_features, device=device, dtype=dtype) for _ in range(3)
         )
@@ -180,7 +182,9 @@ class QFactor(Reducer):
 
     def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
         weigh = blended_weights if self.convex else published_q_weights
-        q_left, q_right, q_out = self.q_left[:, None], self.q_right[:, None], self.q_out[:, None]
+        q_left = self.q_left[:, None]
+        q_right = self.q_right[:, None]
+        q_out = self.q_out[:, None]
         return q_out * weigh(log_lower, log_upper, q_left), (1 - q_out) * weigh(log_lower, log_upper, q_right)
 
     def extra_repr(self) -> str:

@@ -29,7 +29,8 @@ def _rows(values: Tensor, sources: Tensor) -> Tensor:
 @torch.no_grad()
 def reindex_rules(parts: Iterable[nn.Module], sources: list[int], optimizers: Iterable[Optimizer]) -> None:
     """Make rule ``i`` of each part's tensors what rule ``sources[i]`` was, or zeros for -1."""
-    index, optimizers = torch.tensor(sources), list(optimizers)
+    index = torch.tensor(sources)
+    optimizers = list(optimizers)
     for part in parts:
         for name, buffer in list(part.named_buffers(recurse=False)):
             setattr(part, name, _rows(buffer, index))

@@ -111,7 +111,9 @@ class GaussianSets(Sets):
         [[-4.5], [-0.5]]
     """
 
-    _name, _function, _arguments = "gaussian", functional.log_gaussian, ("centers", "widths")
+    _name = "gaussian"
+    _function = functional.log_gaussian
+    _arguments = ("centers", "widths")
     widths = Positive()
 
     def _set_widths(self, widths: Tensor | float) -> None:
@@ -128,7 +130,8 @@ class TriangularSets(Sets):
         Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
     """
 
-    _name, _function = "triangular", functional.log_triangular
+    _name = "triangular"
+    _function = functional.log_triangular
     _arguments = ("centers", "left_widths", "right_widths")
     left_widths = Positive()
     right_widths = Positive()
@@ -160,7 +163,9 @@ class TrapezoidalSets(_PlateauSets):
         Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
     """
 
-    _name, _function, _flank = "trapezoidal", functional.log_trapezoidal, 2.0
+    _name = "trapezoidal"
+    _function = functional.log_trapezoidal
+    _flank = 2.0
 
 
 class TwoSidedGaussianSets(_PlateauSets):
@@ -173,7 +178,9 @@ class TwoSidedGaussianSets(_PlateauSets):
         Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
     """
 
-    _name, _function, _flank = "two_sided_gaussian", functional.log_two_sided_gaussian, 1 / HALF_HEIGHT
+    _name = "two_sided_gaussian"
+    _function = functional.log_two_sided_gaussian
+    _flank = 1 / HALF_HEIGHT
 
 
 class BellSets(Sets):
@@ -189,7 +196,9 @@ class BellSets(Sets):
         Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
     """
 
-    _name, _function, _arguments = "bell", functional.log_bell, ("centers", "widths", "slopes")
+    _name = "bell"
+    _function = functional.log_bell
+    _arguments = ("centers", "widths", "slopes")
     widths = Positive()
     slopes = Positive()
 

@@ -39,7 +39,8 @@ class SparseAntecedent(nn.Module):
 
     def by_column(self, x: Tensor) -> Tensor:
         """The same for ``[..., in_features, rows]``, returning ``[..., n_rules, rows]``, which is faster."""
-        centers, sharpness = self.sets.centers, self.tested / self.sets.widths.square()
+        centers = self.sets.centers
+        sharpness = self.tested / self.sets.widths.square()
         pull = sharpness * centers
         slopes = torch.cat([pull, sharpness / -2], 1).expand(*x.shape[:-2], -1, -1)
         return slopes @ torch.cat([x, x.square()], -2) - (pull * centers).sum(1, keepdim=True) / 2

@@ -146,7 +146,9 @@ class RuleSystem(nn.Module):
         Returns:
             The layer itself.
         """
-        sets, consequent, n_old = self.antecedent.sets, self.consequent, self.n_rules
+        sets = self.antecedent.sets
+        consequent = self.consequent
+        n_old = self.n_rules
         centers = as_rows(centers, sets.in_features, like=sets.centers)
         added = type(sets)(sets.in_features, len(centers), device="meta", dtype=centers.dtype).to_empty(
             device=centers.device
@@ -170,7 +172,8 @@ class RuleSystem(nn.Module):
         Returns:
             The layer itself.
         """
-        removed, present = {int(rule) for rule in rules}, set(range(self.n_rules))
+        removed = {int(rule) for rule in rules}
+        present = set(range(self.n_rules))
         if not removed < present:
             raise InputError(
                 f"Cannot remove rules {sorted(removed)} of {self.n_rules}: each must exist, and one must stay."

@@ -100,10 +100,12 @@ class TSK(RuleSystem):
         self.consequent = kind(in_features, out_features, self.antecedent.n_rules, device=device, dtype=dtype)
 
     def _fused(self, x: Tensor) -> Tensor | None:
-        if not (parts := self._fusable_parts(x, TSK, Antecedent, DropRule, LinearConsequent, GaussianSets)):
+        parts = self._fusable_parts(x, TSK, Antecedent, DropRule, LinearConsequent, GaussianSets)
+        if not parts:
             return None
         antecedent, drop_rule, consequent, sets = parts
-        log_widths, keep_prob = antecedent._joint_log_widths(sets.raw_widths), drop_rule._keep_prob_in_effect
+        log_widths = antecedent._joint_log_widths(sets.raw_widths)
+        keep_prob = drop_rule._keep_prob_in_effect
         return gaussian_system(x, sets.centers, log_widths, consequent.weight, consequent.bias, keep_prob=keep_prob)
 
     def _normalise(self, log_firing: Tensor) -> Tensor:
@@ -212,13 +214,16 @@ class IT2TSK(RuleSystem):
 
     def _fused(self, x: Tensor) -> Tensor | None:
         kinds = IT2TSK, IntervalAntecedent, DropRule, IntervalLinearConsequent, BMM, UncertainWidthSets
-        if not (parts := self._fusable_parts(x, *kinds)):
+        parts = self._fusable_parts(x, *kinds)
+        if not parts:
             return None
         antecedent, drop_rule, consequent, reducer, sets = parts
         log_widths = antecedent._joint_log_widths(torch.cat([sets.lower_widths, sets.widths]).log())
         conclusions = consequent.weight, consequent.bias, consequent.weight_spread, consequent.bias_spread
-        centers, keep_prob = torch.cat([sets.centers] * 2), drop_rule._keep_prob_in_effect
-        if (y := gaussian_system(x, centers, log_widths, *conclusions, keep_prob=keep_prob)) is None:
+        centers = torch.cat([sets.centers] * 2)
+        keep_prob = drop_rule._keep_prob_in_effect
+        y = gaussian_system(x, centers, log_widths, *conclusions, keep_prob=keep_prob)
+        if y is None:
             return None
         lower, upper = y.chunk(2, -1)
         return torch.lerp(upper, lower, reducer.lower_weight)
@@ -227,7 +232,8 @@ class IT2TSK(RuleSystem):
         return self.antecedent(x, dtype=wide_dtype(x))
 
     def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor]:
-        (log_lower, log_upper), (left, right) = self._firing(x), self.consequent(x)
+        (log_lower, log_upper) = self._firing(x)
+        (left, right) = self.consequent(x)
         on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
         return on_left + on_right, ((on_right - on_left) * (right - left)).sum(-2) / 2
 
@@ -237,7 +243,8 @@ class IT2TSK(RuleSystem):
             dropped = self.drop_rule(log_upper.new_zeros(*x.shape[:-1], self.n_rules))
             # Firing may have a last dimension for the outputs.
             dropped = dropped if dropped.ndim == log_upper.ndim else dropped[..., None]
-            log_lower, log_upper = log_lower + dropped, log_upper + dropped
+            log_lower = log_lower + dropped
+            log_upper = log_upper + dropped
         left, right = self.consequent(x)
         on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
         return on_left * left + on_right * right

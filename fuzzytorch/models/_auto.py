@@ -13,7 +13,9 @@ from fuzzytorch.nets import TSKNet
 class _Solve(Search):
     def __init__(self, l2: float, shrinkage: float, wanted: bool) -> None:
         super().__init__()
-        self.l2, self.shrinkage, self.wanted = l2, shrinkage, wanted
+        self.l2 = l2
+        self.shrinkage = shrinkage
+        self.wanted = wanted
 
     def finish(self, module: LightningModule) -> None:
         if self.wanted:
@@ -53,7 +55,8 @@ class GivenRulesModel(SearchModel):
     ) -> None:
         super().__init__(_Solve(l2, shrinkage, wanted=constant is None), fine_tune=0)
         self.save_hyperparameters(logger=False)
-        centers, widths = centers or [[0.0]], widths or [[1e6]]
+        centers = centers or [[0.0]]
+        widths = widths or [[1e6]]
         consequent = "linear" if constant is None else "constant"
         options = {
             "n_rules": len(centers),

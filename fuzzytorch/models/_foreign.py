@@ -22,7 +22,8 @@ class _PlainNetModel(Model):
 
     def __init__(self, net: Net, batch_size: int | None) -> None:
         super().__init__()
-        self.net, self.batch_size = net, batch_size
+        self.net = net
+        self.batch_size = batch_size
         self._own_stopper = self._stopper = KeepBest(patience=20)
 
     def findings(self) -> dict[str, Any]:
@@ -37,7 +38,8 @@ class _PlainNetModel(Model):
         return self._optimization(self.parameters(), partial(torch.optim.Adam, lr=3e-3))
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
-        squares, ranks = errors_of(self, Rows.of(batch))[0].square(), ranks_of(self.trainer)
+        squares = errors_of(self, Rows.of(batch))[0].square()
+        ranks = ranks_of(self.trainer)
         self._log_loss("train/loss", squares)
         # DDP averages the gradients of the processes' parts.
         return squares.sum() * ranks.size / max(ranks.count(squares), 1)
@@ -55,7 +57,8 @@ class _SelfTrainedModel(Model):
 
     def __init__(self, net: ForeignNet, batch_size: int | None) -> None:
         super().__init__()
-        self.net, self.batch_size = net, batch_size
+        self.net = net
+        self.batch_size = batch_size
 
     def _trained_module(self) -> LightningModule:
         assert isinstance(self.net.module, LightningModule)

@@ -67,7 +67,8 @@ class Model(LightningModule):
         """
         if not self._takes_optimizer and (optimizer or scheduler):
             raise InputError(f"{self._name()} has a way of training of its own, and takes no optimizer or scheduler.")
-        self._make_optimizer, self._make_scheduler = optimizer, scheduler
+        self._make_optimizer = optimizer
+        self._make_scheduler = scheduler
         self._scheduler_interval = check_choice("scheduler interval", interval, ("epoch", "step"))
         return self
 
@@ -78,7 +79,8 @@ class Model(LightningModule):
             return optimizer
         schedule = {"scheduler": self._make_scheduler(optimizer), "interval": self._scheduler_interval}
         if isinstance(schedule["scheduler"], ReduceLROnPlateau):
-            validates, every = self.trainer.enable_validation, self.trainer.check_val_every_n_epoch or 1
+            validates = self.trainer.enable_validation
+            every = self.trainer.check_val_every_n_epoch or 1
             schedule |= {"monitor": "val/loss", "frequency": every} if validates else {"monitor": "train/loss"}
         return {"optimizer": optimizer, "lr_scheduler": schedule}
 
@@ -100,7 +102,8 @@ class Model(LightningModule):
         self._as_built = {name: value.clone() for name, value in self.net.state_dict().items()}
 
     def _changed_since_built(self) -> frozenset[str]:
-        if (built := self._as_built) is None:
+        built = self._as_built
+        if built is None:
             return frozenset()
         return frozenset(
             name
@@ -139,12 +142,14 @@ class Model(LightningModule):
     def _log_loss(self, name: str, squares: Tensor) -> None:
         """Log the mean of ``squares``, weighted so that an epoch's figure is the mean over all observed targets."""
         ranks = ranks_of(self.trainer)
-        if count := ranks.count(squares):
+        count = ranks.count(squares)
+        if count:
             self.log(name, ranks.mean(squares), on_step=False, on_epoch=True, batch_size=count, sync_dist=True)
 
     def _squared_error(self, batch: tuple[Tensor, ...]) -> Tensor:
         """The squared error summed over a training batch, of which each process has a part."""
-        squares, ranks = errors_of(self, Rows.of(batch))[0].square(), ranks_of(self.trainer)
+        squares = errors_of(self, Rows.of(batch))[0].square()
+        ranks = ranks_of(self.trainer)
         self._log_loss("train/loss", squares)
         local = squares.sum()
         # A line search needs the same value in every process. DDP averages the gradients, and their sum is wanted.

@@ -20,7 +20,8 @@ def _plain_descent(net: RIT2FISNet, lr: float) -> PlainDescent:
 
     Those step on the two ends of a mean's interval, which moves its center and its spread at half the rate.
     """
-    sets, memories = net.antecedent.sets, (net.rule_memory, net.output_memory)
+    sets = net.antecedent.sets
+    memories = (net.rule_memory, net.output_memory)
     shares = [net.raw_beta, net.reducer.raw_lower_weight, *(memory.raw_rate for memory in memories)]
     groups: list[dict[str, Any]] = [
         {"params": [net.weight, net.memory_weight]},
@@ -92,7 +93,8 @@ class RIT2FISModel(Model):
         self.lr = usual_lr if lr is None else check_number("model.lr", lr)
         self.l2 = check_number("model.l2", l2)
         self.huber = huber if huber is None else check_number("model.huber", huber, 1e-6)
-        self._rules, self._regulation = ElbowRules(n_rules, max_rules, l2), SelfRegulation(threshold, threshold_epochs)
+        self._rules = ElbowRules(n_rules, max_rules, l2)
+        self._regulation = SelfRegulation(threshold, threshold_epochs)
         # While the threshold is high, little is learnt, and that is no reason to stop.
         self._own_stopper = self._stopper = KeepBest(
             check_count("model.patience", patience), min_epochs=threshold_epochs or 10**9

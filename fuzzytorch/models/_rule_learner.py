@@ -16,7 +16,8 @@ MAX_CONDITIONS = 4
 _PRUNING = (0.1, 0.5)
 _BAND_FROM = 0.65
 # The learning rate rises over the first of these fractions of the training, and falls to zero over the second.
-_WARM_UP, _COOL_DOWN = 0.03, 0.6
+_WARM_UP = 0.03
+_COOL_DOWN = 0.6
 _COEFFICIENT_RATE = 0.01
 _CONDITION_RATE = 0.02
 _BAND_RATE = 0.02
@@ -71,7 +72,8 @@ class RuleLearner(nn.Module):
 
     def __init__(self, net: WindowRulesNet, n_origins: int, choose_conditions: bool) -> None:
         super().__init__()
-        self.net, self.n_origins = net, max(n_origins, 1)
+        self.net = net
+        self.n_origins = max(n_origins, 1)
         self.untrained = not net.measured.any()
         self.choose_conditions = choose_conditions or self.untrained
         weight = net.consequent.weight.detach()
@@ -81,7 +83,8 @@ class RuleLearner(nn.Module):
         self.register_buffer("whitening", weight.new_zeros(weight.shape[-1], weight.shape[-1]))
 
     def make_optimizer(self) -> torch.optim.Optimizer:
-        net, rate = self.net, 1.0 if self.untrained else _FINE_TUNING_FACTOR
+        net = self.net
+        rate = 1.0 if self.untrained else _FINE_TUNING_FACTOR
         penalty = (_LOOSE_PENALTY if self.choose_conditions else _FIRM_PENALTY) / self.n_origins
         # Conditions and band have no penalty to hold them, so they learn slowly from few origins.
         damped_rate = rate * self.n_origins / (self.n_origins + 2000)
@@ -99,7 +102,8 @@ class RuleLearner(nn.Module):
 
         The smaller the ``ridge``, the more freely the rules use slight differences between terms that are alike.
         """
-        net, antecedent = self.net, self.net.antecedent
+        net = self.net
+        antecedent = self.net.antecedent
         deviation, mean = torch.std_mean(tiles.descriptors, (0, 2), correction=0)
         units = torch.stack([mean, deviation.clamp_min(0.05)])
         net.descriptor_units.copy_(torch.where(net.measured, net.descriptor_units, units))

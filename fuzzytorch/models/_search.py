@@ -20,7 +20,8 @@ class SearchModel(Model):
 
     def __init__(self, search: Search, fine_tune: int) -> None:
         super().__init__()
-        self.search, self.fine_tune = search, check_count("model.fine_tune", fine_tune, least=0)
+        self.search = search
+        self.fine_tune = check_count("model.fine_tune", fine_tune, least=0)
         self.max_epochs = search.n_steps + self.fine_tune
         self._own_stopper = self._stopper = KeepBest()
 

@@ -40,7 +40,8 @@ class RecipeModel(Model):
         organises = check_flag("model.self_organise", options.pop("self_organise", False))
         organising = {key: options.pop(key) for key in ("threshold", "tune_steps") if key in options}
         self.recipe = make_recipe(recipe, **{key: options.pop(key, None) for key in _RECIPE_SETTINGS})
-        self.batch_size, self.max_epochs = self.recipe.batch_size, self.recipe.max_epochs
+        self.batch_size = self.recipe.batch_size
+        self.max_epochs = self.recipe.max_epochs
         self.net = self._net(in_features, out_features, keep_prob=self.recipe.keep_prob, **options)
         consequent = self.net.system.consequent
         nn.init.zeros_(consequent.weight)
@@ -74,7 +75,8 @@ class RecipeModel(Model):
         A callback of the same class that the Trainer was given takes the place of the model's.
         """
         users = self._user_callbacks()
-        self._solver, self._stopper = users.instead_of(self._own_solver), users.stopper(self._own_stopper)
+        self._solver = users.instead_of(self._own_solver)
+        self._stopper = users.stopper(self._own_stopper)
         if isinstance(self._own_stopper, SelfOrganisation):
             self._own_stopper._solver = self._solver
         solves = self.recipe.least_squares or self._solver is not self._own_solver

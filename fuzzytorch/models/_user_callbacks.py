@@ -27,18 +27,22 @@ class UserCallbacks:
 
     def instead_of(self, default: _C) -> _C:
         """The user's callback of the same class, or else the model's."""
-        if found := self._take(type(default)):
+        found = self._take(type(default))
+        if found:
             return found
         setattr(default, _MARK, True)
         return default
 
     def stopper(self, default: KeepBest) -> KeepBest:
         """The callback that keeps the best weights. It leaves stopping to a user's ``EarlyStopping``."""
-        if (chosen := self.instead_of(default)) is not default:
+        chosen = self.instead_of(default)
+        if chosen is not default:
             return chosen
         # A SelfOrganisation cannot be replaced by a plain KeepBest, so it takes on that one's patience.
-        if plain := self._take(KeepBest):
-            default.patience, default.min_epochs = plain.patience, plain.min_epochs
+        plain = self._take(KeepBest)
+        if plain:
+            default.patience = plain.patience
+            default.min_epochs = plain.min_epochs
         default._stops = plain is not None or not any(isinstance(one, EarlyStopping) for one in self._users)
         return default
 

@@ -44,7 +44,8 @@ def origin_weights(observed: Tensor, offsets: Tensor, ends: Tensor, steps: tuple
         ends: For each series, the position in the table before which its rows may be learnt from.
     """
     series = torch.repeat_interleave(offsets.diff())
-    rows, end = torch.arange(len(observed)), ends[series]
+    rows = torch.arange(len(observed))
+    end = ends[series]
     counts = torch.cat([offsets.new_zeros(1), observed.cumsum(0)])
     history = counts[1:] - counts[offsets[series]]
     coming = counts[torch.minimum(rows + steps[-1] + 1, end)] - counts[torch.minimum(rows + steps[0], end)]
@@ -71,8 +72,10 @@ def plan_training(spec: WindowSpec, n_origins: int, effort: float = 1.0) -> Trai
     # Describing an origin is the slow part, so each is drawn only a few times on average.
     batch_size = min(batch_size, max(3 * n_origins // n_batches, 1))
     batch_size = TILE_ROWS * math.ceil(batch_size / TILE_ROWS)
-    if n_batches > (most := max(8, _MOST_VALUES_READ // (spec.n_inputs * batch_size))):
-        n_batches, updates_per_batch = most, n_batches * updates_per_batch // most
+    most = max(8, _MOST_VALUES_READ // (spec.n_inputs * batch_size))
+    if n_batches > most:
+        updates_per_batch = n_batches * updates_per_batch // most
+        n_batches = most
     return TrainingPlan(
         n_origins=n_origins,
         batch_size=batch_size,

@@ -51,7 +51,9 @@ class WindowRulesModel(Model):
         self.net = WindowRulesNet(**net) if isinstance(net, dict) else net
         self._new_learner = partial(RuleLearner, n_origins=n_origins, choose_conditions=choose_conditions)
         self.learner = self._new_learner(self.net)
-        self.n_batches, self.updates_per_batch, self.batch_size = n_batches, updates_per_batch, batch_size
+        self.n_batches = n_batches
+        self.updates_per_batch = updates_per_batch
+        self.batch_size = batch_size
 
     def setup(self, stage: str) -> None:
         """Before the first step, take the net as it now is for the start of training."""
@@ -81,13 +83,15 @@ class WindowRulesModel(Model):
         self.to(checkpoint["state_dict"]["net.consequent.weight"].dtype)
 
     def _parts(self, batch: tuple[Tensor, ...]) -> tuple[Tensor, Tensor, Tensor]:
-        (rows := Rows.of(batch)).check_widths(self.net.spec.n_inputs, len(self.net.spec.steps))
+        rows = Rows.of(batch)
+        rows.check_widths(self.net.spec.n_inputs, len(self.net.spec.steps))
         return rows.x, rows.y.nan_to_num(), ~rows.y.isnan()
 
     @torch.no_grad()
     def _synchronise(self, tensors: list[Tensor], average: bool = False) -> None:
         """Give every process the first one's values, or the mean of all."""
-        if (ranks := ranks_of(self.trainer)).size == 1:
+        ranks = ranks_of(self.trainer)
+        if ranks.size == 1:
             return
         # Joined, the tensors take one message between the processes instead of one each.
         flat = torch.cat([one.flatten() for one in tensors])
@@ -123,13 +127,15 @@ class WindowRulesModel(Model):
 
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> None:
         """Make ``updates_per_batch`` updates on parts of the batch, and log their mean loss as ``train/loss``."""
-        done, learner = self.global_step, self.learner
+        done = self.global_step
+        learner = self.learner
         lightning_optimizer: Any = self.optimizers()
         optimizer = lightning_optimizer.optimizer
         batch = self._parts(batch)
         with full_precision(batch[0]):
             tiles = self._prepare(batch)
-            n_drawn, n_tiles = self.updates_per_batch * TILES_PER_UPDATE, len(tiles.steps)
+            n_drawn = self.updates_per_batch * TILES_PER_UPDATE
+            n_tiles = len(tiles.steps)
             order = torch.cat([torch.randperm(n_tiles, device=self.device) for _ in range(-(-n_drawn // n_tiles))])
             losses = []
             for update, chosen in enumerate(order[:n_drawn].split(TILES_PER_UPDATE)):

@@ -76,9 +76,11 @@ class DeepFuzzyNet(Net):
         return [base for layer, bank in enumerate(self.stack._banks) for base in self._modules_of(layer, bank)]
 
     def _modules_of(self, layer: int, bank: ModuleBank) -> list[RuleBase]:
-        sets, grid = fuzzy_sets(bank.sets), grid_indices(bank.sets.n_sets, bank.window).tolist()
+        sets = fuzzy_sets(bank.sets)
+        grid = grid_indices(bank.sets.n_sets, bank.window).tolist()
         coefficients = pad(bank.coefficients, (0 if bank.linear else bank.window, 0)).cpu()
-        slopes, intercepts = coefficients[..., None, :-1], coefficients[..., -1:]
+        slopes = coefficients[..., None, :-1]
+        intercepts = coefficients[..., -1:]
         bases = []
         for k, (wiring, type_2) in enumerate(zip(bank.wiring.tolist(), bank.is_type_2.tolist(), strict=True)):
             module_sets = [

@@ -95,7 +95,8 @@ class EvolvingNet(Net):
 
     def _winners(self, x: Tensor) -> Tensor:
         closeness = (1 - (x[..., None, :] - self.centers).square().sum(-1).sqrt() / x.shape[-1]).clamp_min(0)
-        inputs, centers = _centered(x)[..., None, :], _centered(self.centers)
+        inputs = _centered(x)[..., None, :]
+        centers = _centered(self.centers)
         norms = (inputs.square().sum(-1) * centers.square().sum(-1)).sqrt()
         agreement = torch.where(norms > 0, (1 + (inputs * centers).sum(-1) / norms).clamp_min(0) / 2, 1.0)
         return (closeness * agreement).argmax(-1)

@@ -23,10 +23,8 @@ class ForeignNet(Net):
         like = next(self.parameters(), None)
         if like is None:
             raise InputError(f"{type(self.module).__name__} has no parameters to train.")
-        x, modes = (
-            torch.zeros(2, self.arguments["in_features"], dtype=like.dtype),
-            [one.training for one in self.modules()],
-        )
+        x = torch.zeros(2, self.arguments["in_features"], dtype=like.dtype)
+        modes = [one.training for one in self.modules()]
         try:
             self.eval()(x)
         except (NotImplementedError, RuntimeError, TypeError) as error:
@@ -37,7 +35,8 @@ class ForeignNet(Net):
             one.training = training
 
     def forward(self, x: Tensor) -> Tensor:
-        y, steps = self.module(x), self.arguments["out_features"]
+        y = self.module(x)
+        steps = self.arguments["out_features"]
         y = y[:, None] if isinstance(y, Tensor) and y.ndim == 1 else y
         if not isinstance(y, Tensor) or y.shape[1:] != (steps,):
             got = f"shape {list(y.shape)}" if isinstance(y, Tensor) else f"a {type(y).__name__}"

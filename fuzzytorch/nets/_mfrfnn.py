@@ -63,10 +63,12 @@ class MFRFNNNet(RecurrentNet):
         for antecedent in (self.output_rules, self.state_rules):
             antecedent.init_from_data(torch.stack([low - beyond, high + beyond]) if antecedent.is_grid else x)
             if antecedent.is_grid and isinstance(sets := antecedent.sets, TriangularSets | TrapezoidalSets):
-                left, right = sets.left_widths, sets.right_widths
+                left = sets.left_widths
+                right = sets.right_widths
                 left[0] *= _SHOULDER
                 right[-1] *= _SHOULDER
-                sets.left_widths, sets.right_widths = left, right
+                sets.left_widths = left
+                sets.right_widths = right
 
     def _functions(self, x: Tensor) -> Tensor:
         return torch.tensordot(self.output_rules(x).softmax(-1), self.weight, dims=1)
@@ -103,7 +105,8 @@ class MFRFNNNet(RecurrentNet):
         ]
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
-        (firing, *moving), signals = self.rule_weights(x), self.machine(self.state_rules(x), state)[0]
+        (firing, *moving) = self.rule_weights(x)
+        signals = self.machine(self.state_rules(x), state)[0]
         added = firing[..., None] * (signals[:, None, :, None] * self.weight).sum(-2)
         # The state rules decide the next state, and add nothing to this forecast.
         return [added, *(one.new_zeros(*one.shape, added.shape[-1]) for one in moving)], {}

@@ -75,7 +75,8 @@ class _Member(nn.Module):
 
     @torch.no_grad()
     def rule_base(self, name: str) -> RuleBase:
-        consequent, weights = self.consequent, self.ponder.weights.tolist()
+        consequent = self.consequent
+        weights = self.ponder.weights.tolist()
         intercepts = (
             (consequent.sets.centers if isinstance(consequent, MamdaniConsequent) else consequent.bias).cpu().clone()
         )
@@ -96,7 +97,8 @@ class _Member(nn.Module):
 class _Forest(nn.Module):
     def __init__(self, out_features: int, n_trees: int, n_nodes: int, depth: int, weight: float) -> None:
         super().__init__()
-        self.depth, self.weight = depth, weight
+        self.depth = depth
+        self.weight = weight
         self.register_buffer("roots", torch.zeros(n_trees, dtype=torch.int64))
         self.register_buffer("splits", torch.zeros(n_nodes, 3, dtype=torch.int32))
         self.register_buffer("thresholds", torch.zeros(n_nodes))
@@ -143,7 +145,9 @@ class NFISiSNet(Net):
     @classmethod
     def of(cls, ensemble: Ensemble, in_features: int) -> "NFISiSNet":
         """Return a net that forecasts as the fitted ``ensemble`` does, from rows of ``in_features`` inputs."""
-        like, trees, forest = ensemble.members[0].intercepts, dict(ensemble.forest or {}), None
+        like = ensemble.members[0].intercepts
+        trees = dict(ensemble.forest or {})
+        forest = None
         if trees:
             sizes = {"n_trees": len(trees["roots"]), "n_nodes": len(trees["splits"]), "depth": trees.pop("depth")}
             forest = sizes | {"weight": ensemble.forest_weight}
@@ -172,10 +176,11 @@ class NFISiSNet(Net):
 
     def rule_bases(self) -> list[RuleBase]:
         several = len(self.members) > 1
-        return [member.rule_base(f"Member {i}" * several) for i, member in enumerate(self._members, 1)]
+        return [member.rule_base(f"Member {i}" if several else "") for i, member in enumerate(self._members, 1)]
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
-        added, trees = [member.contributions(x) for member in self._members], self.forest
+        added = [member.contributions(x) for member in self._members]
+        trees = self.forest
         shares = member_shares(torch.stack([one.sum(-2) for one in added]), self.combination, self.member_weights)
         shares = shares * (1 if trees is None else 1 - trees.weight)
         others = {} if trees is None else {"random forest": trees.weight * trees(x)}

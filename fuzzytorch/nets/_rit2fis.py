@@ -38,7 +38,8 @@ class RIT2FISNet(RecurrentNet):
         )
         self.antecedent = IntervalAntecedent(in_features, n_rules, sets="uncertain_mean", tested_inputs=tested_inputs)
         self.reducer = NieTan()
-        self.rule_memory, self.output_memory = MemoryNeuron(n_rules), MemoryNeuron(out_features)
+        self.rule_memory = MemoryNeuron(n_rules)
+        self.output_memory = MemoryNeuron(out_features)
         self.weight, self.memory_weight = (nn.Parameter(torch.zeros(n_rules, out_features)) for _ in range(2))
         self.raw_beta = nn.Parameter(torch.empty(out_features))
         self.beta = 0.1

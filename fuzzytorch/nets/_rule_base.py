@@ -29,7 +29,8 @@ class FuzzySet:
 
     def upper(self) -> "FuzzySet":
         """The type-1 set that bounds this one from above."""
-        center, width = self.center, self.parameters.get("widths", 0.0)
+        center = self.center
+        width = self.parameters.get("widths", 0.0)
         match self.shape:
             case "uncertain_width":
                 return FuzzySet("gaussian", {"centers": center, "widths": width})
@@ -116,7 +117,8 @@ def fuzzy_sets(sets: Sets) -> list[list[FuzzySet]]:
 
 
 def conditions_of(antecedent: Antecedent | IntervalAntecedent) -> list[dict[int, FuzzySet]]:
-    sets, tested = fuzzy_sets(antecedent.sets), antecedent.tested_inputs
+    sets = fuzzy_sets(antecedent.sets)
+    tested = antecedent.tested_inputs
     return [{tested[j]: sets[s][j] for j, s in enumerate(rule)} for rule in antecedent._set_indices().tolist()]
 
 

@@ -58,13 +58,15 @@ class _System(IT2TSK):
         if signed_spreads:
             self.consequent = SignedIntervalConsequent(in_features, out_features, n_rules)
             # While these two are equal the spreads cancel, and cannot be fitted.
-            reducer.q_left, reducer.q_right = 0.25, 0.75
+            reducer.q_left = 0.25
+            reducer.q_right = 0.75
         self.transformation = LogTransformation() if check_flag("log_transformation", log_transformation) else None
         # Without the transformation a co-antecedent is a factor common to all rules, and cancels.
         used = check_flag("co_antecedent", co_antecedent) and log_transformation
         self.co_antecedent = CoAntecedent(self.antecedent.sets.in_features, out_features) if used else None
         self.link = LinkLayer() if check_flag("link", link) else None
-        self.latest_input, self.latest_value = latest_input, latest_value
+        self.latest_input = latest_input
+        self.latest_value = latest_value
 
     def init_from_data(self, x: Tensor) -> "_System":
         if self.co_antecedent is not None:
@@ -137,13 +139,16 @@ class _System(IT2TSK):
     def _solve(self, equations: tuple[Tensor, Tensor], l2: float, shrinkage: float) -> None:
         if not self.signed_spreads:
             return super()._solve(equations, l2, shrinkage)
-        (gram, moments), consequent, n_rules = equations, self.consequent, self.n_rules
+        (gram, moments) = equations
+        consequent = self.consequent
+        n_rules = self.n_rules
         same_rule, same_term = (torch.eye(size).to(gram) for size in (n_rules, self.in_features + 1))
         # Coefficients shrink toward their mean over the rules, and spreads toward zero.
         pull = torch.kron(torch.block_diag(same_rule - 1 / n_rules, same_rule), same_term)
         slopes, intercepts = solve_rules(gram + shrinkage * pull, moments, 2 * n_rules, l2)
         self._set_consequents(slopes[:n_rules], intercepts[:n_rules])
-        consequent.weight_spread, consequent.bias_spread = slopes[n_rules:], intercepts[n_rules:]
+        consequent.weight_spread = slopes[n_rules:]
+        consequent.bias_spread = intercepts[n_rules:]
 
     def forward(self, x: Tensor) -> Tensor:
         y = super().forward(x)
@@ -178,7 +183,8 @@ class SOIT2FNNNet(SingleSystemNet):
     system: _System
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
-        link, added = self.system.link, self.system.rule_contributions(x)
+        link = self.system.link
+        added = self.system.rule_contributions(x)
         if link is None:
             return [added], {}
         # The link is linear, so each rule and the latest value can pass through it alone.
@@ -187,9 +193,10 @@ class SOIT2FNNNet(SingleSystemNet):
 
     @property
     def description(self) -> str:
-        system, parts = self.system, []
+        system = self.system
+        parts = []
         if system.transformation is not None:
-            shared = " plus a co-antecedent term that the rules share" * (system.co_antecedent is not None)
+            shared = " plus a co-antecedent term that the rules share" if system.co_antecedent is not None else ""
             parts.append(f"Firing is transformed to -1 over its logarithm{shared}.")
         if isinstance(system.reducer, QFactor) and not system.reducer.convex:
             parts.append(

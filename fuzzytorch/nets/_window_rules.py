@@ -90,7 +90,8 @@ class WindowRulesNet(Net):
         self.register_buffer("steps", torch.tensor(self.spec.steps, dtype=standard.dtype), persistent=False)
         self.register_buffer("known_units", standard.repeat(1, self.spec.n_known))
         blank = describe(torch.zeros(1, self.spec.n_inputs), self.spec, self.known_units, standard.dtype)
-        self.descriptor_labels, self.term_labels = blank.descriptor_labels, blank.term_labels
+        self.descriptor_labels = blank.descriptor_labels
+        self.term_labels = blank.term_labels
         n_descriptors = len(self.descriptor_labels)
         self.register_buffer("descriptor_units", standard.repeat(1, n_descriptors))
         # Which descriptors have had their units, a mean and a standard deviation, taken from data.
@@ -181,7 +182,8 @@ class WindowRulesNet(Net):
         for index, label in enumerate(self.descriptor_labels):
             if label.part.startswith("known"):
                 mean, deviation = self.known_units[:, int(label.part.split()[1])]
-                units[0, index], units[1, index] = (0 if label.name == "against the usual" else mean), deviation
+                units[0, index] = 0 if label.name == "against the usual" else mean
+                units[1, index] = deviation
         return units
 
     @torch.no_grad()
@@ -191,7 +193,8 @@ class WindowRulesNet(Net):
         A rule's firing is the product of these Gaussian memberships and its entry in ``weighting.weights``.
         """
         offset, factor = self._natural_units()
-        mean, deviation = offset + factor * self.descriptor_units[0], factor * self.descriptor_units[1]
+        mean = offset + factor * self.descriptor_units[0]
+        deviation = factor * self.descriptor_units[1]
         centers = (mean + deviation * self.antecedent.sets.centers).tolist()
         widths = (deviation * self.antecedent.sets.widths).tolist()
         reach = self.reach * deviation

@@ -89,7 +89,8 @@ class AdaBound(Optimizer):
         state["exp_avg"].lerp_(gradient, 1 - beta1)
         state["exp_avg_sq"].lerp_(gradient.square(), 1 - beta2)
 
-        final_lr, progress = group["final_lr"] * group["lr"] / group["base_lr"], group["gamma"] * step
+        final_lr = group["final_lr"] * group["lr"] / group["base_lr"]
+        progress = group["gamma"] * step
         rate = group["lr"] / ((state["exp_avg_sq"] / (1 - beta2**step)).sqrt() + group["eps"])
         rate.clamp_(final_lr * (1 - 1 / (progress + 1)), final_lr * (1 + 1 / progress))
         parameter.addcmul_(rate, state["exp_avg"], value=-1 / (1 - beta1**step))

@@ -25,7 +25,8 @@ class RecursiveLeastSquares:
     """
 
     def __init__(self, like: Tensor, n_models: int, intercept: Tensor, omega: float, forgetting: float = 1.0) -> None:
-        self.forgetting, self.intercept = forgetting, intercept
+        self.forgetting = forgetting
+        self.intercept = intercept
         self.mean, self.scale, self.to_raw = standardiser(like)
         self.gram = (self.to_raw.T @ self.to_raw / omega).expand(n_models, -1, -1)
         self.moments = like.new_zeros(n_models, len(self.to_raw), len(intercept))
@@ -33,7 +34,8 @@ class RecursiveLeastSquares:
     def update(self, x: Tensor, y: Tensor, weights: Tensor | None = None) -> None:
         """Take in ``x [rows, features]`` and ``y [rows, outputs]``, with ``weights [rows, n_models]``."""
         weights = x.new_ones(len(x), 1) if weights is None else weights
-        z, y = pad((x - self.mean) / self.scale, (0, 1), value=1.0), y - self.intercept
+        z = pad((x - self.mean) / self.scale, (0, 1), value=1.0)
+        y = y - self.intercept
         faded: Tensor | float = self.forgetting ** len(x)
         if not has_missing(y):
             gram, moments = self._sums(z, y, weights)
@@ -43,7 +45,8 @@ class RecursiveLeastSquares:
         else:
             observed = ~y.isnan().T
             sums = [self._sums(z[rows], y[rows, k, None], weights[rows]) for k, rows in enumerate(observed)]
-            gram, moments = torch.stack([one[0] for one in sums]), torch.cat([one[1] for one in sums], -1)
+            gram = torch.stack([one[0] for one in sums])
+            moments = torch.cat([one[1] for one in sums], -1)
             faded = self.forgetting ** observed.sum(1).to(x)
         self.gram = gram + self.gram * (faded[:, None, None, None] if isinstance(faded, Tensor) else faded)
         self.moments = moments + self.moments * faded

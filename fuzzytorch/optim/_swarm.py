@@ -39,7 +39,8 @@ class ParticleSwarm:
             state |= {"positions": cognitive, "velocities": social - 0.5, "best": cognitive.clone()}
             state["best_costs"] = torch.full_like(cognitive[:, 0], torch.inf)
         else:
-            positions, best = state["positions"], state["best"]
+            positions = state["positions"]
+            best = state["best"]
             leader = best[state["best_costs"].argmin()]
             pulls = cognitive * (best - positions) + social * (leader - positions)
             velocities = self.inertia * state["velocities"] + self.pull * pulls
@@ -47,7 +48,8 @@ class ParticleSwarm:
             state["velocities"] = velocities * (state["positions"] == positions + velocities)
         costs = objective(state["positions"][:most])
         better = (costs < state["best_costs"][:most]).nonzero()[:, 0]
-        state["best"][better], state["best_costs"][better] = state["positions"][better], costs[better]
+        state["best"][better] = state["positions"][better]
+        state["best_costs"][better] = costs[better]
 
 
 def _library(name: str) -> Any:

@@ -19,7 +19,8 @@ def _rounded(values: Tensor) -> Any:
 
 def pack(net: WindowRulesNet, shares: Tensor) -> dict[str, Any]:
     """The net as the content of a base's JSON file. Its rules are listed by their mean ``shares``, largest first."""
-    order, sets = shares.argsort(descending=True), net.antecedent.sets
+    order = shares.argsort(descending=True)
+    sets = net.antecedent.sets
     keys = [_key(label) for label in net.descriptor_labels]
     rules = [
         {
@@ -63,17 +64,21 @@ def unpack(packed: dict[str, Any], spec: WindowSpec, n_rules: int) -> WindowRule
     net.band.by_rule[:] = torch.tensor([rule["band"] for rule in rules]).permute(1, 2, 0)
     net.band.shared.zero_()
 
-    places, absent = {_key(label): index for index, label in enumerate(net.descriptor_labels)}, {}
+    places = {_key(label): index for index, label in enumerate(net.descriptor_labels)}
+    absent = {}
     for key, descriptor in packed["descriptors"].items():
-        units, band = torch.tensor(descriptor["units"]), torch.tensor(descriptor["band"])
+        units = torch.tensor(descriptor["units"])
+        band = torch.tensor(descriptor["band"])
         if key in places:
-            net.descriptor_units[:, places[key]], net.band.weight[:, places[key]] = units, band
+            net.descriptor_units[:, places[key]] = units
+            net.band.weight[:, places[key]] = band
             net.measured[places[key]] = True
         else:
             absent[key] = float((-units[0] / units[1]).clamp(-net.reach, net.reach))
             net.band.shared[0, :, 0] += band * absent[key]
 
-    centers, widths = torch.zeros_like(net.antecedent.tested), torch.ones_like(net.antecedent.tested)
+    centers = torch.zeros_like(net.antecedent.tested)
+    widths = torch.ones_like(net.antecedent.tested)
     for index, rule in enumerate(rules):
         log_weight = rule["log_weight"]
         for key, (center, width) in rule["conditions"].items():
@@ -81,7 +86,9 @@ def unpack(packed: dict[str, Any], spec: WindowSpec, n_rules: int) -> WindowRule
                 log_weight -= ((absent[key] - center) / width) ** 2 / 2
             else:
                 place = index, places[key]
-                centers[place], widths[place], net.antecedent.tested[place] = center, width, 1
+                centers[place] = center
+                widths[place] = width
+                net.antecedent.tested[place] = 1
         net.weighting.raw_weights[index] = log_weight
     net.antecedent.sets.place(centers, widths)
     return net.eval()

@@ -22,7 +22,9 @@ def _centroid(heights: Tensor, points: Tensor) -> Tensor:
 
 def _bisector(heights: Tensor, points: Tensor) -> Tensor:
     areas = pad(torch.cumulative_trapezoid(heights), (1, 0))
-    half, before, strips = areas[..., -1:] / 2, areas[..., :-1], areas.diff()
+    half = areas[..., -1:] / 2
+    before = areas[..., :-1]
+    strips = areas.diff()
     # How much of each strip lies left of the cut. An empty strip that has half the area on each side is shared.
     balanced = (before - half).abs() <= 1e-9 * half
     left = ratio(half - before, strips, torch.where(balanced, 0.5, (before < half).to(heights.dtype))).clamp(0, 1)

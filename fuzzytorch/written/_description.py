@@ -7,7 +7,8 @@ from fuzzytorch.written._defuzzifiers import OF_SETS, OF_VALUES
 from fuzzytorch.written._operators import CONJUNCTIONS, DISJUNCTIONS
 
 # Besides the shapes of sets, the word of an output may be one of these.
-FORMULA, CLASS = "formula", "class"
+FORMULA = "formula"
+CLASS = "class"
 
 METHOD_CHOICES = {
     "and": tuple(CONJUNCTIONS),

@@ -12,7 +12,8 @@ from fuzzytorch.written._system import FuzzySystem
 
 _MOST_CONDITIONS = 4
 # The width of the beam search over conditions, and the most rows on which a condition is scored.
-_BEAM, _MOST_ROWS = 5, 4096
+_BEAM = 5
+_MOST_ROWS = 4096
 # A longer condition replaces a shorter one only if its gain is larger by this fraction.
 _MARGIN = 0.05
 
@@ -23,9 +24,12 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
     A rule that fires ``f`` beside others that fire ``total`` draws the output toward its constant by
     ``f / (total + f)``. That is exact for a weighted average, and near enough to choose by for Mamdani systems.
     """
-    written, outputs, total = system._written, system(x), system._firing(x).sum(1)
+    written = system._written
+    outputs = system(x)
+    total = system._firing(x).sum(1)
     spans = x.new_tensor([one.span for one in written.outputs])
-    memberships, conjoin = system._memberships(x), CONJUNCTIONS[written.methods["and"]]
+    memberships = system._memberships(x)
+    conjoin = CONJUNCTIONS[written.methods["and"]]
     words = [Clause(j, k) for j, degrees in enumerate(memberships) for k in range(len(degrees))]
     taken = {frozenset(clauses(rule.condition)) for rule in written.rules}
 
@@ -37,7 +41,8 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
         gains = weights @ ((y - outputs).square() - (wanted - pull * constant).square())
         return (gains / spans.square()).sum().item(), constant
 
-    best, best_gain = None, 0.0
+    best = None
+    best_gain = 0.0
     beam: dict[frozenset[Clause], Tensor] = {frozenset(): torch.ones_like(total)}
     for _ in range(_MOST_CONDITIONS):
         longer = {
@@ -52,7 +57,8 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
         # Even a rule that gains nothing at once may do so after tuning.
         if new and (best is None or scores[new][0] > best_gain + _MARGIN * abs(best_gain)):
             in_order: list[Condition] = [word for word in words if word in new]
-            best, best_gain = (joined("and", in_order), scores[new][1]), scores[new][0]
+            best = (joined("and", in_order), scores[new][1])
+            best_gain = scores[new][0]
         beam = {parts: longer[parts] for parts in ranked[:_BEAM]}
     return best
 
@@ -72,8 +78,10 @@ def with_one_more_rule(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tenso
     found = _best_condition(system, x[:_MOST_ROWS], y[:_MOST_ROWS], weights[:_MOST_ROWS])
     if found is None:
         return None
-    (condition, constants), written = found, system._written
-    outputs, conclusions = list(written.outputs), []
+    (condition, constants) = found
+    written = system._written
+    outputs = list(written.outputs)
+    conclusions = []
     for k, output in enumerate(written.outputs):
         if written.classes:
             conclusions.append(Clause(k, int(constants.argmax())))

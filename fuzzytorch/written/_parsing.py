@@ -75,7 +75,8 @@ class _Reader:
         self.conclusion_kind: str | None = None
 
     def read(self, line: Line) -> None:
-        if role := line.accept("input", "output"):
+        role = line.accept("input", "output")
+        if role:
             self._declare(line, self.inputs if role == "input" else self.outputs)
         elif line.accept("if"):
             self._rule(line)
@@ -90,19 +91,22 @@ class _Reader:
             raise line.unexpected('"input", "output", "IF" or a word, as in low = ...', ["input", "output", "IF"])
 
     def _declare(self, line: Line, quantities: list[Quantity]) -> None:
-        name, self.declaring = line.name("a name"), quantities
+        name = line.name("a name")
+        self.declaring = quantities
         if name in [one.name for one in quantities]:
             raise InputError(f'"{name}" is declared twice.')
         of_classes = quantities is self.outputs and line.peek() == ":"
         if quantities is self.outputs and self.outputs and (of_classes or self.conclusion_kind == _KINDS[CLASS]):
             raise InputError("An output of classes must be the only output.")
-        low, high = 0.0, 1.0
+        low = 0.0
+        high = 1.0
         if not of_classes:
             if not line.accept("from"):
                 raise line.unexpected('its range, as in "from 0 to 40"', ["from"])
             low = line.number()
             line.expect("to")
-            if (high := line.number()) <= low:
+            high = line.number()
+            if high <= low:
                 raise InputError(f'The range of "{name}" must rise, and it goes from {low:g} to {high:g}.')
         quantities.append(Quantity(name, low, high))
         names: list[str] = []
@@ -133,14 +137,17 @@ class _Reader:
         if line.peek(1) == "(":
             kind, numbers = self._set(line)
         elif self.declaring is self.outputs:
-            kind, numbers = FORMULA, self._formula(line)
+            kind = FORMULA
+            numbers = self._formula(line)
         else:
             raise line.unexpected("a shape, as in triangle(0, 10, 20)")
         self._add_word(self.declaring, -1, Word(name, kind, numbers, bool(line.accept("fixed"))))
         line.end("fixed")
 
     def _set(self, line: Line) -> tuple[str, tuple[float, ...]]:
-        shape, given = look_up("shape", kind := line.name("a shape").lower(), SHAPES), list[float]()
+        kind = line.name("a shape").lower()
+        shape = look_up("shape", kind, SHAPES)
+        given = list[float]()
         while line.accept("," if given else "("):
             given.append(line.number(finite=False))
         line.expect(")", ",")
@@ -153,17 +160,19 @@ class _Reader:
 
     def _formula(self, line: Line) -> tuple[float, ...]:
         """Read a linear formula, and return a slope for each input declared so far, followed by the constant."""
-        names, numbers = [one.name for one in self.inputs], [0.0] * (len(self.inputs) + 1)
+        names = [one.name for one in self.inputs]
+        numbers = [0.0] * (len(self.inputs) + 1)
         while True:
             factor = line.sign()
-            if not (bare := line.has_name()):
+            bare = line.has_name()
+            if not bare:
                 factor *= line.number("a number or an input")
             numbers[line.one_of(names, "an input") if bare or line.accept("*") else -1] += factor
             if line.peek() not in ("+", "-"):
                 return tuple(numbers)
 
     def _clause(self, line: Line, quantities: list[Quantity], place: int) -> Clause:
-        line.expect("is", *["="] * (quantities is self.outputs))
+        line.expect("is", *(["="] if quantities is self.outputs else []))
         hedges = tuple(iter(lambda: line.accept(*HEDGES), ""))
         words = [word.name for word in quantities[place].words]
         return Clause(place, line.one_of(words, f'a word of "{quantities[place].name}"'), hedges)
@@ -209,7 +218,8 @@ class _Reader:
 
     def check_defuzzifier(self) -> None:
         choices = {_A_SET: tuple(OF_SETS), _KINDS[CLASS]: OF_VALUES[:1]}.get(self.conclusion_kind or "", OF_VALUES)
-        if (chosen := self.methods.get("defuzzifier", choices[0])) not in choices:
+        chosen = self.methods.get("defuzzifier", choices[0])
+        if chosen not in choices:
             raise InputError(f"Each conclusion is {self.conclusion_kind}, so use {' or '.join(choices)}, not {chosen}.")
 
     def description(self) -> Description:
@@ -235,7 +245,8 @@ def _statements(text: str) -> list[tuple[int, Line]]:
 
 
 def _parse(text: str, source: str) -> FuzzySystem:
-    reader, defuzzifier_line = _Reader(), 0
+    reader = _Reader()
+    defuzzifier_line = 0
     for number, line in _statements(text):
         with on_line(source, number):
             reader.read(line)

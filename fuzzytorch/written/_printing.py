@@ -36,7 +36,7 @@ def _declaration(system: Description, role: str, quantity: Quantity, digits: int
     named = [word for word in quantity.words if word.name]
     return [
         f"{heading} from {_number(quantity.low, None)} to {_number(quantity.high, None)}",
-        *(f"    {spelled(one.name)} = {_meaning(system, one, digits)}{' fixed' * one.fixed}" for one in named),
+        *(f"    {spelled(one.name)} = {_meaning(system, one, digits)}{' fixed' if one.fixed else ''}" for one in named),
     ]
 
 
@@ -64,8 +64,8 @@ def _conclusion(system: Description, clause: Clause, digits: int | None) -> str:
 
 def rule_text(system: Description, rule: WrittenRule, digits: int | None) -> str:
     conclusions = " AND ".join(_conclusion(system, one, digits) for one in rule.conclusions)
-    weight = f" WITH {_number(rule.weight, digits)}" * (rule.weight != 1)
-    return f"IF {condition_text(system, rule.condition)} THEN {conclusions}{weight}{' FIXED' * rule.fixed}"
+    weight = f" WITH {_number(rule.weight, digits)}" if rule.weight != 1 else ""
+    return f"IF {condition_text(system, rule.condition)} THEN {conclusions}{weight}{' FIXED' if rule.fixed else ''}"
 
 
 def system_text(system: Description, digits: int | None) -> str:

@@ -16,7 +16,8 @@ _FARTHEST = 1e30
 
 def _ramp(x: Tensor, foot: Tensor, top: Tensor) -> Tensor:
     """From 0 at the ``foot`` up to 1 at the ``top``. Where they coincide it is a step that includes the top."""
-    foot, top = foot.clamp(-_FARTHEST, _FARTHEST), top.clamp(-_FARTHEST, _FARTHEST)
+    foot = foot.clamp(-_FARTHEST, _FARTHEST)
+    top = top.clamp(-_FARTHEST, _FARTHEST)
     slope = ((x - foot) / torch.where(top > foot, top - foot, 1.0)).clamp(0, 1)
     return torch.where(x >= top, 1.0, slope)
 

@@ -15,7 +15,8 @@ from fuzzytorch.written._printing import system_text
 from fuzzytorch.written._tunable import Tunable, TunableFormula, TunableSet, TunableWeight
 
 # A Mamdani output's range is sampled at this many points, for this many rows at a time.
-_POINTS, _ROWS_AT_ONCE = 401, 4096
+_POINTS = 401
+_ROWS_AT_ONCE = 4096
 
 
 class FuzzySystem(nn.Module):
@@ -77,7 +78,8 @@ class FuzzySystem(nn.Module):
         return len(self.weights)
 
     def _rows(self, x: Tensor) -> Tensor:
-        if x.shape[-1:] != (len(names := self.input_names),):
+        names = self.input_names
+        if x.shape[-1:] != (len(names),):
             raise InputError(f"Expected {', '.join(names)} in the last dimension, got shape {tuple(x.shape)}.")
         return x.reshape(-1, len(names)).to(self.weights[0].written.dtype)
 
@@ -89,7 +91,8 @@ class FuzzySystem(nn.Module):
         return [[word(column) for word in words] for words, column in zip(self.input_words, rows.T, strict=True)]
 
     def _firing(self, rows: Tensor) -> Tensor:
-        memberships, methods = self._memberships(rows), self._written.methods
+        memberships = self._memberships(rows)
+        methods = self._written.methods
         operators = {"and": CONJUNCTIONS[methods["and"]], "or": DISJUNCTIONS[methods["or"]]}
 
         def degree(condition: Condition) -> Tensor:
@@ -122,10 +125,12 @@ class FuzzySystem(nn.Module):
         ]
 
     def _mamdani(self, output: int, firing: Tensor) -> Tensor:
-        quantity, methods = self._written.outputs[output], self._written.methods
+        quantity = self._written.outputs[output]
+        methods = self._written.methods
         points = torch.linspace(quantity.low, quantity.high, _POINTS, dtype=firing.dtype, device=firing.device)
         sets = [word(points) for word in self.output_words[output]]
-        imply, aggregate = CONJUNCTIONS[methods["implication"]], DISJUNCTIONS[methods["aggregation"]]
+        imply = CONJUNCTIONS[methods["implication"]]
+        aggregate = DISJUNCTIONS[methods["aggregation"]]
         heights = firing.new_zeros(len(firing), _POINTS)
         for _, clause, strength in self._concluding(output, firing):
             concluded = 1 - sets[clause.word] if "not" in clause.hedges else sets[clause.word]
@@ -134,22 +139,26 @@ class FuzzySystem(nn.Module):
 
     def _sugeno_parts(self, output: int, rows: Tensor, firing: Tensor) -> Tensor:
         """``[rows, n_rules + 1, 1 or classes]``: what each rule adds, and last what is given if none fires."""
-        n_classes, words = len(self._written.classes), self.output_words[output]
+        n_classes = len(self._written.classes)
+        words = self.output_words[output]
         if n_classes:
             values = list(torch.eye(n_classes, dtype=rows.dtype, device=rows.device))
         else:
             values = [word(rows)[:, None] for word in words]
         nothing = rows.new_zeros(len(rows), n_classes or 1)
-        parts, total = [nothing] * self.n_rules, nothing[:, :1]
+        parts = [nothing] * self.n_rules
+        total = nothing[:, :1]
         for r, clause, strength in self._concluding(output, firing):
-            parts[r], total = strength[:, None] * values[clause.word], total + strength[:, None]
+            parts[r] = strength[:, None] * values[clause.word]
+            total = total + strength[:, None]
         if self._written.methods["defuzzifier"] == "wtsum":
             return torch.stack([*parts, nothing], 1)
         default = 1 / n_classes if n_classes else self._written.outputs[output].middle
         return torch.cat([ratio(torch.stack(parts, 1), total[:, None]), ratio(nothing, total, default)[:, None]], 1)
 
     def _outputs(self, rows: Tensor) -> Tensor:
-        firing, outputs = self._firing(rows), range(len(self._written.outputs))
+        firing = self._firing(rows)
+        outputs = range(len(self._written.outputs))
         if self._written.is_mamdani:
             return torch.stack([self._mamdani(k, firing) for k in outputs], -1)
         return torch.cat([self._sugeno_parts(k, rows, firing).sum(1) for k in outputs], -1)
@@ -183,7 +192,8 @@ class FuzzySystem(nn.Module):
         written = self._written
         weighted = zip(written.rules, self.weights, strict=True)
         rules = tuple(replace(rule, weight=weight.numbers().item()) for rule, weight in weighted)
-        inputs, outputs = now(written.inputs, self.input_words), now(written.outputs, self.output_words)
+        inputs = now(written.inputs, self.input_words)
+        outputs = now(written.outputs, self.output_words)
         return Description(inputs, outputs, rules, written.methods)
 
     def text(self, digits: int | None = None) -> str:

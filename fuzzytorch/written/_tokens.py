@@ -59,7 +59,7 @@ class Line:
     def name(self, what: str) -> str:
         token = self.peek()
         if not self.has_name():
-            hint = " A name that is a keyword or a number needs quotation marks." * token[:1].isalnum()
+            hint = " A name that is a keyword or a number needs quotation marks." if token[:1].isalnum() else ""
             raise InputError(f"{self.unexpected(what)}{hint}")
         self.at += 1
         return token[1:-1].replace('""', '"') if token[0] == '"' else token

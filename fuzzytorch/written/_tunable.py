@@ -15,7 +15,8 @@ from fuzzytorch.written._shapes import SHAPES
 
 # So that a word keeps its meaning, its corners and centers move by at most this fraction of the range, and the
 # logarithms of its widths and slopes change by at most this much.
-_FARTHEST_MOVE, _LARGEST_STRETCH = 0.25, 1.5
+_FARTHEST_MOVE = 0.25
+_LARGEST_STRETCH = 1.5
 
 
 class Tunable(nn.Module):

@@ -19,7 +19,8 @@ _Rows = tuple[Tensor, Tensor, Tensor]
 
 _BATCH = 128
 # The held-out error is checked at this interval, and training stops after this many checks without improvement.
-_STEPS_BETWEEN_CHECKS, _PATIENCE = 10, 6
+_STEPS_BETWEEN_CHECKS = 10
+_PATIENCE = 6
 # A new rule is kept only if it brings the held-out squared error below this fraction of what it was.
 _WORTH_A_RULE = 0.98
 
@@ -39,13 +40,15 @@ def _columns(values: Any, names: list[str], what: str, like: Tensor) -> Tensor:
     numbers = numbers[:, None] if numbers.ndim == 1 else numbers
     if numbers.shape[1:] != (len(names),) or not len(numbers):
         raise InputError(f"{what} must have rows of {', '.join(names)}, got shape {tuple(numbers.shape)}.")
-    if not (finite := numbers.isfinite().all(0)).all():
+    finite = numbers.isfinite().all(0)
+    if not finite.all():
         raise InputError(f'"{names[int(finite.int().argmin())]}" has missing or infinite values in {what}.')
     return numbers.to(like)
 
 
 def _targets(system: FuzzySystem, y: Any, like: Tensor) -> Tensor:
-    classes, name = system._written.classes, system._written.outputs[0].name
+    classes = system._written.classes
+    name = system._written.outputs[0].name
     if not classes:
         return _columns(y, system.output_names, "y", like)
     if isinstance(y, Tensor):
@@ -54,7 +57,8 @@ def _targets(system: FuzzySystem, y: Any, like: Tensor) -> Tensor:
         table = as_frame(y)
         y = table[name] if name in table.columns else y
     labels = np.asarray(y).astype(str).ravel()
-    if unknown := sorted(set(labels) - set(classes)):
+    unknown = sorted(set(labels) - set(classes))
+    if unknown:
         raise InputError(
             f'The rules have no class "{unknown[0]}".{suggestion(unknown[0], classes)} Classes: {", ".join(classes)}.'
         )
@@ -71,8 +75,11 @@ def _error(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) -> Tensor
 def _train(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float, generator: torch.Generator) -> float:
     """Train with Adam, restore the parameters that did best on the ``held`` rows, and return their error there."""
     with torch.no_grad():
-        best_error, best_step, best = _error(system, *held).item(), 0, copy.deepcopy(system.state_dict())
-    if not (parameters := [one for one in system.parameters() if one.requires_grad]):
+        best_error = _error(system, *held).item()
+        best_step = 0
+        best = copy.deepcopy(system.state_dict())
+    parameters = [one for one in system.parameters() if one.requires_grad]
+    if not parameters:
         return best_error
     optimizer = torch.optim.Adam(parameters, lr=lr, foreach=True)
     for step in range(1, steps + 1):
@@ -88,7 +95,9 @@ def _train(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float,
             with torch.no_grad():
                 held_error = _error(system, *held).item()
             if held_error < best_error:
-                best_error, best_step, best = held_error, step, copy.deepcopy(system.state_dict())
+                best_error = held_error
+                best_step = step
+                best = copy.deepcopy(system.state_dict())
             elif step - best_step >= _PATIENCE * _STEPS_BETWEEN_CHECKS:
                 break
     optimizer.zero_grad()
@@ -137,21 +146,27 @@ def tune(
         InputError: The data does not match the system's variables, or the defuzzifier is ``mom``, ``som`` or ``lom``,
             which have no gradient.
     """
-    if (defuzzifier := system._written.methods["defuzzifier"]) in WITHOUT_GRADIENT:
+    defuzzifier = system._written.methods["defuzzifier"]
+    if defuzzifier in WITHOUT_GRADIENT:
         raise InputError(f"The defuzzifier {defuzzifier} has no gradient, so it cannot be tuned. Use centroid.")
-    steps, lr, like = check_count("steps", steps, least=0), check_number("lr", lr), system.weights[0].written
-    inputs, targets = _columns(x, system.input_names, "x", like), _targets(system, y, like)
+    steps = check_count("steps", steps, least=0)
+    lr = check_number("lr", lr)
+    like = system.weights[0].written
+    inputs = _columns(x, system.input_names, "x", like)
+    targets = _targets(system, y, like)
     if len(inputs) != len(targets):
         raise InputError(f"x has {len(inputs)} rows and y has {len(targets)}.")
     weights = row_weights(sample_weight, inputs)
-    generator, counted = torch.Generator().manual_seed(seed), weights.nonzero()[:, 0]
+    generator = torch.Generator().manual_seed(seed)
+    counted = weights.nonzero()[:, 0]
     order = counted[torch.randperm(len(counted), generator=generator).to(counted.device)]
     n_held = int(check_number("validation_fraction", validation_fraction, 0, 0.9) * len(order))
     rows, held = (
         (inputs[i], targets[i], weights[i] / weights.mean()) for i in (order[n_held:], order[: n_held or None])
     )
 
-    n_more, system = check_count("add_rules", add_rules, least=0), FuzzySystem(system._described()).to(like)
+    n_more = check_count("add_rules", add_rules, least=0)
+    system = FuzzySystem(system._described()).to(like)
     error = _train(system, rows, held, steps, lr, generator)
     for _ in range(n_more):
         # Tuning may have hidden the gap that a rule should fill, so the untuned system proposes one too.
@@ -160,5 +175,6 @@ def tune(
         errors = [_train(one, rows, held, steps, lr, generator) for one in distinct]
         if not min(errors, default=error) < _WORTH_A_RULE * error:
             break
-        system, error = distinct[errors.index(min(errors))], min(errors)
+        system = distinct[errors.index(min(errors))]
+        error = min(errors)
     return system

@@ -69,7 +69,8 @@ def test_a_second_run_into_a_folder_in_use_stops(cli, tmp_path):
 
 
 def test_a_killed_run_blocks_no_other(cli, tmp_path):
-    script = "from pathlib import Path; from fuzzytorch._outputs.storage import locked\nwith locked(Path('a')): input('held\\n')"
+    imports = "from pathlib import Path; from fuzzytorch._outputs.storage import locked"
+    script = f"{imports}\nwith locked(Path('a')): input('held\\n')"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         assert cli("train", "model=ntsk", "out=a", "resume=true")[0] == 2

@@ -71,15 +71,18 @@ class Endings:
 
     def _obstacle(self, series: int, window: Window) -> str:
         """Why no forecast can be made for this series."""
-        panel, described = self.panel, self.panel.described(series)
+        panel = self.panel
+        described = self.panel.described(series)
         if window.n_known and panel.offsets[series + 1] - panel.ends[series] < window.horizon[-1]:
-            known, steps = ", ".join(panel.given_ahead), window.horizon[-1]
+            known = ", ".join(panel.given_ahead)
+            steps = window.horizon[-1]
             return (
                 f"Known values are lacking: {described} does not give {known} for the {steps} rows after its "
                 f'last "{panel.columns[0]}". Add those rows, with the target empty.'
             )
         # A raw window takes a series of any length and with any gaps, so the rest concerns windows of lags.
-        if (length := panel.lengths[series]) < window.reach:
+        length = panel.lengths[series]
+        if length < window.reach:
             return f"Too few rows: the model reads the last {window.reach}, and {described} has {length}."
         return f"Too few values: the last rows of {described} have a gap with nothing before it."
 
@@ -88,7 +91,8 @@ class Endings:
 
         If none can be and a forecast is ``needed``, that is an error.
         """
-        if (usable := self.windows(window).has_inputs[self.origins]).all():
+        usable = self.windows(window).has_inputs[self.origins]
+        if usable.all():
             return self
         obstacle = self._obstacle(int(usable.argmin()), window)
         if needed and not usable.any():

@@ -93,7 +93,8 @@ class Fitted:
 
         That table may be too short to show that a series has been negative, so the model's own knowledge is added.
         """
-        endings, earlier = self.predictor.endings(panel, self.settings.data.max_gap), self.endings
+        endings = self.predictor.endings(panel, self.settings.data.max_gap)
+        earlier = self.endings
         # A series that is new is taken to be like any of the fitted ones.
         was_negative = np.r_[earlier.was_negative, earlier.was_negative.any()]
         return replace(endings, was_negative=endings.was_negative | was_negative[self._places_of(panel)])
@@ -122,7 +123,8 @@ class Fitted:
 
     def _by_step(self, endings: Endings, values: dict[str, np.ndarray]) -> pd.DataFrame:
         """A row for each series and step, with these ``values [series, steps]``."""
-        panel, horizon = endings.panel, self.predictor.window.horizon
+        panel = endings.panel
+        horizon = self.predictor.window.horizon
         steps = np.tile(horizon, len(endings))
         ids = {} if panel.names is None else {"id": panel.names.repeat(len(horizon))}
         times = panel.clock.after(panel.stamps[endings.origins.repeat(len(horizon))], steps)
@@ -136,7 +138,8 @@ class Fitted:
         return self._by_step(endings, within_bounds(columns, self.settings, endings.was_negative))
 
     def rule_inputs(self, endings: Endings) -> pd.DataFrame:
-        names, values = self.predictor.input_names(self.columns), self.predictor.rule_inputs(endings)
+        names = self.predictor.input_names(self.columns)
+        values = self.predictor.rule_inputs(endings)
         return self._by_step(endings, dict(zip(names, np.moveaxis(values, -1, 0), strict=True)))
 
     def _moved_by_bounds(self, unbounded: np.ndarray, endings: Endings) -> np.ndarray:
@@ -167,12 +170,14 @@ class Fitted:
                 f"The forecast of {self.settings.model.name} is no weighted sum of its inputs, so it splits by rule "
                 "alone. auto, pretrained, tsk and anfis split by part too."
             )
-        windows, pieces = endings.windows(self.predictor.window), []
+        windows = endings.windows(self.predictor.window)
+        pieces = []
         for chunk in windows.chunks(endings.origins, _FORECASTS_AT_ONCE // len(windows.window.horizon)):
             found = self.predictor.breakdown(windows, endings.origins[chunk])
             pieces.append(np.insert(found.by_part, 0, found.latest, axis=-1))
         amounts = dict(zip([LATEST, *found.parts], np.moveaxis(np.concatenate(pieces), -1, 0), strict=True))
-        if (moved := self._moved_by_bounds(np.sum([*amounts.values()], 0), endings)).any():
+        moved = self._moved_by_bounds(np.sum([*amounts.values()], 0), endings)
+        if moved.any():
             amounts[HELD] = moved
         places = self._by_step(endings, {})
         table = places.loc[places.index.repeat(len(amounts))].reset_index(drop=True)

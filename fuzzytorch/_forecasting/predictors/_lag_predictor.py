@@ -130,18 +130,22 @@ class LagPredictor(Predictor):
 
     @torch.no_grad()
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
-        windows, origins = problem.windows, problem.origins[part]
+        windows = problem.windows
+        origins = problem.origins[part]
         if not isinstance(self.net, RecurrentNet):
             return self.forecasts(windows, origins, levels)
         # A recurrent net builds its state from the rows before the part, so it reads those too.
-        (ticks, restart), pieces, state = problem.history(part, self.reset_state), [], None
+        (ticks, restart) = problem.history(part, self.reset_state)
+        pieces = []
+        state = None
         for chunk in windows.chunks(ticks):
             y, state = self.net(self._inputs(windows, ticks[chunk]), state, torch.from_numpy(restart[chunk]))
             pieces.append(y)
         return self._columns(torch.cat(pieces)[np.searchsorted(ticks, origins)], windows, origins, levels)
 
     def endings(self, panel: Panel, max_gap: int) -> Endings:
-        windows, last = self.windows(panel, max_gap), panel.ends - 1
+        windows = self.windows(panel, max_gap)
+        last = panel.ends - 1
         filled = replace(panel, values=windows.without_wild.filled(None))
         endings = Endings.of(filled, max(self.window.reach, VOLATILITY_ROWS + 1), panel)
         endings = replace(
@@ -150,8 +154,9 @@ class LagPredictor(Predictor):
             resizing=windows.resizing and windows.resizing[last],
             states=self._final_states(windows),
         )
-        if (bridged := endings.windows(self.window).has_inputs[endings.origins] & ~windows.has_inputs[last]).any():
-            others = f" and of {bridged.sum() - 1:,} other series" * (int(bridged.sum()) > 1)
+        bridged = endings.windows(self.window).has_inputs[endings.origins] & ~windows.has_inputs[last]
+        if bridged.any():
+            others = f" and of {bridged.sum() - 1:,} other series" if int(bridged.sum()) > 1 else ""
             warnings.warn(
                 f"The last rows of {panel.described(int(bridged.argmax()))}{others} have a gap longer than "
                 f"data.max_gap={max_gap}. The forecast rests on the value before it.",
@@ -182,14 +187,17 @@ class LagPredictor(Predictor):
 
     def _checked_windows(self, endings: Endings) -> Windows:
         """The windows of the endings, with a warning if an input lies far outside the training range."""
-        windows, panel = endings.windows(self.window), endings.panel
+        windows = endings.windows(self.window)
+        panel = endings.panel
         inputs = variables(panel.columns, self.window, self.scaling)[0]
         warn_if_unfamiliar(windows.inputs(endings.origins), inputs, panel.described)
         return windows
 
     @torch.no_grad()
     def final_forecasts(self, endings: Endings, levels: Levels) -> Columns:
-        windows, origins, outputs = self._checked_windows(endings), endings.origins, []
+        windows = self._checked_windows(endings)
+        origins = endings.origins
+        outputs = []
         for chunk in windows.chunks(origins):
             x = self._inputs(windows, origins[chunk])
             if isinstance(self.net, RecurrentNet):
@@ -212,9 +220,12 @@ class LagPredictor(Predictor):
 
     @torch.no_grad()
     def explanation(self, endings: Endings, bases: list[NamedRules]) -> pd.DataFrame:
-        windows, origins, tables = self._checked_windows(endings), endings.origins, []
+        windows = self._checked_windows(endings)
+        origins = endings.origins
+        tables = []
         output = variables(endings.panel.columns, self.window, self.scaling)[1][0]
-        x, starts = self._inputs(windows, origins), windows.in_units(np.zeros((len(origins), 1)), origins)
+        x = self._inputs(windows, origins)
+        starts = windows.in_units(np.zeros((len(origins), 1)), origins)
         for series, stretch in enumerate(windows.stretch(origins)[:, 0]):
             state = None if endings.states is None else endings.states[series]
             in_own_units = replace(output, mean=stretch * output.mean, scale=stretch * output.scale)
@@ -238,13 +249,15 @@ class LagPredictor(Predictor):
 
     @torch.no_grad()
     def breakdown(self, windows: Windows, origins: np.ndarray, x: np.ndarray | None = None) -> Breakdown:
-        window, (named,) = self.window, self.named_rules(windows.panel.columns)
+        window = self.window
+        (named,) = self.named_rules(windows.panel.columns)
         x = windows.inputs(origins) if x is None else x
         slopes = torch.stack([rule.slopes for rule in named.rules], 1).numpy()
         intercepts = torch.stack([rule.intercepts for rule in named.rules], 1).numpy()
         # Earlier values of the target count from the latest one, and other inputs from their usual values. The level
         # is what a rule concludes when all of them are there.
-        is_target, is_change = window.input_columns == 0, window.references != np.arange(x.shape[1])
+        is_target = window.input_columns == 0
+        is_change = window.references != np.arange(x.shape[1])
         neutral = np.where(is_change, 0.0, np.where(is_target, x[:, :1], [one.usual for one in named.inputs]))
         level = intercepts + np.tensordot(neutral, slopes, (1, 2)) - x[:, :1, None] * (window.form == "levels")
         owners = np.array(lag_parts(window, windows.panel), dtype=object)
@@ -265,8 +278,10 @@ class LagPredictor(Predictor):
     def state_functions(self, problem: Problem) -> tuple[np.ndarray, np.ndarray] | None:
         if not isinstance(self.net, RecurrentNet):
             return None
-        (ticks, restart), origins = problem.history("test", self.reset_state), problem.origins["test"]
-        if (found := self.net.state_functions(self._inputs(problem.windows, ticks), torch.from_numpy(restart))) is None:
+        (ticks, restart) = problem.history("test", self.reset_state)
+        origins = problem.origins["test"]
+        found = self.net.state_functions(self._inputs(problem.windows, ticks), torch.from_numpy(restart))
+        if found is None:
             return None
         rows = np.searchsorted(ticks, origins)
         return self._in_units(found[0][rows, :, 0], problem.windows, origins), found[1][rows].numpy()

@@ -15,22 +15,28 @@ Content = dict[str, Any]
 
 def _stamps_of_version_1(endings: list[Content], n_ahead: np.ndarray) -> pd.Index:
     """Parse the stamps, which version 1 kept as text, and add those of the rows after each series' last target."""
-    first, counts = endings[0], np.array([len(one["stamps"]) for one in endings])
-    stamps, zone = pd.Index([stamp for one in endings for stamp in one["stamps"]]), first["zone"]
+    first = endings[0]
+    counts = np.array([len(one["stamps"]) for one in endings])
+    stamps = pd.Index([stamp for one in endings for stamp in one["stamps"]])
+    zone = first["zone"]
     if first["clock"]["unit"] != "number":
         stamps = pd.to_datetime(stamps, format="ISO8601", utc=zone is not None)
         stamps = stamps.tz_convert(zone) if zone else stamps
     if not n_ahead.any():
         return stamps
-    last, steps = (counts.cumsum() - 1).repeat(n_ahead), np.concatenate([np.arange(1, n + 1) for n in n_ahead])
+    last = (counts.cumsum() - 1).repeat(n_ahead)
+    steps = np.concatenate([np.arange(1, n + 1) for n in n_ahead])
     order = np.r_[np.arange(len(stamps)), last].argsort(kind="stable")
     return stamps.append(Clock.from_plain(first["clock"]).after(stamps[last], steps))[order]
 
 
 def _from_version_1(content: Content) -> Content:
     """Each series' ending was a record of its own, and all series shared one scale."""
-    endings, pad = content["endings"], torch.nn.functional.pad
-    first, values, rows = endings[0], [], []
+    endings = content["endings"]
+    pad = torch.nn.functional.pad
+    first = endings[0]
+    values = []
+    rows = []
     n_ahead = np.array([0 if one["ahead"] is None else len(one["ahead"]) for one in endings])
     for one, count in zip(endings, n_ahead, strict=True):
         values.append(pad(one["values"], (0, 0, 0, count), value=torch.nan))

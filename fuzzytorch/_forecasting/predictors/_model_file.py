@@ -27,11 +27,14 @@ from fuzzytorch._inputs.settings import (
 from fuzzytorch._outputs.storage import MODEL_FILE, TABLE_MODEL_FORMAT, load_plain, write_atomically
 from fuzzytorch.explain import Profile
 
-_FORMAT, _VERSION = "fuzzytorch-model", 2
+_FORMAT = "fuzzytorch-model"
+_VERSION = 2
 
 
 def save_model(fitted: Fitted, path: Path) -> None:
-    predictor, net, endings = fitted.predictor, fitted.predictor.net, fitted.endings
+    predictor = fitted.predictor
+    net = fitted.predictor.net
+    endings = fitted.endings
     content = {
         "format": _FORMAT,
         "format_version": _VERSION,
@@ -66,8 +69,10 @@ def _class_name(net: nets.Net) -> str:
 
 def _foreign_net(content: Content, settings: ForeignModelSettings) -> nets.Net:
     """Build the net from the user's class that the settings name, which the caller has trusted."""
-    saved, window = content["net"], Window(**content["window"])
-    built = settings.build(*(sizes := (len(window.inputs), len(window.horizon))))
+    saved = content["net"]
+    window = Window(**content["window"])
+    sizes = (len(window.inputs), len(window.horizon))
+    built = settings.build(*sizes)
     if saved["class"] == nets.ForeignNet.__name__:
         return nets.ForeignNet(built, *sizes)
     # A model may have changed its net's structure in training.
@@ -88,9 +93,11 @@ def _net(content: Content, settings: ModelSettings) -> Any:
 def _unpacked(content: Content) -> Fitted:
     while content["format_version"] in MIGRATIONS:
         content = MIGRATIONS[content["format_version"]](content)
-    settings, ends = RunSettings.stored(content["config"]), content["endings"]
+    settings = RunSettings.stored(content["config"])
+    ends = content["endings"]
     predictor: Predictor
-    if isinstance(net := _net(content, settings.model), nets.WindowRulesNet):
+    net = _net(content, settings.model)
+    if isinstance(net, nets.WindowRulesNet):
         predictor = WindowPredictor.unpacked(net, content)
     else:
         predictor = LagPredictor.unpacked(net, content, settings.model.reset_state)
@@ -117,7 +124,8 @@ def load_model(path: Path, trust: Any = ()) -> Fitted:
             f"{path} has format version {content.get('format_version')}, and this release reads up to {_VERSION}. "
             "Upgrade fuzzytorch."
         )
-    if isinstance(config := content.get("config"), dict):
+    config = content.get("config")
+    if isinstance(config, dict):
         check_trusted(config, trust, path)
     try:
         return _unpacked(content)

@@ -8,7 +8,8 @@ from fuzzytorch._inputs.series import Panel, seasons
 from fuzzytorch.explain import Breakdown, Profile, column_part
 
 # The rules are measured on at most this many forecasts (origins times steps), from at most this many origins.
-_MOST_EXAMPLES, _MOST_ORIGINS = 2**14, 2048
+_MOST_EXAMPLES = 2**14
+_MOST_ORIGINS = 2048
 _ORIGINS_FOR_RESPONSES = 192
 # The response to a rise is measured for at most this many known columns.
 _MOST_RAISED = 3
@@ -16,7 +17,8 @@ _MOST_RAISED = 3
 
 def example_origins(windows: Windows, among: np.ndarray) -> np.ndarray:
     """A sample of origins from the mask ``among``. Those with little history are taken only for want of others."""
-    panel, usable = windows.panel, windows.has_inputs & among
+    panel = windows.panel
+    usable = windows.has_inputs & among
     for least in (np.minimum(panel.lengths // 4, windows.window.reach)[panel.members], LEAST_HISTORY):
         if (usable & (panel.places >= least)).sum() >= 4:
             usable = usable & (panel.places >= least)
@@ -33,8 +35,10 @@ def _size_factors(panel: Panel) -> np.ndarray:
 
 def _season_earlier(windows: Windows, origins: np.ndarray) -> tuple[int, np.ndarray]:
     """The rows in a week (or in a year, for longer steps), and the target that long before each forecast's time."""
-    panel, cycles = windows.panel, seasons(windows.panel.clock)
-    season, series = cycles.get("weekday", cycles.get("year", 0)), panel.members[origins, None]
+    panel = windows.panel
+    cycles = seasons(windows.panel.clock)
+    season = cycles.get("weekday", cycles.get("year", 0))
+    series = panel.members[origins, None]
     ticks = windows.window.target_ticks(origins) - season
     within = (ticks >= panel.starts[series]) & (ticks < panel.ends[series])
     return season, np.where(within, panel.values[:, 0].take(ticks, mode="clip"), np.nan)
@@ -42,7 +46,8 @@ def _season_earlier(windows: Windows, origins: np.ndarray) -> tuple[int, np.ndar
 
 def _columns_to_raise(found: Breakdown, panel: Panel) -> list[int]:
     """The known columns whose parts are largest. A word's flag or a series' constant cannot change alone."""
-    sizes, by_part = dict(zip(found.parts, np.abs(found.by_part).mean((0, 1)), strict=True)), {}
+    sizes = dict(zip(found.parts, np.abs(found.by_part).mean((0, 1)), strict=True))
+    by_part = {}
     for column, name in list(enumerate(panel.columns))[: panel.n_features : -1]:
         if name not in (*panel.flags, *panel.constants) and np.nanstd(panel.values[:, column]) > 0:
             by_part[column_part(column, panel)] = column
@@ -56,7 +61,9 @@ def _response(
 
     A column of zeros and ones is switched from 0 to 1 instead, and its rise is NaN.
     """
-    values, window, x = windows.panel.values[:, column], windows.window, windows.inputs(origins)
+    values = windows.panel.values[:, column]
+    window = windows.window
+    x = windows.inputs(origins)
     ahead = (window.input_columns == column) & (window.input_lags < 0)
     is_flag = bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
     rise = np.nan if is_flag else 10 ** np.floor(np.log10(np.nanstd(values)))
@@ -68,9 +75,11 @@ def _response(
 def profile_of(predictor: Predictor, panel: Panel, learnt_from: np.ndarray, max_gap: int) -> Profile | None:
     """Measure the rules on the ticks of the mask ``learnt_from``; None if no forecast can be made from any."""
     windows = predictor.windows(panel, max_gap)
-    if not len(origins := example_origins(windows, learnt_from)):
+    origins = example_origins(windows, learnt_from)
+    if not len(origins):
         return None
-    found, size_factors = predictor.breakdown(windows, origins), _size_factors(panel)[panel.members[origins]]
+    found = predictor.breakdown(windows, origins)
+    size_factors = _size_factors(panel)[panel.members[origins]]
     # Each response takes two more forecasts from every origin, so fewer of them serve.
     some = some_of(np.arange(len(origins)), _ORIGINS_FOR_RESPONSES)
     weights = found.shares[some] + 1e-300

@@ -159,7 +159,8 @@ class WindowPredictor(Predictor):
 
     @torch.no_grad()
     def breakdown(self, windows: Windows, origins: np.ndarray, x: np.ndarray | None = None) -> Breakdown:
-        net, coefficients = self.net, self.net.coefficients()
+        net = self.net
+        coefficients = self.net.coefficients()
         given = None if x is None else torch.from_numpy(x).split(max(_VALUES_AT_ONCE // net.values_per_row, 1))
         found = [net.reasons(one) for one in given or batches(net, windows, origins)]
         pieces = ((one.reference, one.shares, one.terms, one.descriptors) for one in found)

@@ -15,7 +15,8 @@ MEMORY = 500
 
 def fadings(stamps: pd.Index) -> tuple[Tensor, float]:
     """The weight of each of these samples, which are in time order, and the factor on all earlier ones."""
-    ranks, factor = torch.from_numpy(pd.factorize(stamps)[0]).double(), 1 - 1 / MEMORY
+    ranks = torch.from_numpy(pd.factorize(stamps)[0]).double()
+    factor = 1 - 1 / MEMORY
     return factor ** (ranks[-1] - ranks), factor ** (ranks[-1].item() + 1)
 
 
@@ -40,7 +41,8 @@ def corrected(sums: dict[str, Tensor], design: Tensor, errors: Tensor, weights: 
     gram = sums.get("gram", design.new_zeros(n_systems, n_terms, n_terms))
     solution, applied = (sums.get(key, design.new_zeros(n_systems, n_terms, 1)) for key in ("solution", "applied"))
     known = errors.isfinite()
-    uncorrected, weights = errors.where(known, 0)[..., None] + design @ applied, weights.where(known, 0)[..., None]
+    uncorrected = errors.where(known, 0)[..., None] + design @ applied
+    weights = weights.where(known, 0)[..., None]
     trust = _trust(sums, design @ solution, uncorrected, weights, faded)
     moments = faded * (gram + ridge) @ solution + design.mT @ (weights * uncorrected)
     sums["gram"] = faded * gram + design.mT @ (weights * design)

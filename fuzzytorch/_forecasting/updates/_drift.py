@@ -10,7 +10,8 @@ from fuzzytorch._text import figure
 
 _LEAST_SAMPLES = 30
 # The mean error must be this many times the tested one, and this many standard errors above it.
-_RATIO, _STANDARD_ERRORS = 1.5, 3.0
+_RATIO = 1.5
+_STANDARD_ERRORS = 3.0
 
 
 def warn_if_drifted(new: np.ndarray, recent: np.ndarray, metrics: dict[str, Any], horizon: int) -> None:
@@ -21,7 +22,8 @@ def warn_if_drifted(new: np.ndarray, recent: np.ndarray, metrics: dict[str, Any]
     if not tested or not len(new) or len(sizes) < _LEAST_SAMPLES:
         return
     # Forecasts that overlap err together, and count as fewer.
-    usual, standard_error = max(tested), sizes.std() / math.sqrt(len(sizes) / horizon)
+    usual = max(tested)
+    standard_error = sizes.std() / math.sqrt(len(sizes) / horizon)
     if sizes.mean() > max(_RATIO * usual, usual + _STANDARD_ERRORS * standard_error):
         warnings.warn(
             f"The errors have drifted: their mean size over the latest {len(sizes):,} samples is "

@@ -14,17 +14,23 @@ def forecasts_in_turn(fitted: Fitted, problem: Problem) -> tuple[Columns, int]:
     Each forecast is made by the model that has learnt the rows up to its origin, and no later one.
     """
     assert fitted.memory is not None
-    settings, windows, panel, origins = fitted.settings, problem.windows, problem.panel, problem.origins["test"]
+    settings = fitted.settings
+    windows = problem.windows
+    panel = problem.panel
+    origins = problem.origins["test"]
     stream = Stream(settings, fitted.predictor, fitted.memory)
     waiting = complete_origins(windows, fitted.memory.next_origins)
     last_steps = panel.stamps[waiting + problem.window.horizon[-1]]
     order = last_steps.argsort(kind="stable")
-    waiting, last_steps, n_learnt = waiting[order], last_steps[order], 0
+    waiting = waiting[order]
+    last_steps = last_steps[order]
+    n_learnt = 0
     columns: Columns = {}
     for time, rows in pd.Series(np.arange(len(origins))).groupby(panel.stamps[origins]):
         n_passed = int(last_steps.searchsorted(time, side="right"))
         stream.take_in(windows, waiting[n_learnt:n_passed])
-        n_learnt, places = n_passed, rows.to_numpy()
+        n_learnt = n_passed
+        places = rows.to_numpy()
         for name, values in stream.predictor.forecasts(windows, origins[places], levels_of(settings)).items():
             if name not in columns:
                 columns[name] = np.full((len(origins), values.shape[1]), np.nan)

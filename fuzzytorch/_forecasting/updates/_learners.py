@@ -71,7 +71,8 @@ class _NTSK(Learner):
     """NTSK goes on with the recursive least squares of its conclusions. Its conditions stay."""
 
     def _filter(self, predictor: LagPredictor, sums: Sums) -> RecursiveLeastSquares:
-        weighted, window = self.arguments["adaptive_filter"] == "wRLS", predictor.window
+        weighted = self.arguments["adaptive_filter"] == "wRLS"
+        window = predictor.window
         # The filter scales its inputs by an example. Ours are scaled already, and this example leaves them so.
         like = torch.tensor([[-1.0], [1.0]], dtype=torch.float64).expand(-1, len(window.inputs))
         recursion = RecursiveLeastSquares(
@@ -82,11 +83,13 @@ class _NTSK(Learner):
             forgetting=1.0 if weighted else self.arguments["lambda1"],
         )
         if sums:
-            recursion.gram, recursion.moments = sums["gram"], sums["moments"]
+            recursion.gram = sums["gram"]
+            recursion.moments = sums["moments"]
         return recursion
 
     def _take_in(self, predictor: LagPredictor, sums: Sums, samples: Iterator[tuple[Tensor, Tensor]]) -> Sums:
-        recursion, weighted = self._filter(predictor, sums), self.arguments["adaptive_filter"] == "wRLS"
+        recursion = self._filter(predictor, sums)
+        weighted = self.arguments["adaptive_filter"] == "wRLS"
         for x, y in samples:
             recursion.update(x, y, predictor.net.rule_weights(x)[0] if weighted else None)
         return {"gram": recursion.gram, "moments": recursion.moments}
@@ -129,7 +132,8 @@ class _LeastSquaresRules(Learner):
         predictor = replace(predictor, net=_with_slopes(predictor.net))
         consequent: Any = predictor.net.get_submodule("system.consequent")
         for chunk, (x, y) in zip(windows.chunks(origins), _samples(predictor, windows, origins), strict=True):
-            errors, design = (y - predictor.net(x)).T, pad(x, (0, 1), value=1.0)
+            errors = (y - predictor.net(x)).T
+            design = pad(x, (0, 1), value=1.0)
             weights, faded = fadings(windows.panel.stamps[origins[chunk]])
             change = corrected(sums, design.expand(len(errors), -1, -1), errors, weights.expand_as(errors), faded)
             consequent.weight += change[:, :-1]
@@ -141,13 +145,17 @@ class _WindowRules(Learner):
     """The default model on raw windows. All rules share one correction, which varies with the step as they do."""
 
     def learn(self, predictor: WindowPredictor, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
-        net, done = predictor.net, 0
+        net = predictor.net
+        done = 0
         n_parts, _, n_terms = net.consequent.weight.shape
         by_step = coefficients_at(torch.eye(n_parts, dtype=torch.float64)[:, None], net.steps)[:, 0]
         for x in batches(net, windows, origins):
-            some, done, features = origins[done : done + len(x)], done + len(x), net.features(x)
+            some = origins[done : done + len(x)]
+            done = done + len(x)
+            features = net.features(x)
             forecast, below, above = net.with_spreads(x)
-            errors, terms = torch.from_numpy(windows.actual(some)) - forecast, features.terms.permute(2, 0, 1)
+            errors = torch.from_numpy(windows.actual(some)) - forecast
+            terms = features.terms.permute(2, 0, 1)
             weights, faded = fadings(windows.panel.stamps[some])
             # An error beyond the band counts as if it were at its edge, so that no wild reading throws the rules.
             excess = (errors / torch.where(errors < 0, below, above)).abs().nan_to_num(1.0).clamp_min(1)

@@ -37,7 +37,8 @@ def complete_origins(windows: Windows, next_origins: pd.Index) -> np.ndarray:
 
     They lie at or after their series' next origin, all their steps have passed, and at least one step has a target.
     """
-    panel, horizon = windows.panel, windows.window.horizon
+    panel = windows.panel
+    horizon = windows.window.horizon
     passed = panel.places + horizon[-1] < panel.lengths[panel.members]
     origins = np.flatnonzero(windows.has_inputs & passed & (panel.stamps >= next_origins[panel.members]))
     scored = [~np.isnan(windows.actual(origins[chunk])).all(1) for chunk in windows.chunks(origins)]
@@ -50,8 +51,10 @@ class Stream:
 
     def __init__(self, settings: RunSettings, predictor: Any, memory: Memory) -> None:
         self.predictor: Any = replace(predictor, net=copy.deepcopy(predictor.net))
-        self.sums, self.recent = dict(memory.sums), dict(memory.recent)
-        self._learner, self._levels = learner_for(settings, predictor), levels_of(settings)
+        self.sums = dict(memory.sums)
+        self.recent = dict(memory.recent)
+        self._learner = learner_for(settings, predictor)
+        self._levels = levels_of(settings)
 
     @torch.no_grad()
     def take_in(self, windows: Windows, origins: np.ndarray) -> np.ndarray:
@@ -61,7 +64,8 @@ class Stream:
         if not len(origins):
             return np.zeros(0)
         ranks = pd.factorize(windows.panel.stamps[origins])[0]
-        turns, sizes = ranks * _MOST_TURNS // (ranks[-1] + 1), []
+        turns = ranks * _MOST_TURNS // (ranks[-1] + 1)
+        sizes = []
         for some in np.split(origins, np.flatnonzero(np.diff(turns)) + 1):
             scores = self._scores(windows, some)
             sizes.append(scores["sizes"].numpy())
@@ -74,17 +78,20 @@ class Stream:
 
     def _scores(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
         """What ``Memory.recent`` keeps of these origins. ``sizes`` are their mean absolute errors."""
-        actual, predictor = torch.from_numpy(windows.actual(origins)), self.predictor
+        actual = torch.from_numpy(windows.actual(origins))
+        predictor = self.predictor
         if isinstance(predictor, LagPredictor):
             errors = actual - torch.from_numpy(predictor.forecasts(windows, origins, Levels())["forecast"])
-            stretch, recent = torch.from_numpy(windows.stretch(origins)), torch.from_numpy(volatility(windows, origins))
+            stretch = torch.from_numpy(windows.stretch(origins))
+            recent = torch.from_numpy(volatility(windows, origins))
             return {"sizes": errors.abs().nanmean(1), "errors": errors / stretch, "volatility": recent}
         forecast, below, above = forecasts_and_spreads(predictor.net, windows, origins)
         errors = actual - forecast
         return {"sizes": errors.abs().nanmean(1), "errors": errors, "below": below, "above": above}
 
     def _recalibrate(self) -> None:
-        recent, predictor = self.recent, self.predictor
+        recent = self.recent
+        predictor = self.predictor
         if len(recent["errors"]) < min(max(_LEAST_RECENT, _RECENT_PER_STEP * predictor.window.horizon[-1]), _RECENT):
             return
         if isinstance(predictor, LagPredictor):

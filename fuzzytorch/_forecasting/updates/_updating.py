@@ -62,16 +62,19 @@ def _with_new_profile(fitted: Fitted, panel: Panel) -> Fitted:
 @memory_checked()
 def updated(fitted: Fitted, newer: Panel) -> Fitted:
     """Return the model that has also learnt the ``newer`` rows. The ``fitted`` one is left as it was."""
-    settings, memory = fitted.settings, fitted.memory
+    settings = fitted.settings
+    memory = fitted.memory
     check_updates(settings.model)
     if memory is None:
         raise InputError("This model was saved by a release that kept too little to update it. Fit it again.")
     zeros = settings.data.missing_rows == "zero"
     longest_gap = max(_tail_length(settings, fitted.predictor), _MOST_ZEROS * zeros)
     panel = joined(memory.tail or fitted.endings.panel, newer, longest_gap, zeros)
-    firsts, n_old = panel.stamps[panel.starts], len(memory.next_origins)
+    firsts = panel.stamps[panel.starts]
+    n_old = len(memory.next_origins)
     next_origins = memory.next_origins.append(firsts[n_old:])
-    if (lacking := next_origins < firsts).any():
+    lacking = next_origins < firsts
+    if lacking.any():
         log.warning(
             "The model has learnt up to %s, and %s begins later, so the rows between are passed over.",
             next_origins[int(lacking.argmax())],
@@ -80,7 +83,8 @@ def updated(fitted: Fitted, newer: Panel) -> Fitted:
 
     stream = Stream(settings, fitted.predictor, memory)
     windows = fitted.predictor.windows(panel, settings.data.max_gap)
-    sizes, predictor = stream.take_in(windows, complete_origins(windows, next_origins)), stream.predictor
+    sizes = stream.take_in(windows, complete_origins(windows, next_origins))
+    predictor = stream.predictor
     log.info("Learnt %s.", counted(len(sizes), "new sample"))
     if len(sizes):
         warn_if_drifted(sizes, stream.recent["sizes"].numpy(), fitted.metrics, predictor.window.horizon[-1])

@@ -32,7 +32,7 @@ def find_column(table: pd.DataFrame, name: object, provenance: Provenance) -> st
         skipped = any("(data.header)" in note for note in provenance.notes)
         raise InputError(
             f'{provenance.source} has no column "{name}".{suggestion(name, names)} Columns: {", ".join(names)}.'
-            + " If the names are on another line, give it as data.header." * skipped
+            + (" If the names are on another line, give it as data.header." if skipped else "")
         )
     return found[0]
 
@@ -41,7 +41,8 @@ def numeric_columns(table: pd.DataFrame, taken: Sequence[str], markers: Sequence
     """The columns of numbers that are not ``taken``, which could be forecast. It is an error if there is none."""
     numeric = [str(name) for name, column in table.items() if name not in taken and holds_numbers(column, markers)]
     # Row labels that pandas or R wrote are not a candidate.
-    if not (numeric := [name for name in numeric if name != "Unnamed: 0"] or numeric):
+    numeric = [name for name in numeric if name != "Unnamed: 0"] or numeric
+    if not numeric:
         raise InputError(f"{source} has no numeric column to forecast. Columns: {', '.join(table.columns)}.")
     return numeric
 
@@ -51,7 +52,8 @@ def _suspected_codes(values: np.ndarray) -> list[tuple[float, int]]:
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     found = []
     for end, beside, far in ((0, 1, -1), (-1, -2, 0)) if len(distinct) > 2 else ():
-        value, gap = distinct[end], abs(distinct[end] - distinct[beside])
+        value = distinct[end]
+        gap = abs(distinct[end] - distinct[beside])
         # The other end may be a code too.
         spread = abs(distinct[beside] - distinct[far + (1 if far == 0 else -1)])
         if _USUAL_CODE.fullmatch(f"{value:.10g}"):
@@ -77,10 +79,11 @@ def column_values(
         column if column.dtype.kind in "biuf" else column.map(lambda cell: cell if type(cell) is float else np.nan)
     )
     values = numbers.to_numpy(dtype=float, na_value=np.nan)
-    if len(stray := np.flatnonzero(~np.isfinite(values) & column.notna().to_numpy())):
+    stray = np.flatnonzero(~np.isfinite(values) & column.notna().to_numpy())
+    if len(stray):
         cell = column.iloc[stray[0]]
         n_more = len(stray) - 1
-        others = f" {counted(n_more, 'more cell')} of this kind follow{'s' * (n_more == 1)}." if n_more else ""
+        others = f" {counted(n_more, 'more cell')} of this kind follow{'s' if n_more == 1 else ''}." if n_more else ""
         hint = " Or is data.decimal needed?" if re.fullmatch(r"-?\d+[.,][\d.,]+", str(cell)) else ""
         if stray[0] == 0 and provenance.lines is not None and provenance.separator == "" and isinstance(cell, str):
             hint = f" If it is the column's name, set data.header={provenance.lines[0]}."

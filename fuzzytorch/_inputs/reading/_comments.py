@@ -16,10 +16,13 @@ Row = tuple[str, list[str]]
 
 def _spans(line: str, cells: list[str]) -> list[tuple[int, int]]:
     """Where each cell begins and ends in its line."""
-    line, end, spans = line.expandtabs(), 0, []
+    line = line.expandtabs()
+    end = 0
+    spans = []
     for cell in cells:
         start = line.find(cell, end)
-        spans.append((start, end := start + len(cell)))
+        end = start + len(cell)
+        spans.append((start, end))
     return spans
 
 

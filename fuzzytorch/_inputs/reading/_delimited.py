@@ -38,10 +38,12 @@ def _regular_table(
     records: Records, split: Split, layout: Layout, options: Options, provenance: Provenance
 ) -> pd.DataFrame | None:
     """Read the table with pandas' fast parser. Returns None unless every record is plainly a data row."""
-    width, separator = len(layout.names), provenance.separator or "\x1f"
+    width = len(layout.names)
+    separator = provenance.separator or "\x1f"
     if separator == " " or not len(records) or len(split(records[0])) != width or not records[0].strip():
         return None
-    if (body := records.body()).count(separator.encode()) != len(records) * (width - 1):
+    body = records.body()
+    if body.count(separator.encode()) != len(records) * (width - 1):
         return None
     if any(uncommented(record) is not None for record in records.starting_with(b"#/%`")):
         return None
@@ -75,12 +77,16 @@ def _regular_table(
 
 def read_delimited(text: str, options: Options, provenance: Provenance) -> pd.DataFrame:
     """Read a text table, finding its separator, its header and where its data begins and ends."""
-    if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n|\Z)', text):
-        options.separator, text = options.separator or declared[1], text[declared.end() :]
-    records, first = Records.of_lines(text), options.header - 1 if options.header else 0
+    declared = re.match(r'"?sep=(.)"?[^\w\n]*(?=\n|\Z)', text)
+    if declared:
+        options.separator = options.separator or declared[1]
+        text = text[declared.end() :]
+    records = Records.of_lines(text)
+    first = options.header - 1 if options.header else 0
     head = list(records.between(first, first + HEAD_ROWS))
     found = find_separator(head, options, provenance.source)
-    separator, split = found.separator, found.split
+    separator = found.separator
+    split = found.split
     provenance.separator = separator
     if separator not in (",", "") and options.separator is None:
         word = next(word for word, mark in SEPARATORS.items() if mark == separator)
@@ -90,7 +96,8 @@ def read_delimited(text: str, options: Options, provenance: Provenance) -> pd.Da
     lines: Any = records.numbers
     layout = find_layout(lambda place: as_text(split(records[place])), records.__getitem__, lines, options, provenance)
     data = records.between(layout.start, layout.end)
-    if (table := _regular_table(data, split, layout, options, provenance)) is None:
+    table = _regular_table(data, split, layout, options, provenance)
+    if table is None:
         return table_of([split(record) for record in data], data.numbers.tolist(), layout, options, provenance)
     provenance.lines = data.numbers
     return table

@@ -43,7 +43,8 @@ def _cell(value: Any) -> Any:
 def _sheet_rows(sheet: Any, options: Options, source: str, most: int | None = None) -> list[list[Any]]:
     # The size that a sheet states is often wrong.
     sheet.reset_dimensions()
-    rows, cells = [], 0
+    rows = []
+    cells = 0
     for values in sheet.iter_rows(max_row=most, values_only=True):
         cells += len(values) + 1
         check_size(cells * _BYTES_PER_CELL, options.max_unpacked_mb, source)
@@ -97,7 +98,8 @@ def read_xlsx(content: bytes, options: Options, provenance: Provenance) -> pd.Da
     check_size(len(rows) * width * _BYTES_PER_CELL, options.max_unpacked_mb, provenance.source)
     used = sorted({place for row in rows for place, value in enumerate(row) if value is not None})
     rows = [[row[place] if place < len(row) else None for place in used] for row in rows]
-    provenance.line_word, lines = "row", range(1, len(rows) + 1)
+    provenance.line_word = "row"
+    lines = range(1, len(rows) + 1)
     layout = find_layout(lambda place: as_text(rows[place]), lambda place: "", lines, options, provenance)
     return table_of(rows[layout.start : layout.end], lines[layout.start : layout.end], layout, options, provenance)
 
@@ -136,7 +138,8 @@ def read_npy(content: bytes, options: Options, provenance: Provenance) -> pd.Dat
 
 def read_json_lines(text: str, provenance: Provenance) -> pd.DataFrame:
     numbered = [(number, line) for number, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
-    if comments := sum(uncommented(line) is not None for _, line in numbered):
+    comments = sum(uncommented(line) is not None for _, line in numbered)
+    if comments:
         provenance.notes.append(f"Skipped {counted(comments, 'comment line')}.")
         numbered = [(number, line) for number, line in numbered if uncommented(line) is None]
     records = []

@@ -26,7 +26,8 @@ def _from_other_library(table: Any) -> Any:
 
 def index_columns(table: Any) -> list[str]:
     """The names that the levels of a MultiIndex get as columns."""
-    if not isinstance(index := getattr(table, "index", None), pd.MultiIndex):
+    index = getattr(table, "index", None)
+    if not isinstance(index, pd.MultiIndex):
         return []
     return [f"level_{place}" if name is None else str(name) for place, name in enumerate(index.names)]
 
@@ -49,7 +50,8 @@ def as_frame(table: Any) -> pd.DataFrame:
         )
     if isinstance(table.columns, pd.MultiIndex):
         table = table.set_axis([" ".join(map(str, levels)).strip() for levels in table.columns], axis=1)
-    if levels := index_columns(table):
+    levels = index_columns(table)
+    if levels:
         table = table.rename_axis(levels).reset_index([name for name in levels if name not in table])
         table = table.reset_index(drop=True)
     timed = isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex)

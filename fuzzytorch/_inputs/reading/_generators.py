@@ -125,7 +125,8 @@ def narendra_plant(*, seed: int = 0) -> pd.DataFrame:
     ``y[k+1] = (y[k] y[k-1] y[k-2] u[k-1] (y[k-2] - 1) + u[k]) / (1 + y[k-1]^2 + y[k-2]^2)``. The first 900
     rows are the training signal (uniform noise on [-2, 2], then a sine), the last 1000 the test signal.
     """
-    fit, k = np.arange(450, 900), np.arange(1000)
+    fit = np.arange(450, 900)
+    k = np.arange(1000)
     mixture = 0.3 * np.sin(np.pi * k / 25) + 0.1 * np.sin(np.pi * k / 32) + 0.6 * np.sin(np.pi * k / 10)
     test = np.select([k < 250, k < 500, k < 750], [np.sin(np.pi * k / 25), 1.0, -1.0], mixture)
     u = np.concatenate([np.random.default_rng(seed).uniform(-2, 2, 450), 1.05 * np.sin(np.pi * fit / 45), test])
@@ -152,7 +153,8 @@ def add_noise(table: pd.DataFrame, level: float, seed: int = 0) -> pd.DataFrame:
 
     Columns that hold no numbers, such as dates, stay as they are.
     """
-    numbers, noisy = table.select_dtypes(["number", "bool"]), table.copy()
+    numbers = table.select_dtypes(["number", "bool"])
+    noisy = table.copy()
     noise = np.random.default_rng(seed).standard_normal(numbers.shape)
     noisy[numbers.columns] = numbers + check_number("noise", level) * noise * numbers.std().to_numpy()
     return noisy

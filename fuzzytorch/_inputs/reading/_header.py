@@ -285,7 +285,8 @@ def column_names(head: list[list[str]], header: int | None, shape: RowShape, pro
     repeated = {name for name, count in Counter(names).items() if name and count > 1}
     if repeated and header and len(head[header - 1]) == len(names):
         # A group's name stands over the first of its columns.
-        group, grouped = "", []
+        group = ""
+        grouped = []
         for over, name in zip(head[header - 1], names, strict=True):
             group = over or group
             grouped.append(f"{group} {name}".strip() if name in repeated else name)

@@ -103,9 +103,13 @@ def _data_rows(
     rows: Sequence[Sequence[Any]], lines: Sequence[int], layout: Layout, provenance: Provenance
 ) -> tuple[list[Sequence[Any]], list[int]]:
     """The data rows and their line numbers, without comments, repeated headers and empty rows that are no gaps."""
-    width, shape = len(layout.names), layout.shape
+    width = len(layout.names)
+    shape = layout.shape
     timed = Kind.TIME in shape.typed.values() or (width > 1 and any(map(is_time_name, layout.names)))
-    kept, kept_lines, skipped, empty = [], [], [], Counter[bool]()
+    kept = []
+    kept_lines = []
+    skipped = []
+    empty = Counter[bool]()
     for cells, line in zip(rows, lines, strict=True):
         text = as_text(cells)
         if not any(text):
@@ -142,7 +146,8 @@ def table_of(
 ) -> pd.DataFrame:
     """Build the table from its data rows, one at a time. This is the slow path, which handles irregular rows."""
     rows, lines = _data_rows(rows, lines, layout, provenance)
-    width, provenance.lines = len(layout.names), np.array(lines, dtype=np.int64)
+    width = len(layout.names)
+    provenance.lines = np.array(lines, dtype=np.int64)
     short = [place for place, cells in enumerate(rows) if len(cells) < width]
     if short and width > 1 and provenance.separator is not None:
         provenance.notes.append(

@@ -68,7 +68,8 @@ def _normalised_texts(cells: Collection[Any]) -> dict[str, str]:
 
 def proven_mark(cells: Collection[Any]) -> str | None:
     """The decimal mark shown by most of the unambiguous cells, or None. 12,5 is unambiguous, and 1,234 is not."""
-    point, comma = _GRAMMAR["."].fullmatch, _GRAMMAR[","].fullmatch
+    point = _GRAMMAR["."].fullmatch
+    comma = _GRAMMAR[","].fullmatch
     votes = sum(bool(point(text)) - bool(comma(text)) for text in _normalised_texts(cells).values())
     return "." if votes > 0 else "," if votes < 0 else None
 
@@ -81,7 +82,8 @@ def _ambiguous(cells: Collection[Any]) -> list[str]:
 
 def _converted(cells: np.ndarray, mark: str) -> np.ndarray:
     """Convert cells to floats, with NaN for whatever is no number. Python's ``float`` is used as it rounds exactly."""
-    matches, change = _GRAMMAR[mark].fullmatch, _TO_PYTHON[mark]
+    matches = _GRAMMAR[mark].fullmatch
+    change = _TO_PYTHON[mark]
     values = {cell: float(text.translate(change)) for cell, text in _normalised_texts(cells).items() if matches(text)}
     return np.array(
         [
@@ -96,7 +98,8 @@ def holds_numbers(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
     """Whether most of the values that are present look like numbers."""
     if column.dtype.kind in "biufmM":
         return column.dtype.kind not in "mM" and bool(column.notna().any())
-    present, known = column.dropna(), {str(marker) for marker in markers}
+    present = column.dropna()
+    known = {str(marker) for marker in markers}
     kinds = Counter(kind_of(str(cell).strip(), known) for cell in present.iloc[:: len(present) // 200 + 1])
     return kinds[Kind.NUMBER] > 0 and kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.TIME]
 
@@ -105,7 +108,8 @@ def holds_words(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
     """Whether the cells are labels, as in ``0, a, b``, and not numbers with a stray word among them."""
     if column.dtype.kind in "biufmM":
         return False
-    known, distinct = {str(marker) for marker in markers}, column.dropna().unique()
+    known = {str(marker) for marker in markers}
+    distinct = column.dropna().unique()
     kinds = Counter(kind_of(str(cell).strip(), known) for cell in distinct[:: len(distinct) // 200 + 1])
     return kinds[Kind.TEXT] >= max(1, kinds[Kind.NUMBER]) and {*map(str, distinct[:3])} - {"True", "False"} != set()
 
@@ -113,7 +117,8 @@ def holds_words(column: pd.Series, markers: Sequence[Any] = ()) -> bool:
 def _settled_mark(column: pd.Series, provenance: Provenance, recent: np.ndarray | None) -> str:
     """Choose the decimal mark of a column whose cells do not prove one, or ask the user to."""
     cells = column.to_numpy(dtype=object)
-    if not (doubtful := _ambiguous(cells)):
+    doubtful = _ambiguous(cells)
+    if not doubtful:
         return "."
     written = "." if "." in doubtful[0] else ","
     # The two readings differ a thousandfold, so the size of the values a model was fitted on tells them apart.
@@ -154,7 +159,8 @@ def read_numbers(
     codes = _converted(np.array(known, dtype=object), ".")
     if column.dtype.kind in "biuf":
         return column.mask(column.isin(codes[~np.isnan(codes)])) if known else column
-    cells, notes = column.to_numpy(dtype=object), []
+    cells = column.to_numpy(dtype=object)
+    notes = []
     mark = mark or proven_mark(cells) or _settled_mark(column, provenance, recent)
     values = _converted(cells, mark)
     texts = np.array([cell.strip() if isinstance(cell, str) else None for cell in cells], dtype=object)
@@ -174,7 +180,8 @@ def read_numbers(
     provenance.column_notes[str(column.name)] = [*provenance.column_notes.get(str(column.name), []), *notes]
 
     values[missing] = np.nan
-    if (stray := np.isnan(values) & ~missing).any():
+    stray = np.isnan(values) & ~missing
+    if stray.any():
         return pd.Series(np.where(stray, cells, values), index=column.index, name=column.name, dtype=object)
     whole = (np.abs(values) < 2**63).all() and (values % 1 == 0).all()
     return pd.Series(values.astype(np.int64) if whole else values, index=column.index, name=column.name)

@@ -97,7 +97,8 @@ class Provenance:
         if not isinstance(table, pd.DataFrame) or "line_word" not in attrs:
             return cls(attrs.get("source", "the table"))
         provenance = cls(attrs["source"], list(attrs["notes"]), dict(attrs["column_notes"]))
-        provenance.line_word, provenance.separator = attrs["line_word"], attrs["separator"]
+        provenance.line_word = attrs["line_word"]
+        provenance.separator = attrs["separator"]
         if attrs["lines"]:
             runs = np.array(attrs["lines"].split(), dtype=np.int64)
             bounds, offsets = np.split(runs, [len(runs) // 2 + 1])

@@ -18,7 +18,10 @@ class Records:
     """
 
     def __init__(self, content: bytes, starts: np.ndarray, stops: np.ndarray, numbers: np.ndarray) -> None:
-        self.content, self.starts, self.stops, self.numbers = content, starts, stops, numbers
+        self.content = content
+        self.starts = starts
+        self.stops = stops
+        self.numbers = numbers
 
     @classmethod
     def of_lines(cls, text: str) -> "Records":
@@ -68,7 +71,8 @@ class Records:
 
 def _places_of(character: bytes, content: bytes) -> np.ndarray:
     # In pieces, since a mask as long as a large file takes longer to allocate than to fill.
-    codes, step = np.frombuffer(content, np.uint8), 2**20
+    codes = np.frombuffer(content, np.uint8)
+    step = 2**20
     found = (
         start + np.flatnonzero(codes[start : start + step] == ord(character)) for start in range(0, len(codes), step)
     )

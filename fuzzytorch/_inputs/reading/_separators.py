@@ -82,7 +82,8 @@ def find_separator(head: list[str], options: Options, source: str) -> _Trial:
         # Blanks would also cut numbers out of text, such as the day out of a date in another language.
         trials = [trial for trial in trials if trial.separator != " "]
     tied = [trial for trial in trials if trial.digits >= 0.9 * max(trial.digits for trial in trials)]
-    if named := next((trial for line in reversed(above) for trial in tied if trial.could_be_header(line)), None):
+    named = next((trial for line in reversed(above) for trial in tied if trial.could_be_header(line)), None)
+    if named:
         return named
     if [trial.separator for trial in tied] == [",", ""]:
         if options.decimal is None and "column_2" not in options.wanted:

@@ -24,7 +24,8 @@ class MissingDataError(InputError):
 
 def published_path(settings: TableSettings) -> Path:
     assert settings.published is not None
-    file, folder = settings.published.file, settings.dir or os.environ.get("FUZZYTORCH_DATA")
+    file = settings.published.file
+    folder = settings.dir or os.environ.get("FUZZYTORCH_DATA")
     if folder and (path := Path(folder).expanduser() / file).is_file():
         return path
     where = f"is not in {folder}" if folder else "is not shipped, and no folder is set"
@@ -39,7 +40,8 @@ def published_path(settings: TableSettings) -> Path:
 def _generate(settings: TableSettings, limits: Limits) -> pd.DataFrame:
     if settings.generator is None:
         raise InputError("These settings come from a table in memory. Give the table again, or data.path.")
-    generator, options = look_up("generator", settings.generator, GENERATORS), settings.generator_options
+    generator = look_up("generator", settings.generator, GENERATORS)
+    options = settings.generator_options
     for option in options:
         check_choice(f"option of {settings.generator}", option, inspect.signature(generator).parameters)
     n_rows = sum(count for key in ("n_rows", "discard") if isinstance(count := options.get(key), int))

@@ -21,7 +21,8 @@ _SMALLER_SPLITS = ([0.7, 0.15, 0.15], [0.8, 0.1, 0.1], [0.9, 0.05, 0.05], [0.95,
 
 def _with_notes(panel: Panel, run: RunSettings) -> Panel:
     settings = run.data
-    if missing := int(np.isnan(panel.values[panel.is_past]).sum()):
+    missing = int(np.isnan(panel.values[panel.is_past]).sum())
+    if missing:
         left = int(np.isnan(panel.filled(settings.max_gap)[panel.is_past]).sum())
         filled = f" As inputs, {missing - left:,} were filled with the value before (data.max_gap={settings.max_gap})."
         filled *= not run.model.reads_raw_windows(settings)
@@ -45,7 +46,8 @@ def _warn_of_late_words(problem: Problem) -> None:
 
 
 def _check_size(problem: Problem, model: ModelSettings, limits: Limits) -> None:
-    window, panel = problem.window, problem.panel
+    window = problem.window
+    panel = problem.panel
     if not model.gathers_batches:
         limits.check(problem.all_inputs)
     n_tested = len(window.spaced_inputs(model.tested_lags) if model.tested_lags else window.inputs)
@@ -55,8 +57,10 @@ def _check_size(problem: Problem, model: ModelSettings, limits: Limits) -> None:
 
 
 def _check_raw_size(problem: Problem) -> None:
-    panel, n_steps = problem.panel, len(problem.steps)
-    if (longest := int(np.add.reduceat(panel.observed, panel.starts, dtype=int).max())) < LEAST_HISTORY:
+    panel = problem.panel
+    n_steps = len(problem.steps)
+    longest = int(np.add.reduceat(panel.observed, panel.starts, dtype=int).max())
+    if longest < LEAST_HISTORY:
         where = (
             panel.source if panel.n_series == 1 else f"the longest of the {panel.n_series:,} series of {panel.source}"
         )
@@ -91,18 +95,21 @@ def prepare(settings: RunSettings, panel: Panel, split: Split | None = None) -> 
     Returns:
         The settings with the model's defaults filled in, and the problem.
     """
-    data, model = settings.data, settings.model
+    data = settings.data
+    model = settings.model
     settings.limits.check(*model.counts())
     may_resplit = split is None and data.split == _USUAL_SPLIT
     if split is None:
-        panel, split = _with_notes(panel, settings), Split.of(data.split, panel)
+        split = Split.of(data.split, panel)
+    panel = _with_notes(panel, settings)
     problem = Problem(panel, data, model.data_defaults, split, settings.limits)
     if model.reads_raw_windows(data):
         _check_raw_size(problem)
     else:
         problem = _with_enough_rows(problem, model, may_resplit)
     _ = problem.error_unit
-    if not (refit := model.refits if settings.refit is None else settings.refit):
+    refit = model.refits if settings.refit is None else settings.refit
+    if not refit:
         _warn_of_late_words(problem)
     data = data.changed(split=problem.settings.split)
     if not model.chooses_inputs:

@@ -49,7 +49,8 @@ class Problem:
     @cached_property
     def window(self) -> Window:
         window = Window.of(self.settings, self.panel, self.defaults)
-        n_ticks, n_inputs = len(self.panel.values), len(window.inputs)
+        n_ticks = len(self.panel.values)
+        n_inputs = len(window.inputs)
         per_row = len(self.panel.columns) + len(window.calendar) + len(window.horizon)
         self.limits.check(
             Demand("horizon", window.horizon[-1], "steps ahead"),
@@ -61,7 +62,8 @@ class Problem:
     @property
     def all_inputs(self) -> Demand:
         """The memory that it takes to hold every sample at once."""
-        n_ticks, per_row = len(self.panel.values), len(self.window.inputs) + len(self.window.horizon)
+        n_ticks = len(self.panel.values)
+        per_row = len(self.window.inputs) + len(self.window.horizon)
         return Demand("cells", n_ticks * per_row, f"values ({n_ticks:,} rows of {per_row:,} inputs and steps)")
 
     @cached_property
@@ -81,7 +83,8 @@ class Problem:
 
     @cached_property
     def windows(self) -> Windows:
-        window, scales = self.window, self.series_scales
+        window = self.window
+        scales = self.series_scales
         return Windows(self.panel, window, self.settings.max_gap, scales.of_ticks(self.panel) if scales else None)
 
     @cached_property
@@ -91,9 +94,11 @@ class Problem:
         for part, size in zip(PARTS, self.split.sizes, strict=True):
             if size or part == "training":
                 check_enough(self.windows, part, len(origins[part]))
-        training, reached = origins["training"], np.zeros(len(self.window.horizon), dtype=bool)
+        training = origins["training"]
+        reached = np.zeros(len(self.window.horizon), dtype=bool)
         for chunk in self.windows.chunks(training):
-            if (reached := reached | ~np.isnan(self.actual(training[chunk])).all(0)).all():
+            reached = reached | ~np.isnan(self.actual(training[chunk])).all(0)
+            if reached.all():
                 break
         if not reached.all():
             check_enough(self.windows, "training", len(training), self.window.horizon[reached.argmin()])
@@ -107,7 +112,8 @@ class Problem:
     @cached_property
     def error_unit(self) -> float:
         """What reported errors are divided by. Nothing that is fitted depends on it."""
-        unit, target = float(self.settings.divide_by), self.panel.values[:, 0]
+        unit = float(self.settings.divide_by)
+        target = self.panel.values[:, 0]
         if self.settings.error_scale == "range":
             unit *= float(np.nanmax(target) - np.nanmin(target))
         if unit == 0:
@@ -146,7 +152,8 @@ class Problem:
 
         With ``reset``, it also restarts where the part begins.
         """
-        origins, last = self.origins[part], np.full(self.panel.n_series, -1)
+        origins = self.origins[part]
+        last = np.full(self.panel.n_series, -1)
         members = self.panel.members[origins]
         np.maximum.at(last, members, origins)
         ticks, restart = self.windows.sequence(last)

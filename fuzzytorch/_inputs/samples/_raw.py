@@ -15,7 +15,8 @@ from fuzzytorch._text import counted
 # A forecast from fewer values than this is made, but says too little about the model to be scored.
 LEAST_HISTORY = 8
 # Past these, scoring a table of many series would take longer than training, and say no more.
-_MOST_SCORED_ORIGINS, _MOST_SCORED_FORECASTS = 2**15, 2**19
+_MOST_SCORED_ORIGINS = 2**15
+_MOST_SCORED_FORECASTS = 2**19
 _LEAST_SERIES_TO_THIN = 20
 
 
@@ -34,8 +35,8 @@ class RawWindow(Window):
 
     def __str__(self) -> str:
         parts = [f"the target up to {self.reach:,} rows back"]
-        parts += [counted(self.n_features, "feature")] * bool(self.n_features)
-        parts += [counted(self.n_known, "column") + " known in advance"] * bool(self.n_known)
+        parts += [counted(self.n_features, "feature")] if self.n_features else []
+        parts += [counted(self.n_known, "column") + " known in advance"] if self.n_known else []
         return ", ".join([*parts, *self.calendar])
 
     @cached_property
@@ -66,7 +67,9 @@ class RawWindows(Windows):
     @cached_property
     def _calendar(self) -> tuple[np.ndarray, np.ndarray]:
         """The calendar at each tick, ``[cycles, ticks]``, and after each series' end, ``[cycles, series, steps]``."""
-        panel, cycles, steps = self.panel, self.window.calendar, np.arange(1, self.window.horizon[-1] + 1)
+        panel = self.panel
+        cycles = self.window.calendar
+        steps = np.arange(1, self.window.horizon[-1] + 1)
         codes, distinct = panel.distinct_stamps
         last, series = np.unique(codes[panel.offsets[1:] - 1], return_inverse=True)
         later = panel.clock.after(distinct[last.repeat(len(steps))], np.tile(steps, len(last)))
@@ -76,8 +79,11 @@ class RawWindows(Windows):
     @cached_property
     def _daylight_saving(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The offset from UTC in steps, at each tick and in the middle of a forecast from it. None if it is fixed."""
-        (codes, distinct), clock, horizon = self.panel.distinct_stamps, self.panel.clock, self.window.horizon
-        if (now := steps_ahead_of_utc(clock, distinct)) is None:
+        (codes, distinct) = self.panel.distinct_stamps
+        clock = self.panel.clock
+        horizon = self.window.horizon
+        now = steps_ahead_of_utc(clock, distinct)
+        if now is None:
             return None
         later = steps_ahead_of_utc(clock, clock.after(distinct, np.full(len(distinct), horizon[len(horizon) // 2])))
         return None if later is None or np.ptp(np.r_[now, later]) == 0 else (now[codes], later[codes])
@@ -86,7 +92,8 @@ class RawWindows(Windows):
         """Move past ticks so that a lag of a day has the target's local time of day. -1 marks a skipped hour."""
         if self._daylight_saving is None:
             return ticks
-        (ahead, at_the_targets), origins = self._daylight_saving, origins[:, None]
+        (ahead, at_the_targets) = self._daylight_saving
+        origins = origins[:, None]
         first = self.panel.starts[self.panel.members[origins]]
         at_the_inputs = ahead[ticks.clip(first, origins)]
         moved = ticks + at_the_targets[origins] - at_the_inputs
@@ -94,15 +101,19 @@ class RawWindows(Windows):
         return np.where(ticks > origins, ticks, np.where(exists, moved, -1))
 
     def inputs(self, origins: np.ndarray) -> np.ndarray:
-        panel, window, series = self.panel, self.window, self.panel.members[origins, None]
+        panel = self.panel
+        window = self.window
+        series = self.panel.members[origins, None]
         n_given = int(np.searchsorted(window.input_columns, len(panel.columns)))
-        ticks, stops = origins[:, None] - window.input_lags[:n_given], panel.offsets[series + 1]
+        ticks = origins[:, None] - window.input_lags[:n_given]
+        stops = panel.offsets[series + 1]
         ticks = self._in_local_time(ticks, origins)
         x = panel.values.take(ticks * len(panel.columns) + window.input_columns[:n_given], mode="clip")
         x[(ticks < panel.starts[series]) | (ticks >= stops)] = np.nan
         if not window.calendar:
             return x
-        (within, after_the_end), ticks = self._calendar, window.target_ticks(origins)
+        (within, after_the_end) = self._calendar
+        ticks = window.target_ticks(origins)
         beyond = after_the_end[:, series, np.maximum(ticks - stops, 0)]
         return np.hstack([x, *np.where(ticks < stops, within.take(ticks, axis=1, mode="clip"), beyond)])
 
@@ -153,7 +164,8 @@ def _thinned(origins: np.ndarray, panel: Panel, most: int) -> np.ndarray:
     """
     if len(origins) <= most or panel.n_series < _LEAST_SERIES_TO_THIN:
         return origins
-    members, stride = panel.members[origins], -(-len(origins) // most)
+    members = panel.members[origins]
+    stride = -(-len(origins) // most)
     counts = np.bincount(members)
     places = np.arange(len(origins)) - (counts.cumsum() - counts)[members]
     return origins[(places + members) % np.minimum(stride, counts[members]) == 0]

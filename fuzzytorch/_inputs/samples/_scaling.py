@@ -34,7 +34,8 @@ class _Moments:
 
     def shift_and_scale(self, scale_to: str | float) -> tuple[np.ndarray, np.ndarray]:
         """The shift and scale that standardise each column, or map it to [0, scale_to]. A constant is only shifted."""
-        (low, high), (counts, means, squares) = self.range, np.stack(self._pieces, 1)[:3]
+        (low, high) = self.range
+        (counts, means, squares) = np.stack(self._pieces, 1)[:3]
         varies = high > low
         if not isinstance(scale_to, str):
             return low, np.where(varies, (high - low) / scale_to, 1.0)
@@ -70,7 +71,8 @@ class Scaling:
 
         ``targets`` gives the unscaled targets of some origins, and ``training`` is the mask of the training ticks.
         """
-        window, moments = windows.window, (_Moments(), _Moments())
+        window = windows.window
+        moments = (_Moments(), _Moments())
         if windows.resizing:
             origins = some_of(origins, _MOST_PANEL_CELLS // len(window.inputs))
         for chunk in windows.chunks(origins):
@@ -84,7 +86,8 @@ class Scaling:
         if window.form == "changes":
             return cls(mean, scale, quantiles)
         # Every lag of a column, and the target's forecast, are on that column's one scale.
-        ticks, columns = np.flatnonzero(training), _Moments()
+        ticks = np.flatnonzero(training)
+        columns = _Moments()
         columns.add(windows.resized(windows.table[ticks], ticks, np.arange(windows.table.shape[1])))
         mean, scale = (one[[*window.input_columns, 0]] for one in columns.shift_and_scale(scale_to))
         # A known column's steps ahead reach beyond the training rows, and each has the scale of what it sees.

@@ -97,7 +97,8 @@ class SeriesScales:
         if (places < 0).any():
             unmeasured = (places < 0)[panel.members]
             so_far = self._resizing(*self._running_moments(panel.take(unmeasured)))
-            resizing.shift[unmeasured], resizing.stretch[unmeasured] = so_far.shift, so_far.stretch
+            resizing.shift[unmeasured] = so_far.shift
+            resizing.stretch[unmeasured] = so_far.stretch
         return resizing
 
     def _resizing(self, means: np.ndarray, spreads: np.ndarray) -> Resizing:

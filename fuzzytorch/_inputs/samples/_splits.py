@@ -64,7 +64,8 @@ def part_origins(
     """
     first, last = (_shifted(labels, step, panel, -1) for step in (horizon[0], horizon[-1]))
     if not panel.observed[panel.is_past].all():
-        scored, has_target = np.where(panel.observed, labels, -1), np.zeros(len(labels), dtype=bool)
+        scored = np.where(panel.observed, labels, -1)
+        has_target = np.zeros(len(labels), dtype=bool)
         for step in horizon:
             has_target |= _shifted(scored, step, panel, -1) == first
         usable = usable & has_target
@@ -80,16 +81,19 @@ def check_enough(windows: Windows, part: Part, n_samples: int, unreached_step: i
     """Raise ``TooFewRowsError`` if the part has too few samples, or if no sample has a target at some step."""
     if n_samples >= _LEAST_SAMPLES[part] and unreached_step is None:
         return
-    panel, window = windows.panel, windows.window
-    n_rows, gaps = int((panel.is_past & (panel.rows >= 0)).sum()), not panel.observed[panel.is_past].all()
-    rows = f"the {n_rows:,} of {panel.source}" + f", in {panel.n_series:,} series," * (panel.n_series > 1)
+    panel = windows.panel
+    window = windows.window
+    n_rows = int((panel.is_past & (panel.rows >= 0)).sum())
+    gaps = not panel.observed[panel.is_past].all()
+    rows = f"the {n_rows:,} of {panel.source}" + (f", in {panel.n_series:,} series," if panel.n_series > 1 else "")
     lack = (
         f"none has a target at step {unreached_step}"
         if unreached_step
         else f"at least {_LEAST_SAMPLES[part]} are needed"
     )
+    larger_gap = ", a larger data.max_gap" if gaps else ""
     raise TooFewRowsError(
         f"Too few rows: {rows} give {n_samples:,} {part} samples that look {window.reach} back and "
-        f"{window.horizon[-1]} ahead, and {lack}. Use more rows, fewer data.lags{', a larger data.max_gap' * gaps} "
+        f"{window.horizon[-1]} ahead, and {lack}. Use more rows, fewer data.lags{larger_gap} "
         "or a shorter data.horizon."
     )

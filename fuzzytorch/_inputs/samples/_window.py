@@ -54,7 +54,9 @@ class Window:
     @classmethod
     def of(cls, settings: SampleSettings, panel: Panel, defaults: DataDefaults) -> "Window":
         """Make the window that the settings describe. The model's ``defaults`` decide what they leave open."""
-        lags, n_features, longest = settings.lags, panel.n_features, int(panel.lengths.max())
+        lags = settings.lags
+        n_features = panel.n_features
+        longest = int(panel.lengths.max())
         if lags is None:
             # A short series still gets a whole season, if it holds three.
             season = min((steps for steps in seasons(panel.clock).values() if 3 * steps <= longest), default=1)
@@ -75,8 +77,8 @@ class Window:
 
     def __str__(self) -> str:
         parts = [f"{counted(len(self.lags), 'lag')} of the target as {self.form}"]
-        parts += [f"{len(self.feature_lags)} of each feature"] * bool(self.n_features)
-        parts += [counted(self.n_known, "column") + " known in advance"] * bool(self.n_known)
+        parts += [f"{len(self.feature_lags)} of each feature"] if self.n_features else []
+        parts += [counted(self.n_known, "column") + " known in advance"] if self.n_known else []
         return ", ".join(parts + [term for term in self.calendar if term in POSITIONS])
 
     @property
@@ -87,7 +89,8 @@ class Window:
     @cached_property
     def inputs(self) -> list[tuple[int, int]]:
         """For each input, its column of :meth:`table` and its lag, which is negative for a step ahead."""
-        lagged, given = 1 + self.n_features, 1 + self.n_features + self.n_known
+        lagged = 1 + self.n_features
+        given = 1 + self.n_features + self.n_known
         return [
             *((0, lag) for lag in self.lags),
             *((column, lag) for column in range(1, lagged) for lag in self.feature_lags),
@@ -116,7 +119,8 @@ class Window:
     @cached_property
     def references(self) -> np.ndarray:
         """For each input, the input that it is subtracted from; or itself, if it stays as it is."""
-        columns, itself = self.input_columns, np.arange(len(self.inputs))
+        columns = self.input_columns
+        itself = np.arange(len(self.inputs))
         is_change = (columns <= self.n_features) & (self.form == "changes")
         return np.where(is_change, np.searchsorted(columns, columns), itself)
 

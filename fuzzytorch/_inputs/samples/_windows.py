@@ -58,7 +58,9 @@ class Windows:
     @cached_property
     def has_inputs(self) -> np.ndarray:
         """Whether each tick has all its inputs within its series, and a target value for persistence to repeat."""
-        panel, window, present = self.panel, self.window, ~np.isnan(self.table)
+        panel = self.panel
+        window = self.window
+        present = ~np.isnan(self.table)
         usable = present[:, 0] & self._has_known_values & (panel.places >= window.reach - 1)
         complete = present.all(0)
         for column, lag in window.inputs:
@@ -75,18 +77,21 @@ class Windows:
         """``values [origins, n]`` of those ``columns`` of the table, in the typical series' units."""
         if self.resizing is None:
             return values
-        resizing, is_given = self.resizing[origins], columns < len(self.panel.columns)
+        resizing = self.resizing[origins]
+        is_given = columns < len(self.panel.columns)
         columns = columns * is_given
         return np.where(is_given, (values - resizing.shift[:, columns]) / resizing.stretch[:, columns], values)
 
     def read(self, origins: np.ndarray, inputs: slice) -> np.ndarray:
         """Read a slice of the inputs at each origin, before any change is taken."""
-        columns, lags = self.window.input_columns[inputs], self.window.input_lags[inputs]
+        columns = self.window.input_columns[inputs]
+        lags = self.window.input_lags[inputs]
         return self.resized(self.table[origins[:, None] - lags, columns], origins, columns)
 
     def inputs(self, origins: np.ndarray) -> np.ndarray:
         """``[origins, inputs]``, in the window's form."""
-        x, references = self.read(origins, slice(None)), self.window.references
+        x = self.read(origins, slice(None))
+        references = self.window.references
         return np.where(references == np.arange(len(references)), x, x[:, references] - x)
 
     def base(self, origins: np.ndarray) -> np.ndarray:
@@ -95,7 +100,8 @@ class Windows:
 
     def actual(self, origins: np.ndarray) -> np.ndarray:
         """The target at each step, in the user's units; NaN where it is missing or the series has ended."""
-        ticks, ends = self.window.target_ticks(origins), self.panel.ends[self.panel.members[origins], None]
+        ticks = self.window.target_ticks(origins)
+        ends = self.panel.ends[self.panel.members[origins], None]
         return np.where(ticks < ends, self.panel.values[np.minimum(ticks, ends - 1), 0], np.nan)
 
     def as_targets(self, values: np.ndarray, origins: np.ndarray) -> np.ndarray:

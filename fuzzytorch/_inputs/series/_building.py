@@ -48,12 +48,15 @@ class _Columns:
 
 
 def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
-    table, settings, provenance = long.table, long.columns, long.provenance
+    table = long.table
+    settings = long.columns
+    provenance = long.provenance
     names: dict[str, str] = {}
     for name in [*as_list(settings.target), *settings.features]:
         names.setdefault(find_column(table, name, provenance), name)
     known = {find_column(table, name, provenance): name for name in settings.known}
-    if shared := known.keys() & names.keys():
+    shared = known.keys() & names.keys()
+    if shared:
         raise InputError(f'"{shared.pop()}" is in data.known, so it cannot also be the target or a feature.')
     ids = [find_column(table, name, provenance) for name in settings.id_columns]
     if settings.time is not None:
@@ -80,16 +83,20 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
 
     A column of words is held as codes. The second result gives the words that the codes of each such column stand for.
     """
-    table, settings, provenance = long.table, long.columns, long.provenance
+    table = long.table
+    settings = long.columns
+    provenance = long.provenance
     recent = dict(zip(like.columns, like.values.T, strict=True)) if like else {}
-    columns, words = [], {}
+    columns = []
+    words = {}
     for place, (one, name) in enumerate(chosen.values.items()):
         if name in like.words if like else place and holds_words(table[one], settings.na_values):
             values, words[name] = word_codes(table[one], list(settings.na_values))
         else:
             values = column_values(table[one], settings.na_values, settings.decimal, provenance, recent.get(name))
         columns.append(values)
-    n_rows, names = len(table), list(chosen.values.values())
+    n_rows = len(table)
+    names = list(chosen.values.values())
     panel = Panel(
         provenance.source,
         names,
@@ -135,7 +142,8 @@ def _with_derived_columns(
 
 
 def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | None) -> tuple[DataSettings, Panel]:
-    provenance, frame = Provenance.of(table), as_frame(table)
+    provenance = Provenance.of(table)
+    frame = as_frame(table)
     if frame.empty:
         raise InputError(f"{provenance.source} has no rows.")
     if like is None:
@@ -173,7 +181,8 @@ def read_panel(table: Any, data: DataSettings, limits: Limits) -> tuple[DataSett
         The settings with what was detected filled in, such as the target and the ids, and the panel.
     """
     if isinstance(table, str | os.PathLike):
-        data, table = data.changed(path=os.fspath(table)), None
+        data = data.changed(path=os.fspath(table))
+        table = None
     elif table is not None:
         data = data.changed(path=None, published=None, generator=None)
     data, panel = _read(load_table(data, limits) if table is None else table, data, None, limits)

@@ -28,10 +28,12 @@ def seasons(clock: Clock) -> dict[str, int]:
 
     A cycle with fewer than two steps is left out.
     """
-    if (step := clock.days_per_step) is None:
+    step = clock.days_per_step
+    if step is None:
         return {}
     found = {cycle: round(days / step) for cycle, (_, days, _) in _CYCLES.items()}
-    if weekly := clock.weekly:
+    weekly = clock.weekly
+    if weekly:
         # Where the days differ in length, the commonest length counts.
         found["hour"] = int(np.bincount(weekly.counts[weekly.open_days]).argmax())
         found["year"] -= round(weekly.closed_days_per_year * found["hour"])
@@ -43,9 +45,11 @@ def opening_seasons(clock: Clock) -> tuple[tuple[int, ...], int] | None:
 
     The day is left out if some days are shorter than others. Any other clock gives None.
     """
-    if not (weekly := clock.weekly) or weekly.counts.sum() == 1:
+    weekly = clock.weekly
+    if not weekly or weekly.counts.sum() == 1:
         return None
-    steps, equal_days = seasons(clock), np.ptp(weekly.counts[weekly.open_days]) == 0
+    steps = seasons(clock)
+    equal_days = np.ptp(weekly.counts[weekly.open_days]) == 0
     cycles = ("hour", "weekday") if equal_days else ("weekday",)
     return tuple(sorted({steps[cycle] for cycle in cycles if cycle in steps})), steps["year"]
 
@@ -66,7 +70,8 @@ def calendar_terms(cycles: list[str], clock: Clock) -> tuple[str, ...]:
     terms: list[str] = []
     for cycle in dict.fromkeys(cycles):
         position, _, waves = _CYCLES[check_choice("data.calendar", cycle, _CYCLES)]
-        if (steps := seasons(clock).get(cycle)) is None:
+        steps = seasons(clock).get(cycle)
+        if steps is None:
             raise InputError(f"data.calendar={cycle} needs time stamps that come at least twice in that cycle.")
         terms.append(position)
         if cycle == "weekday":

@@ -34,7 +34,9 @@ class Clock:
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Clock":
         """Rebuild a clock from what ``dataclasses.asdict`` gave in this or any earlier release."""
-        unit, count, schedule = plain["unit"], plain["count"], plain.get("schedule")
+        unit = plain["unit"]
+        count = plain["count"]
+        schedule = plain.get("schedule")
         if unit == "weekday":
             return cls("day", 1, BUSINESS_DAYS)
         if schedule and "days" in schedule:
@@ -47,7 +49,8 @@ class Clock:
             return f"{self.count:g}"
         if self.schedule == BUSINESS_DAYS:
             return "weekday"
-        count, unit = self.count, self.unit.replace("_", " ")
+        count = self.count
+        unit = self.unit.replace("_", " ")
         if unit == "second":
             size, unit = next(
                 pair for pair in ((3600, "hour"), (60, "minute"), (None, unit)) if not pair[0] or count % pair[0] == 0
@@ -91,7 +94,8 @@ class Clock:
         if self.unit == "second":
             exact = stamps if float(self.count).is_integer() else stamps.as_unit("ns")
             return exact + pd.to_timedelta(self.count * steps, unit="s").as_unit(exact.unit)
-        local, units = local_times(stamps), (self.count * steps).astype(np.int64)
+        local = local_times(stamps)
+        units = (self.count * steps).astype(np.int64)
         days = local.astype("datetime64[D]")
         if self.unit == "day":
             later = days + units

@@ -20,7 +20,8 @@ from fuzzytorch._inputs.series._zones import local_times
 
 # A day or an hour counts as closed if it has less than the first share of the usual number of rows, provided that this
 # leaves at most the second share of all rows outside the schedule.
-_SELDOM, _MOST_OUTSIDE = 0.25, 0.02
+_SELDOM = 0.25
+_MOST_OUTSIDE = 0.02
 # A schedule is accepted only if the probability that an open day or hour has no row by chance is below this.
 _CHANCE = 0.02
 
@@ -94,7 +95,8 @@ def _opening_days(days: np.ndarray, strict: bool) -> str:
 def _opening_hours(local: np.ndarray, step: float, strict: bool) -> WeeklySchedule | None:
     """Find the opening hours, if any. Each weekday gets its own if there are enough weeks to show them."""
     days, seconds = days_and_seconds(local)
-    (dates, day_numbers), (times, slots) = np.unique(days, return_inverse=True), np.unique(seconds, return_inverse=True)
+    (dates, day_numbers) = np.unique(days, return_inverse=True)
+    (times, slots) = np.unique(seconds, return_inverse=True)
     if len(dates) < 3 or 2 * len(times) > len(local):
         return None
     is_open = np.array(list(_opening_days(dates, strict))) == "1"
@@ -118,7 +120,8 @@ def _opening_hours(local: np.ndarray, step: float, strict: bool) -> WeeklySchedu
 def _month_day(days: np.ndarray, closed: tuple[int, ...]) -> MonthDay | None:
     """The simplest rule that gives the most of these days, each in a month of its own."""
     months = days.astype("datetime64[M]")
-    first, following = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]")
+    first = months.astype("datetime64[D]")
+    following = (months + 1).astype("datetime64[D]")
     weekday = _weekmask_of(int(_commonest(weekday_of(days))))
     rules = []
     for weekmask in (EVERY_DAY, MONDAY_TO_FRIDAY, weekday):

@@ -14,10 +14,13 @@ from fuzzytorch._text import counted
 
 def _check_one_spacing(panel: Panel, elapsed: np.ndarray) -> None:
     """Refuse a series that keeps a finer spacing than the clock's, or a steady coarser one."""
-    steps, n_steps, later = panel.changes(elapsed), panel.lengths - 1, panel.places > 0
+    steps = panel.changes(elapsed)
+    n_steps = panel.lengths - 1
+    later = panel.places > 0
     finer = panel.count(later & (steps < 0.9)) > np.maximum(1, n_steps / 4)
     steady = (panel.places > 1) & (steps > 1.5) & (np.abs(panel.changes(steps)) < 0.15 * steps)
-    if (differs := finer | ((n_steps > 4) & (panel.count(steady) == n_steps - 1))).any():
+    differs = finer | ((n_steps > 4) & (panel.count(steady) == n_steps - 1))
+    if differs.any():
         series = int(differs.argmax())
         raise InputError(
             f"The series of one table must keep one spacing. It has a row every {panel.clock}, but "
@@ -31,8 +34,10 @@ def with_empty_ticks(panel: Panel, n_added: np.ndarray) -> Panel:
     earlier = np.repeat(np.arange(len(n_added)), n_added + 1)
     ticks = (n_added + 1).cumsum() - n_added - 1
     beyond = np.arange(len(earlier)) - ticks[earlier]
-    values, rows = np.full((len(earlier), len(panel.columns)), np.nan), np.full(len(earlier), -1)
-    values[ticks], rows[ticks] = panel.values, panel.rows
+    values = np.full((len(earlier), len(panel.columns)), np.nan)
+    rows = np.full(len(earlier), -1)
+    values[ticks] = panel.values
+    rows[ticks] = panel.rows
     absent = beyond > 0
     stamps = panel.stamps.append(panel.clock.after(panel.stamps[earlier[absent]], beyond[absent]))
     order = np.where(absent, len(ticks) + absent.cumsum() - 1, earlier)
@@ -56,7 +61,8 @@ def _has_weekly_pattern(panel: Panel) -> bool:
 
 def _should_ignore_absent_rows(panel: Panel, positions: np.ndarray) -> bool:
     """For ``missing_rows=auto``: whether to count each row as one step, and not leave gaps for the absent ones."""
-    if (weekly := panel.clock.weekly) and weekly.daily and weekly.weekmask == MONDAY_TO_FRIDAY:
+    weekly = panel.clock.weekly
+    if weekly and weekly.daily and weekly.weekmask == MONDAY_TO_FRIDAY:
         # A price goes on after a holiday from where it was, so the holiday can be ignored. Sales with a weekly pattern
         # need the gap, so that each Tuesday stays five rows after the last.
         return not _has_weekly_pattern(panel)
@@ -82,7 +88,8 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
     """
     positions = _positions(panel)
     if missing_rows == "auto" and _should_ignore_absent_rows(panel, positions):
-        missing_rows, panel = "ignore", replace(panel, skips_absent=panel.clock.weekly is not None)
+        missing_rows = "ignore"
+        panel = replace(panel, skips_absent=panel.clock.weekly is not None)
     if panel.clock.weekly and (outside := positions % 1 != 0).any() and missing_rows != "ignore":
         if outside.all():
             raise InputError(f"{panel.source} has no row that is one of those every {panel.clock}.")
@@ -91,7 +98,8 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
             f"{panel.stamps[int(outside.argmax())]}. To keep every row as one step, set data.missing_rows=ignore."
         ).take(~outside)
         positions = positions[~outside]
-    elapsed, later = positions - positions[panel.starts].repeat(panel.lengths), panel.places > 0
+    elapsed = positions - positions[panel.starts].repeat(panel.lengths)
+    later = panel.places > 0
     if missing_rows != "zero" and np.array_equal(elapsed, panel.places):
         return panel
     if panel.n_series > 1 and missing_rows != "zero":
@@ -100,7 +108,8 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
         elapsed = np.ceil(positions)
     steps = panel.changes(elapsed.round())
     between = (np.abs(elapsed - elapsed.round()) >= 0.1) | (later & (steps < 1) & (panel.clock.weekly is None))
-    if (uneven := panel.count(between) > 0).any():
+    uneven = panel.count(between) > 0
+    if uneven.any():
         panel = panel.noting(
             f"The stamps are unevenly spaced. Each row counts as one step of {panel.clock}. To put them on even steps, "
             "set data.resample=hour or day, with data.duplicates=sum or mean.",
@@ -113,12 +122,14 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
         n_absent[panel.ends - 1] = np.where(uneven, 0, np.maximum(since, 0))
     if not n_absent.any():
         return panel
-    lacking, before = np.add.reduceat(n_absent, panel.starts) > 0, panel.stamps[int((n_absent > 0).argmax())]
+    lacking = np.add.reduceat(n_absent, panel.starts) > 0
+    before = panel.stamps[int((n_absent > 0).argmax())]
     found = f"{n_absent.sum():,.0f} rows are absent from the time axis, the first after {before}."
     # Sales or visits that come near 0 but never reach it suggest that the rows with 0 were left out.
-    targets, many = panel.values[panel.observed, 0], n_absent.sum() > 0.05 * len(n_absent)
+    targets = panel.values[panel.observed, 0]
+    many = n_absent.sum() > 0.05 * len(n_absent)
     never_zero = bool(many and len(targets) and 0 < targets.min() <= max(1, targets.mean() / 3))
-    hint = " If nothing happened at those times, set data.missing_rows=zero." * never_zero
+    hint = " If nothing happened at those times, set data.missing_rows=zero." if never_zero else ""
     if missing_rows == "ignore":
         note = f"{found} Each row counts as one step (data.missing_rows).{hint}"
         return replace(panel, skips_absent=True).noting(note, lacking)

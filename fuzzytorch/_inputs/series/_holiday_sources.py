@@ -37,7 +37,8 @@ def _days(dates: Any, what: str) -> np.ndarray:
 
 def _events_in_file(path: str) -> dict[str, list[str]]:
     """Read events from a file with a column of dates, and optionally one of last days and one of names."""
-    table, source = read_table(path), Path(path).name
+    table = read_table(path)
+    source = Path(path).name
     dated = [column for _, column in table.items() if is_dated(column)]
     if not dated:
         raise InputError(f"{source} has no column of dates, which data.holidays needs.")
@@ -63,7 +64,7 @@ def with_files_read(sources: list[HolidaySource]) -> list[HolidaySource]:
             found.append(source)
         elif source not in dates:
             found.append(_events_in_file(source))
-    return found + [{_UNNAMED: dates}] * bool(dates)
+    return found + ([{_UNNAMED: dates}] if dates else [])
 
 
 def _official_holidays(code: str, years: range) -> tuple[Events, bool]:
@@ -72,7 +73,8 @@ def _official_holidays(code: str, years: range) -> tuple[Events, bool]:
     from holidays.registry import EntityLoader
 
     place, _, region = code.replace("_", "-").partition("-")
-    countries, markets = [*EntityLoader.get_country_codes()], [*EntityLoader.get_financial_codes()]
+    countries = [*EntityLoader.get_country_codes()]
+    markets = [*EntityLoader.get_financial_codes()]
     if place.upper() not in countries + markets:
         hint = suggestion(place, countries + markets)
         raise InputError(

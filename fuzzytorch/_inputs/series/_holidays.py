@@ -14,18 +14,22 @@ from fuzzytorch._inputs.series._zones import local_times
 ANY_HOLIDAY = "holiday"
 # An event gets an input of its own once it has happened this often, and inputs for the days around it once it has
 # happened this often. Only the commonest names get any.
-_TIMES_FOR_A_NAME, _TIMES_FOR_NEIGHBOURS, _MOST_NAMES = 2, 5, 20
+_TIMES_FOR_A_NAME = 2
+_TIMES_FOR_NEIGHBOURS = 5
+_MOST_NAMES = 20
 
 
 def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
     """For each stamp, the four days that bound the previous step, its own step and the next step."""
     days = local_times(stamps).astype("datetime64[D]")
     if clock.unit.startswith("month") and clock.count >= 1:
-        months, count = days.astype("datetime64[M]"), int(clock.count)
+        months = days.astype("datetime64[M]")
+        count = int(clock.count)
         # A quarter that is stamped with its last month began two months earlier.
         months = months - months.astype(np.int64) % count
         return [(months + count * steps).astype("datetime64[D]") for steps in (-1, 0, 1, 2)]
-    if (weekly := clock.weekly) and len(weekly.open_days) > 1:
+    weekly = clock.weekly
+    if weekly and len(weekly.open_days) > 1:
         # Friday is the day before a Monday's holiday where nothing happens between them.
         before = np.busday_offset(days, -1, "forward", weekly.weekmask)
         return [before, days, days + 1, np.busday_offset(days, 1, "backward", weekly.weekmask) + 1]
@@ -55,7 +59,8 @@ def with_holidays(panel: Panel, events: Events, like: Panel | None) -> Panel:
     else:
         is_past = np.zeros(len(distinct), dtype=bool)
         is_past[codes[panel.observed]] = True
-        first, last = bounds[1][is_past].min(), bounds[2][is_past].max()
+        first = bounds[1][is_past].min()
+        last = bounds[2][is_past].max()
         times = Counter({name: int(((first <= days) & (days < last)).sum()) for name, days in events.items()})
         named = [name for name, count in times.most_common(_MOST_NAMES) if count >= _TIMES_FOR_A_NAME]
         # Where there is one kind of event, it goes by its own name.
@@ -68,7 +73,7 @@ def with_holidays(panel: Panel, events: Events, like: Panel | None) -> Panel:
     names = [holiday_name(*one, panel.clock) for one in chosen]
     names = [f"{name} (holidays)" if name in panel.columns else name for name in names]
     if not like:
-        listed = ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+        listed = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
         panel = panel.noting(f"Inputs from data.holidays: {listed or 'none, since no day sets some rows apart'}.")
     return replace(
         panel,

@@ -26,7 +26,8 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
 
     Empty parts are left out of a name, or written as ``-`` where the name would otherwise be ambiguous.
     """
-    parts, members = [labels_of(column) for column in columns], np.zeros(len(columns[0]), dtype=np.int64)
+    parts = [labels_of(column) for column in columns]
+    members = np.zeros(len(columns[0]), dtype=np.int64)
     for codes, labels in parts:
         members = pd.factorize(members * (len(labels) + 1) + codes + 1)[0]
     first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(members), prepend=-1))
@@ -36,9 +37,11 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
         return pd.Series(sum(pieces, np.array("", dtype=object))).str.removesuffix(_BETWEEN)
 
     names = joined("")
-    if (unclear := names.duplicated(keep=False) | (names == "")).any():
+    unclear = names.duplicated(keep=False) | (names == "")
+    if unclear.any():
         names = names.mask(unclear, joined(f"-{_BETWEEN}"))
-    if (same := names.duplicated()).any():
+    same = names.duplicated()
+    if same.any():
         raise InputError(f'Two series of {source} would both be called "{names[same].iloc[0]}". Rename one.')
     return members, names.to_numpy(dtype=object)
 

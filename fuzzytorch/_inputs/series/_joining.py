@@ -25,7 +25,8 @@ def _first_number(old: np.ndarray, old_start: int, new: np.ndarray) -> int:
     New rows follow the ``old`` ones, unless their values show that they are the same table with rows added, or that
     they end where the old ones do.
     """
-    old_end, n_last = old_start + len(old), min(len(old), len(new))
+    old_end = old_start + len(old)
+    n_last = min(len(old), len(new))
     if np.array_equal(new[old_start:old_end], old, equal_nan=True):
         return 0
     ends_alike = n_last >= _LEAST_OVERLAP and np.array_equal(new[-n_last:], old[-n_last:], equal_nan=True)
@@ -68,7 +69,8 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
     is_new_series = places < 0
     is_used = is_new_series | (new.stamps[new.ends - 1] >= old.stamps[old.ends - 1][places])
     continuing = np.flatnonzero(is_used & ~is_new_series)
-    continued, firsts = places[continuing], new.stamps[new.starts[continuing]]
+    continued = places[continuing]
+    firsts = new.stamps[new.starts[continuing]]
 
     gaps = _absent_between(old.stamps[old.offsets[continued + 1] - 1], firsts, old)
     successor = np.full(old.n_series, -1)
@@ -87,7 +89,8 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
     absent = np.full((len(gap_members), len(old.columns)), np.nan)
     earlier = old.values.copy()
     if absent_is_zero:
-        absent[:, 0], absent[:, 1:] = 0.0, old.filled(None)[old.offsets[gap_members + 1] - 1, 1:]
+        absent[:, 0] = 0.0
+        absent[:, 1:] = old.filled(None)[old.offsets[gap_members + 1] - 1, 1:]
         # Ticks that were kept for the future's known values have passed without a row too.
         earlier[~old.is_past & (successor[old.members] >= 0), 0] = 0.0
     n_ahead = np.r_[old.offsets[1:] - old.ends, np.zeros(is_new_series.sum(), dtype=int)]

@@ -126,7 +126,8 @@ def _times_across(table: pd.DataFrame, source: str) -> tuple[dict[str, object], 
     if len(across) > 2:
         return across, [None]
     for name, column in down.items():
-        if all(numbers := [month_number(cell) for cell in column.drop_duplicates().head(13)]) and len(numbers) > 3:
+        numbers = [month_number(cell) for cell in column.drop_duplicates().head(13)]
+        if all(numbers) and len(numbers) > 3:
             _check_calendar_order(numbers, source)
             return {**years}, [None, name]
     return None if dated else ({**years}, [None])
@@ -151,9 +152,11 @@ def _from_times_across(
     target = settings.target
     if settings.time is False or isinstance(target, list) or (target is not None and matching(table, target)):
         return None
-    if (found := _times_across(table, provenance.source)) is None:
+    found = _times_across(table, provenance.source)
+    if found is None:
         return None
-    (across, times), chosen = found, np.arange(len(table))
+    (across, times) = found
+    chosen = np.arange(len(table))
     down = [name for name in times if name]
     labels = table.drop(columns=[*across, *down])
     # A target that labels some of the rows picks those. Any other is just what the values are called.
@@ -174,11 +177,9 @@ def _from_times_across(
     long, provenance, rows = _stacked(table, provenance, [*across], label, [*across.values()], value)
     if len(chosen) < len(table) and provenance.lines is not None:
         kept = np.isin(rows, chosen)
-        long, provenance, rows = (
-            long[kept].reset_index(drop=True),
-            replace(provenance, lines=provenance.lines[kept]),
-            rows[kept],
-        )
+        long = long[kept].reset_index(drop=True)
+        provenance = replace(provenance, lines=provenance.lines[kept])
+        rows = rows[kept]
     columns = settings.changed(target=value, time=[name or label for name in times])
     return settings.changed(target=value), LongTable(long, columns, provenance, rows)
 
@@ -193,7 +194,8 @@ def _from_several_targets(table: pd.DataFrame, settings: S, provenance: Provenan
         targets = {
             name: name for name in numeric_columns(table, [*others, *times], settings.na_values, provenance.source)
         }
-    if shared := targets.keys() & others:
+    shared = targets.keys() & others
+    if shared:
         raise InputError(f'"{shared.pop()}" is one of several targets, so no other data setting can name it.')
     numbers = {
         name: column_values(table[name], settings.na_values, settings.decimal, provenance, None) for name in targets
@@ -201,7 +203,8 @@ def _from_several_targets(table: pd.DataFrame, settings: S, provenance: Provenan
     provenance.notes.append(
         f"The {counted(len(targets), 'target')} are series of one model, each named in the column id."
     )
-    label, value = _unused_name("series", table), _unused_name(_VALUE, table)
+    label = _unused_name("series", table)
+    value = _unused_name(_VALUE, table)
     provenance = replace(
         provenance, column_notes={key: notes for key, notes in provenance.column_notes.items() if key not in targets}
     )
@@ -217,9 +220,8 @@ def long_table(table: pd.DataFrame, settings: S, provenance: Provenance, find_id
     if isinstance(settings.target, list) and len(settings.target) == 1:
         settings = settings.changed(target=settings.target[0])
     wants_all = settings.target == ALL_TARGETS and not matching(table, ALL_TARGETS)
-    if found := _from_times_across(
-        table, settings.changed(target=None) if wants_all else settings, provenance, find_ids
-    ):
+    found = _from_times_across(table, settings.changed(target=None) if wants_all else settings, provenance, find_ids)
+    if found:
         return found
     if wants_all or isinstance(settings.target, list):
         return _from_several_targets(table, settings, provenance)

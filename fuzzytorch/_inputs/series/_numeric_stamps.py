@@ -30,7 +30,9 @@ def _in_months(years: np.ndarray) -> bool:
 
 def elapsed_time_format(column: pd.Series) -> str | None:
     """Guess which of ``NUMERIC_FORMATS`` the numbers are in, from their size, their steps and the column's name."""
-    low, high, name = float(column.min()), float(column.max()), folded(column.name)
+    low = float(column.min())
+    high = float(column.max())
+    name = folded(column.name)
     if any(3e8 * ticks <= low <= high < 4e9 * ticks for ticks in _TICKS_PER_SECOND):
         return "unix"
     if low >= 10_000 and high < 80_000:
@@ -50,7 +52,8 @@ def elapsed_time_format(column: pd.Series) -> str | None:
 def _from_decimal_years(numbers: np.ndarray) -> np.ndarray:
     """Round decimal years to months, days or minutes, by their spacing. A stamp may mark the start or the middle."""
     if _in_months(numbers):
-        months, count = np.floor((numbers - 1970) * 12 + 0.2).astype(np.int64), round(12 / _per_year(numbers))
+        months = np.floor((numbers - 1970) * 12 + 0.2).astype(np.int64)
+        count = round(12 / _per_year(numbers))
         return (months - months % count).astype("datetime64[M]")
     years = (np.floor(numbers) - 1970).astype(np.int64).astype("datetime64[Y]")
     first = years.astype("datetime64[D]")

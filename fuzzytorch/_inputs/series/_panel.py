@@ -169,7 +169,8 @@ class Panel:
 
     def take(self, ticks: np.ndarray) -> "Panel":
         """Keep the ticks of a mask, or of indices that are grouped by series. A series left without any is dropped."""
-        members, ahead = self.members[ticks], ~self.is_past[ticks]
+        members = self.members[ticks]
+        ahead = ~self.is_past[ticks]
         counts = np.bincount(members, minlength=self.n_series)
         kept = counts > 0
         return replace(
@@ -192,7 +193,7 @@ class Panel:
     def noting(self, note: str, series: np.ndarray | None = None) -> "Panel":
         """A copy with one more note. If ``series`` is a mask, the note names the series that it is about."""
         if series is not None and self.names is not None:
-            others = f" and {counted(int(series.sum()) - 1, 'other')}" * (int(series.sum()) > 1)
+            others = f" and {counted(int(series.sum()) - 1, 'other')}" if int(series.sum()) > 1 else ""
             note = f'Series "{self.names[series.argmax()]}"{others}: {note}'
         return replace(self, notes=(*self.notes, note))
 

@@ -33,7 +33,8 @@ def _periods(stamps: pd.DatetimeIndex, step: str) -> tuple[pd.DatetimeIndex, Clo
     local = pd.DatetimeIndex(local_times(stamps))
     try:
         if parts and alias in ("s", "min", "h", "D") and not parts[3]:
-            starts = local.floor(length := pd.Timedelta(f"{count}{alias}"))
+            length = pd.Timedelta(f"{count}{alias}")
+            starts = local.floor(length)
             if alias == "D":
                 return in_zone(starts.to_numpy(), stamps.tz), Clock("day", count)
             # An hour that daylight saving repeats stays two hours.
@@ -61,12 +62,13 @@ def _partial_periods(stamps: pd.DatetimeIndex, starts: pd.DatetimeIndex, clock: 
         return []
     periods = pd.DatetimeIndex(spans.index)
     ends = pd.DatetimeIndex(clock.after(periods, np.ones(len(periods), int)))
-    late_start, early_end = periods - pd.DatetimeIndex(spans["min"]), ends - pd.DatetimeIndex(spans["max"])
+    late_start = periods - pd.DatetimeIndex(spans["min"])
+    early_end = ends - pd.DatetimeIndex(spans["max"])
     found = []
     for end, time in ((0, late_start), (-1, early_end)):
         uncovered = np.abs(time.total_seconds().to_numpy())
         low, high = np.quantile(uncovered[1:-1], [0.1, 0.9])
-        found += [periods[end]] * bool(uncovered[end] > high + (high - low))
+        found += [periods[end]] if uncovered[end] > high + (high - low) else []
     return found
 
 
@@ -77,7 +79,8 @@ def resampled(panel: Panel, step: str, duplicates: str) -> Panel:
     codes, distinct = panel.distinct_stamps
     assert isinstance(distinct, pd.DatetimeIndex)
     starts, clock = _periods(distinct, step)
-    values, has_target = panel.values, np.bincount(codes[panel.observed], minlength=len(distinct)) > 0
+    values = panel.values
+    has_target = np.bincount(codes[panel.observed], minlength=len(distinct)) > 0
     partial = _partial_periods(distinct[has_target], starts[has_target], clock) if duplicates in ("sum", "mean") else []
     for start in partial:
         values = values.copy()
@@ -124,7 +127,8 @@ def without_repeats(
         )
     # A few repeats are a slip or the end of daylight saving. Many mean several series in one table, or events.
     allowed = {"error": 0, "auto": np.maximum(1, 0.05 * panel.lengths)}.get(duplicates, np.inf)
-    if (too_many := counts > allowed).any():
+    too_many = counts > allowed
+    if too_many.any():
         raise InputError(
             f"{found(too_many)} For several series in one table, name their columns as data.id. If the rows are "
             "events such as sales, add them up with data.duplicates=sum, and for a coarser step also set "

@@ -11,7 +11,8 @@ from typing import Literal
 import numpy as np
 
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-EVERY_DAY, MONDAY_TO_FRIDAY = "1111111", "1111100"
+EVERY_DAY = "1111111"
+MONDAY_TO_FRIDAY = "1111100"
 DAYS_PER_MONTH = 365.25 / 12
 _SECOND = np.timedelta64(1, "s")
 
@@ -66,8 +67,8 @@ class WeeklySchedule:
                 f"{self.times[day][end] // 3600:02.0f}:{self.times[day][end] // 60 % 60:02.0f}" for end in (0, -1)
             )
             alike.setdefault("" if self.daily else f" from {first} to {last}", []).append(day)
-        parts = (f"on {_days_in_words(days)}" * (len(days) < 7) + hours for hours, days in alike.items())
-        return ", ".join(parts).strip() + " except market holidays" * bool(self.closed)
+        parts = ((f"on {_days_in_words(days)}" if len(days) < 7 else "") + hours for hours, days in alike.items())
+        return ", ".join(parts).strip() + (" except market holidays" if self.closed else "")
 
     @property
     def open_days(self) -> list[int]:
@@ -105,9 +106,11 @@ class WeeklySchedule:
     def _places(self, local: np.ndarray, by_day: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latest tick that is not after each stamp, and whether the stamp is on it."""
         days, seconds = days_and_seconds(local)
-        weekdays, day_numbers = weekday_of(days), (days - days.min()).astype(np.int64)
+        weekdays = weekday_of(days)
+        day_numbers = (days - days.min()).astype(np.int64)
         in_week = 86_400.0 * weekdays + (0 if self.daily else seconds)
-        passed, is_open = np.searchsorted(self._slots, in_week, side="right"), by_day[day_numbers] > 0
+        passed = np.searchsorted(self._slots, in_week, side="right")
+        is_open = by_day[day_numbers] > 0
         today = (passed - (self.counts.cumsum() - self.counts)[weekdays]) * is_open
         return (by_day.cumsum() - by_day)[day_numbers] + today - 1, is_open & (self._slots[passed - 1] == in_week)
 
@@ -120,16 +123,19 @@ class WeeklySchedule:
 
     def positions(self, local: np.ndarray) -> np.ndarray:
         """Each stamp's tick. One outside the schedule lies halfway between two."""
-        days = (local := self._nearest(local)).astype("datetime64[D]")
+        local = self._nearest(local)
+        days = local.astype("datetime64[D]")
         ticks, on_tick = self._places(local, self._ticks_by_day(days.min(), int(np.ptp(days.astype(np.int64))) + 1))
         return ticks + 0.5 * ~on_tick
 
     def after(self, local: np.ndarray, steps: np.ndarray) -> np.ndarray:
-        days = (local := self._nearest(local)).astype("datetime64[D]")
+        local = self._nearest(local)
+        days = local.astype("datetime64[D]")
         # Each closed day can cost a week.
         n_weeks = int(steps.max()) // int(self.counts.sum()) + len(self.closed) + 2
         by_day = self._ticks_by_day(days.min(), int(np.ptp(days.astype(np.int64))) + 7 * n_weeks)
-        ticks, ends = self._places(local, by_day)[0] + steps, by_day.cumsum()
+        ticks = self._places(local, by_day)[0] + steps
+        ends = by_day.cumsum()
         day_numbers = np.searchsorted(ends, ticks, side="right")
         later = days.min() + day_numbers
         if self.daily:
@@ -158,7 +164,8 @@ class MonthDay:
         return f"the {place} {kind}{moved}"
 
     def in_months(self, months: np.ndarray, closed: tuple[int, ...] = ()) -> np.ndarray:
-        first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+        first = months.astype("datetime64[D]")
+        last = (months + 1).astype("datetime64[D]") - 1
         holidays = np.array(closed, "datetime64[D]")
         counted = np.busdaycalendar(self.weekmask, holidays if self.weekmask == MONDAY_TO_FRIDAY else [])
         if self.number > 0:

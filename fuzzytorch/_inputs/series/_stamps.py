@@ -38,7 +38,8 @@ def _digits(column: pd.Series) -> pd.Series:
 def numeric_format(column: pd.Series) -> str | None:
     """How a column of numbers spells times, as in 20240131 or ``unix``; None for a plain counter."""
     column = column.dropna()
-    low, high = float(column.min()), float(column.max())
+    low = float(column.min())
+    high = float(column.max())
     if not 1 <= low <= high < 2**63:
         return None
     whole = bool((column % 1 == 0).all())
@@ -50,17 +51,23 @@ def numeric_format(column: pd.Series) -> str | None:
 
 
 def _date_formats(date: str) -> list[str]:
-    if ordinal := re.fullmatch(r"\d{4}([-/ ])\d{3}", date):
+    ordinal = re.fullmatch(r"\d{4}([-/ ])\d{3}", date)
+    if ordinal:
         return [f"%Y{ordinal[1]}%j"]
-    if month := re.fullmatch(r"[A-Za-z]{3,9}([- ])(\d\d)?\d\d", date):
+    month = re.fullmatch(r"[A-Za-z]{3,9}([- ])(\d\d)?\d\d", date)
+    if month:
         return [f"{name}{month[1]}{'%Y' if month[2] else '%y'}" for name in ("%b", "%B")]
-    if named := re.fullmatch(r"\d\d?([- ]?)[A-Za-z]{3,9}\1(\d\d)?\d\d", date):
+    named = re.fullmatch(r"\d\d?([- ]?)[A-Za-z]{3,9}\1(\d\d)?\d\d", date)
+    if named:
         return [named[1].join(("%d", name, "%Y" if named[2] else "%y")) for name in ("%b", "%B")]
-    if month := re.fullmatch(r"\d\d?([-/.])\d{4}", date):
+    month = re.fullmatch(r"\d\d?([-/.])\d{4}", date)
+    if month:
         return [f"%m{month[1]}%Y"]
-    if month := re.fullmatch(r"\d{4}([-/M ])(\d\d?|[A-Za-z]{3,9})", date):
+    month = re.fullmatch(r"\d{4}([-/M ])(\d\d?|[A-Za-z]{3,9})", date)
+    if month:
         return [f"%Y{month[1]}{name}" for name in ("%m", "%b", "%B")]
-    if full := re.fullmatch(r"(\d\d?)([-/.])\d\d?\2(\d\d)?\d\d", date):
+    full = re.fullmatch(r"(\d\d?)([-/.])\d\d?\2(\d\d)?\d\d", date)
+    if full:
         year = "%Y" if full[3] else "%y"
         orders = [("%m", "%d", year), ("%d", "%m", year)]
         orders += [("%y", "%m", "%d")] if not full[3] and len(full[1]) == 2 and full[2] != "." else []
@@ -77,7 +84,8 @@ def formats(text: pd.Series) -> list[str]:
     for stamp in text.head(20):
         if re.match(r"\d{4}-\d\d(-\d\d|$)", stamp) and not re.search("[AaPp][Mm]$", stamp):
             return ["ISO8601"]
-        if parts := re.fullmatch(rf"(.+?)(T|,? +)({CLOCK})(?:( ?)(Z|[+-][\d:]+))?", stamp):
+        parts = re.fullmatch(rf"(.+?)(T|,? +)({CLOCK})(?:( ?)(Z|[+-][\d:]+))?", stamp)
+        if parts:
             half = re.search("( ?)[AaPp][Mm]", parts[3])
             clock = parts[2] + ("%I" if half else "%H") + ":%M" + ":%S" * (parts[3].count(":") - 1)
             clock += "".join(f"{mark}%f" for mark in ".," if mark in parts[3]) + (f"{half[1]}%p" if half else "")
@@ -180,8 +188,10 @@ def _choose_format(
     shortest = min((span for form, span in spans.items() if not form.startswith("%y")), default=None)
     first, *others = [form for form in forms if not form.startswith("%y") or shortest is None or spans[form] < shortest]
     for other in others:
-        if len(differing := np.flatnonzero(whole[other] != whole[first])):
-            stamp, row = text.iloc[differing[-1]], int((codes == differing[-1]).argmax())
+        differing = np.flatnonzero(whole[other] != whole[first])
+        if len(differing):
+            stamp = text.iloc[differing[-1]]
+            row = int((codes == differing[-1]).argmax())
             what = "the day or the month first" if not other.startswith("%y") else "the year first or last"
             raise InputError(
                 f'The dates in "{text.name}" of {provenance.source}, such as {stamp} on {provenance.where(row)}, '
@@ -200,7 +210,8 @@ def parse_stamps(
 
     The ``usual`` format, that of the data a model was fitted on, settles a column that reads in several ways.
     """
-    if (absent := ~np.isfinite(column.astype(float)) if column.dtype.kind == "f" else column.isna()).any():
+    absent = ~np.isfinite(column.astype(float)) if column.dtype.kind == "f" else column.isna()
+    if absent.any():
         row = int(np.flatnonzero(absent)[0])
         raise InputError(f'{provenance.source} has no time stamp in "{column.name}" on {provenance.where(row)}.')
     if isinstance(column.dtype, pd.PeriodDtype):
@@ -237,7 +248,8 @@ def parse_stamps(
             "data.time=false."
         )
     form = _choose_format(whole, text, codes, usual, provenance)
-    if ((zone := str(whole[form].tz)) == "UTC" or "/" in zone) and text.str.extract(_OFFSET)[0].nunique() > 1:
+    zone = str(whole[form].tz)
+    if (zone == "UTC" or "/" in zone) and text.str.extract(_OFFSET)[0].nunique() > 1:
         how = "so times are given in UTC" if zone == "UTC" else f"as it does in {zone}"
         provenance.notes.append(f'The offset from UTC changes within "{column.name}", {how} (data.timezone).')
     return whole[form][codes], form

@@ -24,7 +24,8 @@ def _is_strictly_ascending(panel: Panel) -> bool:
 def _in_time_order(panel: Panel) -> Panel:
     numbers = instants(panel.stamps)
     changes = panel.changes(numbers)
-    if not (falling := panel.count(changes < 0) > 0).any():
+    falling = panel.count(changes < 0) > 0
+    if not falling.any():
         return panel
     newest_first = falling & (panel.count(changes > 0) == 0)
     ties = np.where(newest_first[panel.members], -panel.places, panel.places)
@@ -47,7 +48,8 @@ def one_row_per_time(panel: Panel, settings: SeriesSettings, word_columns: list[
 
 def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, ...]) -> Clock:
     """Find the panel's clock. The spacing comes from the longest series, and the schedule usually from them all."""
-    sparse, longest = settings.missing_rows == "zero", panel.stamps_of(int(panel.lengths.argmax()))
+    sparse = settings.missing_rows == "zero"
+    longest = panel.stamps_of(int(panel.lengths.argmax()))
     even, is_steady = even_clock(panel.distinct_stamps[1].sort_values() if sparse else longest, sparse)
     if settings.resample:
         even, is_steady = panel.clock, is_steady and even == panel.clock
@@ -61,13 +63,15 @@ def _detected_clock(panel: Panel, settings: SeriesSettings, closed: tuple[int, .
 
 def _with_fitted_clock(panel: Panel, like: Panel, settings: SeriesSettings) -> Panel:
     """Give a newer panel the clock of the one that the model was fitted on, or refuse it if its stamps differ."""
-    expected, dated = like.clock, isinstance(panel.stamps, pd.DatetimeIndex)
+    expected = like.clock
+    dated = isinstance(panel.stamps, pd.DatetimeIndex)
     if panel.time_column is None or dated != (expected.unit != "number"):
         return panel.noting(
             f"The model was fitted on rows every {expected}. {panel.source} has no such stamps, so its interval "
             "could not be checked."
         )
-    stamps = panel.stamps_of(longest := int(panel.lengths.argmax()))
+    longest = int(panel.lengths.argmax())
+    stamps = panel.stamps_of(longest)
     if not follows_clock(expected, stamps, like.stamps, settings.missing_rows == "zero"):
         raise InputError(
             f"The model was fitted on rows every {expected}, and {panel.described(longest)} has one every "
@@ -81,7 +85,8 @@ def _up_to_the_last_target(panel: Panel) -> Panel:
     if panel.observed[panel.ends - 1].all():
         return panel
     target = panel.columns[0]
-    if (empty := panel.count(panel.observed) == 0).any():
+    empty = panel.count(panel.observed) == 0
+    if empty.any():
         if empty.all():
             raise InputError(f'The column "{target}" of {panel.source} is empty.')
         panel = panel.noting(f'There is no "{target}" in any row, so there is no forecast.', empty)

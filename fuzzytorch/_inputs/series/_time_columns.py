@@ -112,7 +112,8 @@ def _calendar_columns(free: dict[str, pd.Series], parts: dict[str, str]) -> list
     clocks = [name for name, column in free.items() if leading and _is_clock(column)][:1]
     days = [name for name, column in free.items() if len(leading) in (1, 2) and _counts_days_of_year(column)]
     # A day that is not said to be of the year may be that of a month, which another column names.
-    if days := [name for name in days if _part(name) != "day" or free[name].max() > 31]:
+    days = [name for name in days if _part(name) != "day" or free[name].max() > 31]
+    if days:
         return [leading[0], days[0], *(clocks or [parts[part] for part in _SECONDS if {part, "hour"} <= parts.keys()])]
     if len(leading) == 1:
         return next(([*leading, name] for name in free if _QUARTER.fullmatch(folded(name))), [])
@@ -145,7 +146,8 @@ def find_time_columns(
         timed = _sample(free[date]).str.contains(r"[1-9]\d?:|:0?[1-9]").any()
         # Beside one row a day, a time such as that of the peak or of sunrise is data.
         return [date] if not within_day or timed or free[date].is_unique else [date, *within_day]
-    if spelled_out := _calendar_columns(free, parts):
+    spelled_out = _calendar_columns(free, parts)
+    if spelled_out:
         return spelled_out
     # Each series has a count of its own, so only the first series is looked at.
     one = table.groupby(list(ids), sort=False, dropna=False).ngroup().to_numpy() == 0 if ids else slice(None)
@@ -227,11 +229,13 @@ def read_time(
     if len(columns) > 1 and numeric and first.dropna().between(1000, 9999).all():
         n_dated = 2 if _counts_days_of_year(columns[1]) else 3
         stamps: pd.Index = _from_calendar(columns[:n_dated], provenance)
-        form, within_day = None, columns[n_dated:]
+        form = None
+        within_day = columns[n_dated:]
     else:
         if numeric and _spells_months(first):
             first = first.map("{:07.4f}".format)
-        (stamps, form), within_day = parse_stamps(first, form, provenance, usual), columns[1:]
+        (stamps, form) = parse_stamps(first, form, provenance, usual)
+        within_day = columns[1:]
     if not within_day:
         return stamps, form
     if not isinstance(stamps, pd.DatetimeIndex):

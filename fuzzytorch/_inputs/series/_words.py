@@ -43,7 +43,8 @@ def _vocabulary(column: str, past: np.ndarray, words: list[str], source: str) ->
 def with_flags(panel: Panel, words_of: dict[str, list[str]], like: Panel | None) -> Panel:
     """Replace the columns that hold :func:`word_codes` by flags, those of ``like`` if it is given."""
     columns: dict[str, np.ndarray] = {}
-    vocabularies, n_known = {}, 0
+    vocabularies = {}
+    n_known = 0
     for place, (name, values) in enumerate(zip(panel.columns, panel.values.T, strict=True)):
         new = {name: values}
         if name in words_of:
@@ -53,10 +54,11 @@ def with_flags(panel: Panel, words_of: dict[str, list[str]], like: Panel | None)
             vocabulary = (
                 like.words[name] if like else _vocabulary(name, codes[is_given & panel.is_past], words, panel.source)
             )
-            if unseen := [words[code] for code in np.unique(codes[is_given]) if words[code] not in vocabulary]:
+            unseen = [words[code] for code in np.unique(codes[is_given]) if words[code] not in vocabulary]
+            if unseen:
                 usual = next(word for word, has_flag in vocabulary.items() if not has_flag)
                 warnings.warn(
-                    f'"{name}" is {", ".join(map(excerpt, unseen[:3]))}{" and more" * (len(unseen) > 3)} in '
+                    f'"{name}" is {", ".join(map(excerpt, unseen[:3]))}{" and more" if len(unseen) > 3 else ""} in '
                     f'{panel.source}, which the model has not seen in training. That counts as "{usual}".',
                     stacklevel=2,
                 )
@@ -68,7 +70,8 @@ def with_flags(panel: Panel, words_of: dict[str, list[str]], like: Panel | None)
             }
             if not like:
                 panel = panel.noting(_described(name, vocabulary))
-        if taken := new.keys() & columns.keys():
+        taken = new.keys() & columns.keys()
+        if taken:
             raise InputError(f'Two inputs would both be called "{taken.pop()}". Rename that column of {panel.source}.')
         columns |= new
         n_known += len(new) * (place > panel.n_features)

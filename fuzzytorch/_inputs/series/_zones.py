@@ -39,7 +39,8 @@ def in_zone(local: np.ndarray, zone: tzinfo | None) -> pd.DatetimeIndex:
 def zone_of(utc: pd.DatetimeIndex, local: pd.DatetimeIndex) -> str | None:
     """Find a named zone in which the ``utc`` stamps have these ``local`` times, if there is one."""
     known = np.logical_and(utc.notna(), local.notna())
-    utc, local = utc[known], local[known]
+    utc = utc[known]
+    local = local[known]
     offsets = local - utc.tz_localize(None)
     probes = [
         (utc[place].to_pydatetime(warn=False), offsets[place])

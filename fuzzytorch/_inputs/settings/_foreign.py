@@ -45,7 +45,8 @@ class ForeignModelSettings(ModelSettings):
     def build(self, in_features: int, out_features: int, arguments: Mapping[str, Any] | None = None) -> Any:
         """Import and call the class. It and any class among its arguments get the sizes, if they accept them."""
         sizes = {"in_features": in_features, "out_features": out_features}
-        given, parameters = dict(arguments or self.arguments), parameters_of(self.located())
+        given = dict(arguments or self.arguments)
+        parameters = parameters_of(self.located())
         if any(one.kind is inspect.Parameter.VAR_KEYWORD for one in parameters.values()):
             # A subclass that passes everything on to one of our models.
             given = (sizes if any(one.kind is one.VAR_POSITIONAL for one in parameters.values()) else {}) | given

@@ -30,7 +30,8 @@ class Limits(Section):
     def check(self, *demands: Demand) -> None:
         """Raise an ``InputError`` for the first demand that exceeds its limit."""
         for limit, size, what in demands:
-            if size > (most := getattr(self, limit)):
+            most = getattr(self, limit)
+            if size > most:
                 count = f"{size:,}" if size < 10**18 else f"about 10^{math.log10(size):.0f}"
                 raise InputError(
                     f"This run asks for {count} {what}, and limits.{limit} is {most:,.0f}. Ask for less, or raise it."

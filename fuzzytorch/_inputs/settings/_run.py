@@ -143,7 +143,8 @@ class RunSettings(Section):
 
     def going_on_from(self, earlier: "RunSettings") -> Self:
         """The settings for resuming the ``earlier`` run. Where a default has changed since, its own value stays."""
-        plain, stored = self.plain(), earlier.plain()
+        plain = self.plain()
+        stored = earlier.plain()
         shipped = self.model.name in preset_names("model") and TARGET not in plain["model"]
         if shipped and self.model.name == earlier.model.name:
             defaults = complete({"model": {"name": self.model.name}})

@@ -49,7 +49,8 @@ Columns = Annotated[list[Name], BeforeValidator(as_list), described("a list of c
 
 
 def unknown_setting(key: str, section: str, known: Iterable[str]) -> InputError:
-    known, name = list(known), f"{section}.{key}" if section else key
+    known = list(known)
+    name = f"{section}.{key}" if section else key
     return InputError(f'Unknown setting "{name}".{suggestion(key, known)} Known: {", ".join(known)}.')
 
 
@@ -96,7 +97,9 @@ def _plain(value: Any) -> Any:
 def _input_error(complaint: Any, section: str) -> InputError:
     """Turn one of pydantic's errors into a sentence that names the setting by its dotted key."""
     path = tuple(str(part) for part in (section, *complaint["loc"]) if part)
-    key, value, cause = ".".join(path), complaint["input"], complaint.get("ctx", {}).get("error")
+    key = ".".join(path)
+    value = complaint["input"]
+    cause = complaint.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):
         return cause
     if isinstance(cause, _ExpectedError):

@@ -166,7 +166,8 @@ class DeepSettings(ModelSettings):
 
     def demands(self, shape: Shape) -> Iterator[Demand]:
         window = min(self.window, shape.n_inputs)
-        width, rules_each = shape.n_inputs - window + 1, self.n_sets**window
+        width = shape.n_inputs - window + 1
+        rules_each = self.n_sets**window
         # The stack layers keep their width. The narrowing ones lose window - 1 modules each, or divide by the stride.
         stacked = self.stack_depth * (width > window) * max(width - window + 1, 1)
         narrowing = width**2 // (2 * max(window - 1, 1)) if self.stride == 1 else width // (self.stride - 1)
@@ -217,7 +218,8 @@ class MFRFNNSettings(ModelSettings):
 
     def demands(self, shape: Shape) -> Iterator[Demand]:
         def n_rules(n_sets: int, n_clusters: int) -> int:
-            return grid if (grid := n_sets**shape.n_tested) <= self.max_grid_rules else n_clusters
+            grid = n_sets**shape.n_tested
+            return grid if grid <= self.max_grid_rules else n_clusters
 
         n_output_rules = n_rules(self.n_sets, self.n_rules)
         n_state_rules = n_rules(self.n_state_sets, self.n_state_rules)
@@ -257,7 +259,8 @@ class EvolvingSettings(ModelSettings):
         return True
 
     def demands(self, shape: Shape) -> Iterator[Demand]:
-        n_rules, width = min(self.max_rules, shape.n_samples), max(shape.n_inputs, shape.n_steps)
+        n_rules = min(self.max_rules, shape.n_samples)
+        width = max(shape.n_inputs, shape.n_steps)
         n_unknowns = min(self.max_dictionary, shape.n_samples) if self.max_dictionary else shape.n_inputs + 1
         each = shape.least_squares(n_unknowns)
         yield Demand("cells", each.size * n_rules, f"values ({n_rules:,} rules, each with {n_unknowns:,} coefficients)")

@@ -89,7 +89,8 @@ def locate(name: Any, where: str) -> Any:
         raise InputError(f"{where}.{TARGET} must be a module and a class, as in my_nets.Net; got {name!r}.")
     for cut in range(len(parts) - 1, 0, -1):
         try:
-            if module := _imported(".".join(parts[:cut])):
+            module = _imported(".".join(parts[:cut]))
+            if module:
                 return reduce(getattr, parts[cut:], module)
         except (AttributeError, ImportError, SyntaxError) as error:
             raise TargetImportError(f"{where}.{TARGET}={name} cannot be imported: {error}") from error
@@ -119,7 +120,9 @@ def instantiate(value: Any, where: str, offered: Mapping[str, Any] | None = None
     given = {key: instantiate(item, f"{where}.{key}", offered) for key, item in value.items() if key not in _IGNORED}
     if TARGET not in given:
         return given
-    name, positional, deferred = given.pop(TARGET), given.pop("_args_", []), given.pop("_partial_", False)
+    name = given.pop(TARGET)
+    positional = given.pop("_args_", [])
+    deferred = given.pop("_partial_", False)
     kind = locate(name, where)
     open_names = list(parameters_of(kind))[len(positional) :]
     arguments = {key: one for key, one in (offered or {}).items() if key in open_names} | given

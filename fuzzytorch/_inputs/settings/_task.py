@@ -29,7 +29,8 @@ class TaskSettings(Section):
     @classmethod
     def given(cls, config: Mapping[str, Any]) -> Self:
         """Check a partial configuration laid out like the run's config.yaml. What it leaves out takes its default."""
-        config, defaults = overlay("", TASK_DEFAULTS | {"data": {}}, plain_values(config)), complete({})["data"]
+        config = overlay("", TASK_DEFAULTS | {"data": {}}, plain_values(config))
+        defaults = complete({})["data"]
         if not isinstance(config["data"], Mapping):
             raise InputError(f"data must hold settings, got {config['data']!r}.")
         data = overlay("data", {key: defaults[key] for key in TASK_DATA_KEYS}, config["data"])

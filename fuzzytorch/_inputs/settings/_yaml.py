@@ -28,7 +28,8 @@ for _kind in (_Loader, _Dumper):
 
 
 def from_yaml(text: str) -> Any:
-    config, as_text = yaml.load(text, _Loader), yaml.safe_load(text)
+    config = yaml.load(text, _Loader)
+    as_text = yaml.safe_load(text)
     if isinstance(config, dict):
         config |= {"out": as_text["out"]} if "out" in as_text else {}
         if isinstance(config.get("data"), dict):

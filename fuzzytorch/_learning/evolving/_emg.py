@@ -28,7 +28,8 @@ def _distances(deviations: np.ndarray, precisions: np.ndarray) -> np.ndarray:
 class EMG(LinearSystem):
     """Rules keep ``precisions``, the inverses of their covariance matrices, so that learning inverts no matrix."""
 
-    name, firing = "emg", "multivariable"
+    name = "emg"
+    firing = "multivariable"
 
     alpha: float = 0.01
     w: int = 10
@@ -45,7 +46,8 @@ class EMG(LinearSystem):
         """Rows that create no rule and lack no target go through a compiled loop, if numba is installed."""
         if self.rules and (loop := compiled(follow_rules)):
             arrays = (self.rules[key] for key in ("centers", "precisions", "coefficients", "covariances", "used"))
-            bound, firings = _chi_squared_bound(self.lambda1, x.shape[1]), np.empty(self.n_rules)
+            bound = _chi_squared_bound(self.lambda1, x.shape[1])
+            firings = np.empty(self.n_rules)
             stop, winner, other = loop(x, y, row, self.n_samples, self.alpha, bound, *arrays, firings)
             self.n_samples += stop - row
             if other >= 0:
@@ -67,22 +69,26 @@ class EMG(LinearSystem):
     def _step(self, x: np.ndarray, y: np.ndarray) -> None:
         bound = _chi_squared_bound(self.lambda1, len(x))
         distances = _distances(x - self.rules["centers"], self.rules["precisions"])
-        if is_new := not distances.min() < bound:
+        is_new = not distances.min() < bound
+        if is_new:
             self._create(x, y)
             distances = _distances(x - self.rules["centers"], self.rules["precisions"])
-        firings, winner = np.maximum(np.exp(-distances / 2), LEAST_FIRING), int(distances.argmin())
+        firings = np.maximum(np.exp(-distances / 2), LEAST_FIRING)
+        winner = int(distances.argmin())
         if not is_new:
             self._move(winner, x, self.alpha * firings[winner])
         self._update_conclusions(x, y, firings)
 
-        precisions, apart = self.rules["precisions"], self.rules["centers"] - self.rules["centers"][winner]
+        precisions = self.rules["precisions"]
+        apart = self.rules["centers"] - self.rules["centers"][winner]
         close = np.minimum(_distances(apart, precisions), _distances(apart, precisions[winner])) < bound
         close[winner] = False
         if close.any():
             self._merge(winner, int(close.argmax()), firings)
 
     def _move(self, winner: int, x: np.ndarray, rate: float) -> None:
-        center, precision = self.rules["centers"][winner], self.rules["precisions"][winner]
+        center = self.rules["centers"][winner]
+        precision = self.rules["precisions"][winner]
         center += rate * (x - center)
         self.rules["used"][winner] = self.n_samples
         if precision.trace() < MOST_PRECISION:
@@ -92,7 +98,9 @@ class EMG(LinearSystem):
             precision /= 1 - rate
 
     def _merge(self, winner: int, other: int, firings: np.ndarray) -> None:
-        rules, pair, n_inputs = self.rules, [winner, other], self.rules["centers"].shape[1]
+        rules = self.rules
+        pair = [winner, other]
+        n_inputs = self.rules["centers"].shape[1]
         rules["centers"][winner] = (rules["centers"][winner] + rules["centers"][other]) / 2
         weighted = firings[pair, None, None] * rules["coefficients"][pair]
         rules["coefficients"][winner] = weighted.sum(0) / firings[pair].sum()

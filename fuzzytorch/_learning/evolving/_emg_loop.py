@@ -30,10 +30,14 @@ def follow_rules(
     Returns:
         The next row; and the winner with the rule to merge into it, or -1 twice.
     """
-    (n_rules, n), n_steps, n_matrices = centers.shape, y.shape[1], covariances.shape[1]
-    u, pulled = np.empty(n + 1), np.empty(n + 1)
+    (n_rules, n) = centers.shape
+    n_steps = y.shape[1]
+    n_matrices = covariances.shape[1]
+    u = np.empty(n + 1)
+    pulled = np.empty(n + 1)
     for row in range(start, len(x)):
-        winner, nearest = -1, bound
+        winner = -1
+        nearest = bound
         for rule in range(n_rules):
             distance = 0.0
             for i in range(n):
@@ -41,7 +45,8 @@ def follow_rules(
                     distance += (x[row, i] - centers[rule, i]) * precisions[rule, i, j] * (x[row, j] - centers[rule, j])
             firings[rule] = max(math.exp(-distance / 2), LEAST_FIRING)
             if distance < nearest:
-                winner, nearest = rule, distance
+                winner = rule
+                nearest = distance
         for step in range(n_steps):
             if math.isnan(y[row, step]):
                 winner = -1
@@ -49,7 +54,10 @@ def follow_rules(
             return row, -1, -1
 
         used[winner] = n_samples + 1 + row - start
-        rate, trace, distance, u[0] = alpha * firings[winner], 0.0, 0.0, 1.0
+        rate = alpha * firings[winner]
+        trace = 0.0
+        distance = 0.0
+        u[0] = 1.0
         for i in range(n):
             u[i + 1] = x[row, i]
             centers[winner, i] += rate * (x[row, i] - centers[winner, i])

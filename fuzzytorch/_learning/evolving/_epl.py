@@ -37,7 +37,8 @@ class EPL(Participatory, LinearSystem):
 
     def _merge(self) -> None:
         """Of two rules that are alike, the younger takes their mean. The older goes once all pairs are seen."""
-        centers, n_rules = self.rules["centers"], self.n_rules
+        centers = self.rules["centers"]
+        n_rules = self.n_rules
         if n_rules == 1 or self._are_alike(centers[:, None] - centers).sum() == n_rules:
             return
         merged = np.zeros(n_rules, dtype=bool)

@@ -31,7 +31,8 @@ class _FocalPoints(LinearSystem):
         self._finish_sample(point, y)
 
     def _step(self, x: np.ndarray, y: np.ndarray) -> None:
-        point, totals = np.append(x, mean_target(y)), self.totals
+        point = np.append(x, mean_target(y))
+        totals = self.totals
         spread = point @ point + (totals["squares"][0] - 2 * point @ totals["sum"]) / (self.n_samples - 1)
         distances = squared_norms(point - self.rules["focal_points"])
         self.rules["used"][distances.argmin()] = self.n_samples
@@ -45,17 +46,21 @@ class _FocalPoints(LinearSystem):
         self.totals["last"] = point
 
     def _create(self, point: np.ndarray, y: np.ndarray, score: float) -> None:
-        x, coefficients = point[:-1], np.zeros((len(y), len(point)))
+        x = point[:-1]
+        coefficients = np.zeros((len(y), len(point)))
         if self.rules:
             coefficients = np.tensordot(self._shares(x), self.rules["coefficients"], 1)
-        widths, squares = np.full_like(x, self._width), np.zeros_like(x)
+        widths = np.full_like(x, self._width)
+        squares = np.zeros_like(x)
         self._add_linear_rule(
             x, coefficients, focal_points=point, scores=score, counts=1, widths=widths, squares=squares
         )
 
     def _replace(self, rule: int, point: np.ndarray, score: float) -> None:
         rules = self.rules
-        rules["centers"][rule], rules["focal_points"][rule], rules["scores"][rule] = point[:-1], point, score
+        rules["centers"][rule] = point[:-1]
+        rules["focal_points"][rule] = point
+        rules["scores"][rule] = score
         rules["counts"][rule] += 1
 
     def _potential(self, spread: float, distances: np.ndarray) -> float | None:
@@ -64,7 +69,8 @@ class _FocalPoints(LinearSystem):
         The second sample's potential always equals the first rule's. None is returned for it, so that a rounding error
         cannot create a rule.
         """
-        scores, k = self.rules["scores"], self.n_samples
+        scores = self.rules["scores"]
+        k = self.n_samples
         scores[:] = (k - 1) * scores / (k - 2 + scores + scores * distances)
         return None if k == 2 else 1 / (1 + spread)
 
@@ -94,7 +100,9 @@ class ETS(_FocalPoints):
 
 @dataclass(eq=False, kw_only=True)
 class SimplETS(_FocalPoints):
-    name, firing, _first_score = "simpl_ets", "cauchy", 0.0
+    name = "simpl_ets"
+    firing = "cauchy"
+    _first_score = 0.0
 
     r: float = 0.1
     epsilon: float = 0.01
@@ -107,7 +115,9 @@ class SimplETS(_FocalPoints):
         return np.maximum(1 / (1 + ((x - self.rules["centers"]) / self._width) ** 2).prod(1), LEAST_FIRING)
 
     def _revise(self, point: np.ndarray, y: np.ndarray, spread: float, distances: np.ndarray) -> None:
-        scores, k, nearest = self.rules["scores"], self.n_samples, int(distances.argmin())
+        scores = self.rules["scores"]
+        k = self.n_samples
+        nearest = int(distances.argmin())
         scores[:] = scores * (k - 2) / (k - 1) + squared_norms(point - self.totals["last"])
         scatter = spread / len(point)
         if scores.min() <= scatter <= scores.max():
@@ -132,9 +142,11 @@ class ExTS(_FocalPoints):
         return 1.0
 
     def _revise(self, point: np.ndarray, y: np.ndarray, spread: float, distances: np.ndarray) -> None:
-        potential, rules = self._potential(spread, distances), self.rules
+        potential = self._potential(spread, distances)
+        rules = self.rules
         if potential is not None and not rules["scores"].min() <= potential <= rules["scores"].max():
-            deviations, nearest = point[:-1] - rules["centers"], int(distances.argmin())
+            deviations = point[:-1] - rules["centers"]
+            nearest = int(distances.argmin())
             if (np.exp(-((deviations / rules["widths"]) ** 2) / 2) > self.mu).all(1).any():
                 self._replace(nearest, point, potential)
                 self._adapt_widths(nearest, deviations[nearest], rules["counts"][nearest], self.rho)

@@ -61,14 +61,18 @@ class KernelModel:
         added = self.errors(kernels, y) / novelty
         self.dictionary = np.concatenate([self.dictionary, x[None]])
         self.coefficients = np.concatenate([self.coefficients - spanned[:, None] * added, added[None]])
-        self.inverse, self.covariances = _bordered(self.inverse), _bordered(self.covariances)
+        self.inverse = _bordered(self.inverse)
+        self.covariances = _bordered(self.covariances)
         _add_outer(self.inverse, np.append(spanned, -1.0), 1 / novelty)
-        self.inverse[-1, -1], self.covariances[:, -1, -1] = omega / novelty, omega
+        self.inverse[-1, -1] = omega / novelty
+        self.covariances[:, -1, -1] = omega
         return True
 
     def refine(self, y: np.ndarray, kernels: np.ndarray) -> None:
         """Learn from a sample with the dictionary as it is."""
-        spanned, errors, missing = self.inverse @ kernels, self.errors(kernels, y), np.isnan(y)
+        spanned = self.inverse @ kernels
+        errors = self.errors(kernels, y)
+        missing = np.isnan(y)
         if missing.any() and len(self.covariances) == 1:
             self.covariances = self.covariances.repeat(len(y), 0)
         directions = self.covariances @ spanned

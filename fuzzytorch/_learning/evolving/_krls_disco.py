@@ -19,7 +19,8 @@ def _centered(vectors: np.ndarray) -> np.ndarray:
 
 @dataclass(eq=False, kw_only=True)
 class EPLKRLSDISCO(Participatory):
-    name, firing = "epl_krls_disco", "winner"
+    name = "epl_krls_disco"
+    firing = "winner"
 
     beta: float = 0.05
     tau: float | None = 0.05
@@ -45,7 +46,8 @@ class EPLKRLSDISCO(Participatory):
         self._models = list(compress(self._models, kept))
 
     def _compatibilities(self, x: np.ndarray) -> np.ndarray:
-        inputs, centers = _centered(x), _centered(self.rules["centers"])
+        inputs = _centered(x)
+        centers = _centered(self.rules["centers"])
         norms = np.sqrt((inputs @ inputs) * squared_norms(centers))
         correlations = np.where(norms > 0, np.maximum(centers @ inputs / norms, -1), 1.0)
         return super()._compatibilities(x) * (1 + correlations) / 2
@@ -60,7 +62,8 @@ class EPLKRLSDISCO(Participatory):
         self._create(x, y, self.sigma)
 
     def _step(self, x: np.ndarray, y: np.ndarray) -> None:
-        (winner, compatibility, aroused), totals = self._arouse(x), self.totals
+        (winner, compatibility, aroused) = self._arouse(x)
+        totals = self.totals
         if aroused and self.n_samples >= 3 and not totals["has_pruned"][0]:
             distance = np.sqrt(squared_norms(x - self.rules["centers"][winner]))
             model = self._create(x, y, distance / math.sqrt(-2 * math.log(totals["error_level"][0])))
@@ -71,8 +74,11 @@ class EPLKRLSDISCO(Participatory):
             totals["has_pruned"][0] = 1
 
     def _update(self, winner: int, shift: np.ndarray, x: np.ndarray, y: np.ndarray) -> KernelModel:
-        rules, model = self.rules, self._models[winner]
-        square, count, deviation = rules["radii"][winner] ** 2, rules["counts"][winner], x - rules["centers"][winner]
+        rules = self.rules
+        model = self._models[winner]
+        square = rules["radii"][winner] ** 2
+        count = rules["counts"][winner]
+        deviation = x - rules["centers"][winner]
         square += (deviation @ deviation - square) / count + (count - 1) * (shift @ shift) / count
         rules["radii"][winner] = np.sqrt(square)
         kernels, distance = model.kernels(x, self.sigma)
@@ -83,9 +89,11 @@ class EPLKRLSDISCO(Participatory):
 
     def _note_error(self, error: float) -> None:
         """The error level, which stays below 1, sets the radius of later rules."""
-        errors, level = self.totals["errors"], self.totals["error_level"]
+        errors = self.totals["errors"]
+        level = self.totals["error_level"]
         errors[0] = 0.8 * errors[0] + error
-        if (candidate := (2 * np.exp(errors[0]) - 1) * math.exp(-0.5)) < 1:
+        candidate = (2 * np.exp(errors[0]) - 1) * math.exp(-0.5)
+        if candidate < 1:
             level[0] = max(level[0], candidate)
         elif self.n_samples == 2:
             level[0] = 0.8

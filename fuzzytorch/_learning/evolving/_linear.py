@@ -23,12 +23,16 @@ class LinearSystem(EvolvingSystem):
         self._add_rule(centers=x, coefficients=coefficients, covariances=covariances, **values)
 
     def _update_conclusions(self, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> None:
-        rules, u, missing = self.rules, np.concatenate([[1.0], x]), np.isnan(y)
-        errors, weights = y - rules["coefficients"] @ u, weights[:, None]
+        rules = self.rules
+        u = np.concatenate([[1.0], x])
+        missing = np.isnan(y)
+        errors = y - rules["coefficients"] @ u
+        weights = weights[:, None]
         if missing.any():
             if rules["covariances"].shape[1] == 1:
                 rules["covariances"] = rules["covariances"].repeat(len(y), 1)
-            errors[:, missing], weights = 0.0, weights * ~missing
+            errors[:, missing] = 0.0
+            weights = weights * ~missing
         directions = rules["covariances"] @ u
         gains = (weights / (1 + weights * (directions @ u)))[..., None]
         rules["covariances"] -= gains[..., None] * (directions[..., None] * directions[..., None, :])

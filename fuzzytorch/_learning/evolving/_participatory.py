@@ -27,7 +27,8 @@ class Participatory(EvolvingSystem):
 
     def _arouse(self, x: np.ndarray) -> tuple[int, float, bool]:
         """The winner, its compatibility, and whether every rule is now aroused enough for a new one."""
-        compatibilities, arousals = self._compatibilities(x), self.rules["arousals"]
+        compatibilities = self._compatibilities(x)
+        arousals = self.rules["arousals"]
         arousals += self.beta * (1 - compatibilities - arousals)
         winner = int(compatibilities.argmax())
         return winner, compatibilities[winner], arousals.min() > (self.beta if self.tau is None else self.tau)

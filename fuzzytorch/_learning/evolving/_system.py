@@ -97,12 +97,14 @@ class EvolvingSystem:
         """
         observed = ~np.isnan(y).all(1)
         x, y = (np.ascontiguousarray(one[observed], dtype=np.float64) for one in (x, y))
-        changes, row = [], 0
+        changes = []
+        row = 0
         with np.errstate(all="ignore"):
             while row < len(x):
                 before = self.census[1:]
                 row = self._advance(x, y, row)
-                if (census := self.census)[1:] != before:
+                census = self.census
+                if census[1:] != before:
                     changes.append(census)
         if not all(np.isfinite(values).all() for values in self.state().values()):
             raise InputError(
@@ -140,7 +142,8 @@ class EvolvingSystem:
         self._pruned += int(removed.sum())
 
     def _prune_unless_all(self, removed: np.ndarray) -> bool:
-        if prunes := bool(removed.any() and not removed.all()):
+        prunes = bool(removed.any() and not removed.all())
+        if prunes:
             self._prune(removed)
         return prunes
 
@@ -158,7 +161,8 @@ class EvolvingSystem:
 
     def _adapt_widths(self, rule: int, deviation: np.ndarray, count: float, kept: float) -> None:
         """Move the widths toward the root mean square of ``count`` deviations, of which this is the last."""
-        squares, widths = self.rules["squares"][rule], self.rules["widths"][rule]
+        squares = self.rules["squares"][rule]
+        widths = self.rules["widths"][rule]
         squares += deviation**2
         widths[:] = kept * widths + (1 - kept) * np.sqrt(squares / count)
         # On a constant input a width shrinks without end, and its square must not reach zero.

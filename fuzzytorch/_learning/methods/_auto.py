@@ -27,7 +27,8 @@ _ORIGINS_WITHOUT_A_TRIAL = 1000
 # The trial learns from fewer rows than the model will, so its error may be this factor above the pretrained rules'.
 _TRIAL_ALLOWANCE = 1.01
 # Lags are searched only for at most this many series, each with at least this many rows before the test.
-_MOST_SEARCHED_SERIES, _LEAST_SEARCHED_ROWS = 8, 200
+_MOST_SEARCHED_SERIES = 8
+_LEAST_SEARCHED_ROWS = 200
 
 
 class Auto(Method):
@@ -81,7 +82,8 @@ class Auto(Method):
         if panel.n_series > _MOST_SEARCHED_SERIES or shortest < _LEAST_SEARCHED_ROWS:
             return None
         lag_search = LagSearch(self.settings, self.problem)
-        if (choice := lag_search.search()) is None or choice.problem.window.reach > shortest:
+        choice = lag_search.search()
+        if choice is None or choice.problem.window.reach > shortest:
             return None
         return lag_search if search_wins(choice, net, problem) else None
 

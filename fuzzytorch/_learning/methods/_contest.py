@@ -41,7 +41,8 @@ def _gain(errors: np.ndarray, other: np.ndarray, horizon: int) -> tuple[float, f
     for power in (1, 2):
         ours, theirs = ((np.where(unknown, 0, np.abs(one)) ** power).sum(1) for one in (errors, other))
         gains += (theirs - ours) / (max(theirs.mean(), ours.mean()) + 1e-300) / power / 2
-    if (n_runs := len(gains) // (2 * horizon - 1)) < 3:
+    n_runs = len(gains) // (2 * horizon - 1)
+    if n_runs < 3:
         return float(gains.mean()), _ASSUMED_STANDARD_ERROR
     runs = np.array([run.mean() for run in np.array_split(gains, min(n_runs, 200))])
     # The spread of a few runs is itself uncertain. The last factor allows for that about as Student's t does.
@@ -50,7 +51,8 @@ def _gain(errors: np.ndarray, other: np.ndarray, horizon: int) -> tuple[float, f
 
 def _has_plain_season(problem: RawProblem, seasons: tuple[int, ...]) -> bool:
     """Whether some series is clearly nearer to its values a season earlier than to those half a season earlier."""
-    panel, known = problem.panel, problem.before_test
+    panel = problem.panel
+    known = problem.before_test
     return any(
         (seasonal_changes(panel, known, season) < _PLAIN_SEASON * seasonal_changes(panel, known, season // 2)).any()
         for season in seasons
@@ -67,7 +69,8 @@ def _validation_is_at_rest(problem: RawProblem) -> bool:
 
 def search_wins(choice: Choice, net: WindowRulesNet, problem: RawProblem) -> bool:
     """Whether the search's ``choice`` wins against the ``net``, which has seen none of the validation rows."""
-    if not len(shared := np.intersect1d(choice.origins, problem.origins["validation"])):
+    shared = np.intersect1d(choice.origins, problem.origins["validation"])
+    if not len(shared):
         return False
     origins = some_of(shared, _MOST_ORIGINS)
     # The search's errors are in the units of the typical series.

@@ -38,7 +38,9 @@ class _Merger:
 
     def without(self, rule: int, twin: int | None, masses: Tensor) -> "_Merger":
         """Drop a rule, or merge it into a ``twin``, which takes over its weight and that much of its conclusion."""
-        factors, blends, others = self.factors.clone(), self.blends.clone(), torch.arange(len(self.kept)) != rule
+        factors = self.factors.clone()
+        blends = self.blends.clone()
+        others = torch.arange(len(self.kept)) != rule
         if twin is not None:
             ratio = masses[rule] / masses[twin]
             factors[twin] *= 1 + ratio
@@ -52,20 +54,25 @@ def _next_merger(merger: _Merger, shares: Tensor, conclusions: Tensor, original:
     ``shares`` and ``conclusions`` are those of the original rules, ``[originals, examples]``. Returns the rules that
     are left, and their forecasts.
     """
-    firing, concluded = shares[merger.kept] * merger.factors[:, None], merger.blends @ conclusions
-    total, weighted = firing.sum(0), firing * concluded
-    masses = (weights := firing / total).mean(1)
+    firing = shares[merger.kept] * merger.factors[:, None]
+    concluded = merger.blends @ conclusions
+    total = firing.sum(0)
+    weighted = firing * concluded
+    weights = firing / total
+    masses = weights.mean(1)
     overlap = (weights.sqrt() @ weights.sqrt().T) / (masses[:, None] * masses).sqrt()
     # A rule joins a larger one only, whose conditions then describe most of what they both did.
     twins = overlap.fill_diagonal_(-1).masked_fill(masses < masses[:, None], -1).argmax(1)
     taken = (masses / masses[twins])[:, None] * firing[twins]
-    rest, rest_weighted = (total - firing).clamp_min(1e-300), weighted.sum(0) - weighted
+    rest = (total - firing).clamp_min(1e-300)
+    rest_weighted = weighted.sum(0) - weighted
     # The first half of the rows are the forecasts with each rule dropped, and the second with each merged.
     forecasts = torch.cat([rest_weighted / rest, (rest_weighted + taken * concluded) / (rest + taken)])
     movements = (forecasts - original).square().mean(1).nan_to_num(torch.inf)
     # The largest rule has none to join.
     movements[len(masses) + int(masses.argmax())] = torch.inf
-    merges, rule = divmod(best := int(movements.argmin()), len(masses))
+    best = int(movements.argmin())
+    merges, rule = divmod(best, len(masses))
     return merger.without(rule, int(twins[rule]) if merges else None, masses), forecasts[best]
 
 
@@ -78,15 +85,18 @@ def with_fewer_rules(net: WindowRulesNet, problem: RawProblem, validation: np.nd
     """
     if len(validation) < _LEAST_VALIDATION_ORIGINS:
         return net
-    net, most = net.cpu().eval(), max(_EXAMPLES // len(net.spec.steps), 128)
-    panel, usable = problem.panel, problem.windows.has_inputs & (problem.labels == 0)
+    net = net.cpu().eval()
+    most = max(_EXAMPLES // len(net.spec.steps), 128)
+    panel = problem.panel
+    usable = problem.windows.has_inputs & (problem.labels == 0)
     training = some_of(np.flatnonzero(usable & (panel.places >= LEAST_HISTORY)), most // 2)
     rows_to_the_end = problem.training_ends[panel.members] - np.arange(len(usable))
     latest = some_of(np.flatnonzero(usable & (rows_to_the_end <= -(-most // panel.n_series))), most)
     held_out = HeldOut.of(net, problem, some_of(validation, most))
     pieces = []
     for x in batches(net, problem.windows, np.r_[held_out.origins, training, latest]):
-        reasons, (forecast, below, above) = net.reasons(x), net.with_spreads(x)
+        reasons = net.reasons(x)
+        (forecast, below, above) = net.with_spreads(x)
         # Conclusions are measured from the forecast in widths of the band, so that no series decides alone.
         pieces.append(
             (reasons.shares, (reasons.conclusions - forecast[..., None]) / (below + above + 1e-300)[..., None])
@@ -98,7 +108,8 @@ def with_fewer_rules(net: WindowRulesNet, problem: RawProblem, validation: np.nd
         return float((errors - moved).abs().clamp_max(3).nanmean())
 
     merger = best = _Merger(torch.arange(net.n_rules), shares.new_ones(net.n_rules), torch.eye(net.n_rules).to(shares))
-    error, original = mean_error(0.0), (shares * conclusions).sum(0)
+    error = mean_error(0.0)
+    original = (shares * conclusions).sum(0)
     while len(merger.kept) > 1:
         merger, moved = _next_merger(merger, shares, conclusions, original)
         squares = moved.square()

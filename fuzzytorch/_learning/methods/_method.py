@@ -44,7 +44,8 @@ class Method(ABC):
     """The way from a problem to a predictor. One object serves one run."""
 
     def __init__(self, settings: RunSettings, problem: Problem) -> None:
-        self.settings, self.problem = settings, problem
+        self.settings = settings
+        self.problem = problem
 
     @abstractmethod
     def check(self) -> None:

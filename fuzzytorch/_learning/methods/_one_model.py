@@ -18,7 +18,8 @@ from fuzzytorch.nets import RecurrentNet
 
 def _arguments(settings: ModelSettings, module: type[Model], problem: Problem) -> dict[str, Any]:
     """The settings that are the module's arguments, and what it needs to know of the inputs."""
-    arguments, offset = settings.arguments, float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
+    arguments = settings.arguments
+    offset = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
     if settings.tested_lags:
         arguments["tested_inputs"] = problem.window.spaced_inputs(settings.tested_lags)
     if "target_offset" in inspect.signature(module).parameters:
@@ -32,14 +33,16 @@ def _arguments(settings: ModelSettings, module: type[Model], problem: Problem) -
 
 
 def _foreign_model(settings: ForeignModelSettings, problem: Problem) -> Model:
-    sizes, kind = (len(problem.window.inputs), len(problem.window.horizon)), settings.located()
+    sizes = (len(problem.window.inputs), len(problem.window.horizon))
+    kind = settings.located()
     arguments = _arguments(settings, kind, problem) if isinstance(kind, type) and issubclass(kind, Model) else None
     return as_model(settings.build(*sizes, arguments), *sizes, settings.rows_per_step)
 
 
 def build_model(run: RunSettings, problem: Problem) -> Model:
     """The untrained LightningModule for this problem. One that would exceed the limits is refused."""
-    settings, window = run.model, problem.window
+    settings = run.model
+    window = problem.window
     if isinstance(settings, ForeignModelSettings):
         model = _foreign_model(settings, problem)
     else:
@@ -72,7 +75,8 @@ def trained_predictor(model: Model, settings: RunSettings, problem: Problem, fol
 
 def _calibrated(predictor: LagPredictor, problem: Problem, levels: Levels) -> LagPredictor:
     """Give the predictor intervals from its errors on the validation rows, if there are any."""
-    windows, origins = problem.windows, problem.origins["validation"]
+    windows = problem.windows
+    origins = problem.origins["validation"]
     if levels == Levels() or not len(origins):
         return predictor
     errors = problem.actual(origins) - predictor.part_forecasts(problem, "validation", Levels())["forecast"]
@@ -86,7 +90,8 @@ class OneModel(Method):
         check_trainer(self.settings)
 
     def fit(self, folder: RunFolder | None) -> Trained:
-        settings, problem = self.settings, self.problem
+        settings = self.settings
+        problem = self.problem
         model = build_model(settings, problem)
         settings = settings.changed(
             model=settings.model.changed(**model.resolved_settings()),
@@ -101,7 +106,9 @@ class OneModel(Method):
         return Trained(settings, problem, _calibrated(predictor, problem, levels_of(settings)), model.findings())
 
     def refit(self, trained: Trained) -> Predictor:
-        settings, findings, whole = trained.settings, trained.findings, self.problem.trained_through("test")
+        settings = trained.settings
+        findings = trained.findings
+        whole = self.problem.trained_through("test")
         chosen = [key for key in ("l2", "shrinkage") if key in findings and settings.model.arguments.get(key) == "auto"]
         settings = settings.changed(model=settings.model.changed(**{key: findings[key] for key in chosen}))
         if "best_epoch" in findings:

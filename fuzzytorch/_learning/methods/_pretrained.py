@@ -16,12 +16,14 @@ class Pretrained(Method):
         """It has no settings of its own, and uses no Trainer."""
 
     def fit(self, folder: RunFolder | None) -> Trained:
-        if given := self.settings.data.lag_settings:
+        given = self.settings.data.lag_settings
+        if given:
             log.warning("model=pretrained reads a window of its own, so data.%s has no effect on it.", given[0])
         if folder:
             folder.start(self.settings, self.problem.panel.fingerprint())
         spec, problem = window_for(self.problem, self.problem.before_test)
-        self.net, merged = load_pretrained(spec), problem.trained_through("validation")
+        self.net = load_pretrained(spec)
+        merged = problem.trained_through("validation")
         log_samples(merged)
         held_out = HeldOut.in_part(self.net, problem, "validation")
         return trained_on_windows(self.settings, self.net, merged, held_out, f"pretrained ({base_for(spec)})")

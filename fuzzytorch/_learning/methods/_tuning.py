@@ -24,7 +24,8 @@ class Tuning:
     @cached_property
     def _weights(self) -> np.ndarray:
         """How often each tick is drawn as an origin, up to a factor."""
-        problem, panel = self.problem, self.problem.panel
+        problem = self.problem
+        panel = self.problem.panel
         arrays = panel.observed & (problem.labels == 0), panel.offsets, problem.training_ends
         observed, offsets, ends = map(torch.from_numpy, arrays)
         return origin_weights(observed, offsets, ends, problem.window.horizon).numpy()
@@ -42,7 +43,8 @@ class Tuning:
         """
         if not self.n_origins:
             return net
-        problem, trainer = self.problem, self.settings.trainer
+        problem = self.problem
+        trainer = self.settings.trainer
         plan = plan_training(net.spec, self.n_origins, effort)
         plan["n_batches"] = trainer.max_epochs or plan["n_batches"]
         trainer = trainer.changed(max_epochs=plan["n_batches"], precision=trainer.precision or "32-true")

@@ -13,7 +13,9 @@ from fuzzytorch.functional import wild_rows
 
 _MOST_NAMED_ROWS = 3
 # Ridge reads at most this many recent rows, this many earlier cycles of each season, and this many steps in each.
-_RIDGE_RECENT, _RIDGE_CYCLES, _RIDGE_STEPS = 48, 4, 24
+_RIDGE_RECENT = 48
+_RIDGE_CYCLES = 4
+_RIDGE_STEPS = 24
 
 
 def _cycles(spec: WindowSpec) -> list[str]:
@@ -42,7 +44,7 @@ def ridge_inputs(spec: WindowSpec, panel: Panel) -> list[dict[str, Any]]:
     """
     steps = spec.steps[:: -(-len(spec.steps) // _RIDGE_STEPS)]
     periods = [season * count for season in spec.seasons for count in range(1, _RIDGE_CYCLES + 1)]
-    periods += [spec.year, round(spec.year / spec.longest_season) * spec.longest_season] * bool(spec.year)
+    periods += [spec.year, round(spec.year / spec.longest_season) * spec.longest_season] if spec.year else []
     lags = {*range(min(spec.n_recent, _RIDGE_RECENT)), *(period - step for period in periods for step in (0, *steps))}
     calendar = [cycle for cycle in _cycles(spec) if cycle in seasons(panel.clock)]
     depths = dict.fromkeys(max(int(np.median(panel.lengths) * share), 1) for share in (0.4, 0.25, 0.1))
@@ -53,7 +55,8 @@ def ridge_inputs(spec: WindowSpec, panel: Panel) -> list[dict[str, Any]]:
 def wild_notes(panel: Panel, seasons: tuple[int, ...], also: np.ndarray | None = None) -> list[str]:
     """Log and return a note on the wild readings, which lie far from those around them. ``also`` are further ticks."""
     ticks = wild_rows(torch.from_numpy(panel.values[:, 0].copy()), torch.from_numpy(panel.offsets), seasons).numpy()
-    if not len(ticks := ticks if also is None else np.union1d(ticks, also)):
+    ticks = ticks if also is None else np.union1d(ticks, also)
+    if not len(ticks):
         return []
 
     def place(tick: int) -> str:
@@ -62,7 +65,7 @@ def wild_notes(panel: Panel, seasons: tuple[int, ...], also: np.ndarray | None =
         return f"{figure(panel.values[tick, 0], 6)}{series} in data row {panel.rows[tick] + 1}{time}"
 
     named = "; ".join(map(place, ticks[:_MOST_NAMED_ROWS]))
-    others = f"; and {len(ticks) - _MOST_NAMED_ROWS:,} more" * (len(ticks) > _MOST_NAMED_ROWS)
+    others = f"; and {len(ticks) - _MOST_NAMED_ROWS:,} more" if len(ticks) > _MOST_NAMED_ROWS else ""
     note = f"Forecasts pass over {counted(len(ticks), 'wild reading')}, far from the rows around: {named}{others}."
     log.warning(note)
     return [note]

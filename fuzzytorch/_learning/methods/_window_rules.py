@@ -25,9 +25,12 @@ _MOST_HELD_OUT_ORIGINS = 4096
 def window_for(problem: Problem, known: np.ndarray) -> tuple[WindowSpec, RawProblem]:
     """The window that suits the ``known`` ticks, and the problem with it."""
     spec = suited_window(problem.panel, known, problem.steps)
-    if (cycles := problem.settings.calendar) is not None:
+    cycles = problem.settings.calendar
+    if cycles is not None:
         # The date only finds the year before, and no rule tests it.
-        places = [CYCLE_PLACES[cycle] for cycle in dict.fromkeys(cycles)] + ["date"] * ("date" in spec.calendar)
+        places = [CYCLE_PLACES[cycle] for cycle in dict.fromkeys(cycles)] + (
+            ["date"] if "date" in spec.calendar else []
+        )
         spec = replace(spec, calendar=tuple(places))
     return spec, RawProblem.of(problem, raw_window(spec))
 
@@ -82,7 +85,8 @@ def trained_on_windows(
     settings: RunSettings, net: WindowRulesNet, problem: RawProblem, held_out: HeldOut | None, origin_of_rules: str
 ) -> Trained:
     """What a method's ``fit`` returns for this net. ``origin_of_rules`` becomes ``training.rules`` in metrics.json."""
-    spec, panel = net.spec, problem.panel
+    spec = net.spec
+    panel = problem.panel
     return Trained(
         settings,
         problem,

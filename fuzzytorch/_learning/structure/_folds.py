@@ -60,7 +60,8 @@ class Folds:
         """``times`` number the samples' origins."""
         n_folds = max(1, min(_N_FOLDS, len(x) // 20))
         cuts = times.double().quantile(torch.linspace(0.5, 1, n_folds + 1, dtype=torch.float64)[:-1]).long()
-        block, known = torch.bucketize(times, cuts), torch.bucketize(times + horizon[-1] - 1, cuts)
+        block = torch.bucketize(times, cuts)
+        known = torch.bucketize(times + horizon[-1] - 1, cuts)
         blocks, arrivals = ([(fold == k).nonzero()[:, 0] for k in range(n_folds)] for fold in (block - 1, known))
         return cls(x, y, blocks, arrivals, persistence - y, horizon)
 
@@ -85,7 +86,8 @@ class Folds:
             )
             by_fold.append((theirs - ours) / (theirs.mean() + 1e-300))
         gains = torch.cat(by_fold)
-        if (n_runs := len(gains) // (2 * self.horizon[n_steps - 1] - 1)) < 3:
+        n_runs = len(gains) // (2 * self.horizon[n_steps - 1] - 1)
+        if n_runs < 3:
             return 0.0, 0.0
         runs = torch.stack([run.mean() for run in gains.tensor_split(n_runs)])
         gain = -math.log(max(1 - gains.mean().item(), 1e-300)) - 5 / n_runs

@@ -15,9 +15,13 @@ _MOST_LEAVES = 1024
 def _observed_node_means(forest: Any, x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
     """For each tree, each node's mean ``[nodes, steps]`` of the observed targets that the tree drew. A node with none
     for a step takes its parent's mean."""
-    found, observed, y, x = [], ~np.isnan(y), np.nan_to_num(y), x.astype(np.float32)
+    found = []
+    observed = ~np.isnan(y)
+    y = np.nan_to_num(y)
+    x = x.astype(np.float32)
     for estimator, drawn in zip(forest.estimators_, forest.estimators_samples_, strict=True):
-        tree, paths = estimator.tree_, estimator.decision_path(x[drawn]).T
+        tree = estimator.tree_
+        paths = estimator.decision_path(x[drawn]).T
         counts = paths @ observed[drawn].astype(float)
         means = paths @ y[drawn] / counts.clip(min=1)
         parents = np.zeros(1, dtype=int)
@@ -49,7 +53,8 @@ def fit_forest(x: Tensor, y: Tensor, seed: int, sample_weight: Tensor | None = N
     roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
     splits = []
     for root, tree in zip(roots, trees, strict=True):
-        leaf, nodes = tree.children_left < 0, np.arange(tree.node_count)
+        leaf = tree.children_left < 0
+        nodes = np.arange(tree.node_count)
         children = [root + np.where(leaf, nodes, side) for side in (tree.children_left, tree.children_right)]
         splits.append(np.column_stack([np.where(leaf, 0, tree.feature), *children]))
     return {

@@ -119,7 +119,8 @@ class ModuleRecipe:
         # The parameters become views of one vector, which the optimiser then moves in one go.
         flat = parameters_to_vector(parameters).detach()
         vector_to_parameters(flat, parameters)
-        optimizer, decay = AdaBound([flat], lr=self.lr), torch.zeros_like(flat)
+        optimizer = AdaBound([flat], lr=self.lr)
+        decay = torch.zeros_like(flat)
         decay[: bank.coefficients.numel()].view_as(bank.coefficients)[..., :-1] = self.l2
         samples = torch.cat([data[0], data[1][:, None]], 1).flatten(0, 1).T.contiguous()
         for step in range(1, self.steps + 1):
@@ -145,7 +146,8 @@ class ModuleRecipe:
         watch(0)
         if not self.steps:
             return
-        start, before = [p.detach().clone() for p in bank.parameters()], module_errors(bank, held_out or data)
+        start = [p.detach().clone() for p in bank.parameters()]
+        before = module_errors(bank, held_out or data)
         self.descend(bank, data, watch, ranks)
         after = module_errors(bank, held_out or data)
         fitted_start = self.start in ("least_squares", "wang_mendel")

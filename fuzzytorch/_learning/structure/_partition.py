@@ -72,7 +72,8 @@ class PartitionRules:
 
     def weights(self, x: Tensor) -> Tensor:
         """Normalised firing ``[rows, rules]``."""
-        x, firing = _columns(x, self.tested), OPERATORS[self.settings.fuzzy_operator]
+        x = _columns(x, self.tested)
+        firing = OPERATORS[self.settings.fuzzy_operator]
         if firing == "product":
             log_firing = gaussian_log_firing(x, self.centers, self.widths)
         else:
@@ -135,7 +136,8 @@ def _describe(
 ) -> tuple[Tensor, Tensor, Tensor]:
     """Each rule's mean and standard deviation (divisor n - 1) of each column, and which columns vary."""
     # Columns lie along the first dimension, where scatter_add is fastest. Shifting keeps a constant one exact.
-    shifted, index = (values - values[0]).T.contiguous(), labels.expand(values.shape[1], -1)
+    shifted = (values - values[0]).T.contiguous()
+    index = labels.expand(values.shape[1], -1)
     zeros = values.new_zeros(values.shape[1], len(counts))
 
     def sums(terms: Tensor) -> Tensor:
@@ -157,12 +159,14 @@ def _describe(
 def _describe_observed(y: Tensor, labels: Tensor, n_groups: int) -> tuple[Tensor, Tensor]:
     """The means and widths of :func:`_describe` over the observed targets. A rule that has none for a step takes the
     mean of all rules' rows, and a step that was never observed concludes zero."""
-    means, widths = y.new_zeros(n_groups, y.shape[1]), y.new_ones(n_groups, y.shape[1])
+    means = y.new_zeros(n_groups, y.shape[1])
+    widths = y.new_ones(n_groups, y.shape[1])
     for k, rows in enumerate(~y.isnan().T):
         if rows.any():
             counts = torch.bincount(labels[rows], minlength=n_groups).to(y.dtype)
             mean, width, _ = _describe(y[rows, k, None], labels[rows], counts)
-            means[:, k], widths[:, k] = torch.where(counts > 0, mean[:, 0], y[rows, k].mean()), width[:, 0]
+            means[:, k] = torch.where(counts > 0, mean[:, 0], y[rows, k].mean())
+            widths[:, k] = width[:, 0]
     return means, widths
 
 
@@ -176,16 +180,19 @@ class Groups:
         self, x: Tensor, y: Tensor, labels: Tensor, edges: Tensor, sample_weight: Tensor | None = None
     ) -> None:
         sample_weight = _last_rows(sample_weight, len(labels))
-        counts, skipped = torch.bincount(labels, sample_weight, minlength=len(edges) - 1), len(x) - len(labels)
+        counts = torch.bincount(labels, sample_weight, minlength=len(edges) - 1)
+        skipped = len(x) - len(labels)
         kept = counts > 0
-        labels, self.counts = (kept.cumsum(0) - 1)[labels], counts[kept].to(x.dtype)
+        labels = (kept.cumsum(0) - 1)[labels]
+        self.counts = counts[kept].to(x.dtype)
         means, widths, varies = _describe(torch.cat([x, y], 1)[skipped:], labels, self.counts, sample_weight)
         self.centers, self.output_centers = means.tensor_split([x.shape[1]], 1)
         self.widths, self.output_widths = widths.tensor_split([x.shape[1]], 1)
         if has_missing(y):
             self.output_centers, self.output_widths = _describe_observed(y[skipped:], labels, len(self.counts))
         self.labels = torch.nn.functional.pad(labels, (skipped, 0), value=-1)
-        self.ranges, self.varies = torch.stack([edges[:-1], edges[1:]], 1)[kept], varies.tolist()
+        self.ranges = torch.stack([edges[:-1], edges[1:]], 1)[kept]
+        self.varies = varies.tolist()
 
     def rules(self, settings: PartitionSettings, features: list[int] | None = None) -> PartitionRules:
         """A Mamdani rule for each group, on these inputs or on all."""
@@ -230,7 +237,9 @@ class Partitioner:
 
     def fit(self, settings: PartitionSettings, features: list[int] | None = None) -> PartitionRules:
         """The rules on these inputs, or on all. Empty rules are dropped."""
-        x, y, compat = self.x, self.y, settings.nfisis_compat
+        x = self.x
+        y = self.y
+        compat = settings.nfisis_compat
         cut = (settings.n_rules, settings.partition, settings.adaptive_filter is not None, compat)
         if cut not in self._made:
             self._made[cut] = self._groups(*cut)
@@ -246,5 +255,6 @@ class Partitioner:
             omega=settings.omega,
             forgetting=1.0 if weighted else settings.lambda1,
         )
-        x, y = x[int(compat) :], y[int(compat) :]
+        x = x[int(compat) :]
+        y = y[int(compat) :]
         return replace(rules, filter=start, output_widths=None).updated(x, y, _last_rows(self.sample_weight, len(x)))

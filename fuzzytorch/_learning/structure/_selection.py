@@ -36,9 +36,12 @@ class HoldOut:
         cut = 3 * len(x) // 4
         early_weights = None if sample_weight is None else sample_weight[:cut]
         self.late_weights = None if sample_weight is None else sample_weight[cut:]
-        self.whole, self.early = Partitioner(x, y, sample_weight), Partitioner(x[:cut], y[:cut], early_weights)
-        self.late_x, self.late_y = x[cut:], y[cut:]
-        self.metric, self.offset = check_metric(error_metric).lower(), offset
+        self.whole = Partitioner(x, y, sample_weight)
+        self.early = Partitioner(x[:cut], y[:cut], early_weights)
+        self.late_x = x[cut:]
+        self.late_y = y[cut:]
+        self.metric = check_metric(error_metric).lower()
+        self.offset = offset
         observed = self.late_y[~self.late_y.isnan()]
         if self.metric == "mape" and ((observed + offset).abs() <= 1e-12 * abs(offset)).any():
             raise InputError("MAPE is undefined where the target is 0. Choose another error_metric.")
@@ -104,7 +107,8 @@ class Genetics:
 
         ``state`` starts as ``{"seed": ...}``, and gains the best ``features`` and the ``history`` of best errors.
         """
-        history, seen = state.setdefault("history", []), state.setdefault("seen", {})
+        history = state.setdefault("history", [])
+        seen = state.setdefault("seen", {})
         generator = step_generator(state["seed"], len(history))
         if history:
             masks = self._breed(state["ranked"], generator)
@@ -116,14 +120,16 @@ class Genetics:
             if subset not in seen:
                 seen[subset] = rows.trial(settings, list(subset))
         order = sorted(range(len(masks)), key=lambda i: (seen[subsets[i]], len(subsets[i])))
-        state["ranked"], state["features"] = masks[order], list(subsets[order[0]])
+        state["ranked"] = masks[order]
+        state["features"] = list(subsets[order[0]])
         history.append(seen[subsets[order[0]]])
         return len(history) > self.num_generations
 
 
 def best_trial(rows: HoldOut, base: PartitionSettings, n_trials: int, seed: int, member: int) -> dict[str, Any]:
     """Draw inputs, rule count, operator and ``ponder`` that many times, and keep the draw that does best."""
-    generator, operators = step_generator(seed, member), list(OPERATORS)
+    generator = step_generator(seed, member)
+    operators = list(OPERATORS)
     choices = (_MOST_RULES, len(operators), 2)
     trials: list[dict[str, Any]] = []
     for mask in _random_masks(n_trials, rows.late_x.shape[1], generator):

@@ -37,7 +37,8 @@ class StateProblem:
         ``[candidates, output rules, states, steps]`` and their RMSE."""
         n_states = candidates.shape[-1]
         # Time runs along the last dimension here, which is the layout that QR wants.
-        firing, solved = self.output_firing.T.contiguous(), []
+        firing = self.output_firing.T.contiguous()
+        solved = []
         for positions in self._positions(candidates):
             design = (firing[:, None] * state_signals(positions, n_states).T.contiguous()).flatten(0, 1)
             solved.append(minimum_norm(design.T, self.y, self.l2))

@@ -10,13 +10,16 @@ from fuzzytorch._learning.table_rules._net import TableRules
 from fuzzytorch.functional import draw_by_weight
 
 MOST_CONDITIONS = 4
-_CONDITION_RATE, _COEFFICIENT_RATE = 0.03, 0.02
+_CONDITION_RATE = 0.03
+_COEFFICIENT_RATE = 0.02
 # Fractions of the training: the learning rates rise until the first, and fall from the second.
-_WARM_UP, _COOL_DOWN = 0.03, 0.5
+_WARM_UP = 0.03
+_COOL_DOWN = 0.5
 # Between these fractions of the training, rules go from testing every feature to testing MOST_CONDITIONS.
 _PRUNING = (0.15, 0.5)
 # The bounds on the sets' widths and centers, in standard deviations of a rank.
-_WIDTHS, _FARTHEST_CENTER = (0.08, 20.0), 4.0
+_WIDTHS = (0.08, 20.0)
+_FARTHEST_CENTER = 4.0
 # The penalty on a condition's inverse width, relative to that on a rule's own coefficients.
 _SHARPNESS = 0.2
 _ROWS_FOR_PRUNING = 1024
@@ -73,7 +76,8 @@ def prune(net: TableRules, ranks: Tensor, n_conditions: int, least: float = 0.0)
     A condition matters by the standard deviation of its log membership over the rule's border: the rows that the rule
     shares with others, where a change in its firing changes the output.
     """
-    antecedent, before = net.antecedent, net.log_firing(ranks)
+    antecedent = net.antecedent
+    before = net.log_firing(ranks)
     shares = before.softmax(0)
     border = shares * (1 - shares) + 1e-9
     border = (border / border.sum(1, keepdim=True)).T
@@ -91,7 +95,8 @@ def train_rules(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_s
 
     The penalty is divided by ``n_real``, the number of rows that are not synthetic.
     """
-    sets, tested = net.antecedent.sets, net.antecedent.tested
+    sets = net.antecedent.sets
+    tested = net.antecedent.tested
     groups = [
         {"params": [*sets.parameters(), net.log_weights], "peak": _CONDITION_RATE},
         {"params": [net.shared, net.own], "peak": _COEFFICIENT_RATE},

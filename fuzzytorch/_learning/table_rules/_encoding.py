@@ -31,7 +31,7 @@ class Feature:
     word: str = ""
 
     def state(self, holds: bool = True) -> str:
-        return "not " * (not holds) + ("missing" if self.kind == "missing" else self.word)
+        return ("not " if not holds else "") + ("missing" if self.kind == "missing" else self.word)
 
     @property
     def name(self) -> str:
@@ -72,14 +72,16 @@ def _holds_words(column: pd.Series, name: str) -> bool:
 
 def _features(place: int, name: str, column: pd.Series) -> list[Feature]:
     if _holds_words(column, name):
-        counts = (cells := as_words(column)).value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        cells = as_words(column)
+        counts = cells.value_counts().sort_index().sort_values(ascending=False, kind="stable")
         words = list(counts.index[counts > 1][:_MOST_WORDS])
         gaps = bool(cells.isna().any())
         # A column of only two words needs a feature for just one of them.
         words = words[-1:] if len(counts) == 2 and not gaps else words
         found = [Feature(place, name, "word", word=word) for word in words]
     else:
-        present = (numbers := _numbers(column, name))[~np.isnan(numbers)]
+        numbers = _numbers(column, name)
+        present = numbers[~np.isnan(numbers)]
         gaps = 0 < len(present) < len(numbers)
         found = [Feature(place, name, "number", float(np.median(present)))] if len(present) else []
     return found + [Feature(place, name, "missing")] * gaps

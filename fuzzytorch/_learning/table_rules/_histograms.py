@@ -17,7 +17,8 @@ def draw_conditions(figure: "Figure", net: TableRules, names: list[str], x: Tens
     tested = [row.nonzero()[:, 0].tolist() or [0] for row in net.antecedent.tested]
     grid = x.amin(0).lerp(x.amax(0), torch.linspace(0, 1, 200).to(x)[:, None])
     log_memberships = net.antecedent.sets(net.ranks(grid).T) * net.antecedent.tested
-    heights, shares = (log_memberships - log_memberships.amax(0)).exp().cpu(), net.shares(x).cpu()
+    heights = (log_memberships - log_memberships.amax(0)).exp().cpu()
+    shares = net.shares(x).cpu()
     n_columns = max(map(len, tested))
     figure.set_size_inches(2.6 * n_columns, 1.6 * len(tested))
     for rule, features in enumerate(tested):

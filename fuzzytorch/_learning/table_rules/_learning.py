@@ -23,9 +23,11 @@ _RECIPES = (
 _TOLERANCE = 1.02
 _LEAST_ROWS_PER_RULE = 8
 # A rule is idle if no row gives it this share, and a condition if its log membership varies less than this.
-_IDLE_RULE, _IDLE_CONDITION = 0.1, 0.05
+_IDLE_RULE = 0.1
+_IDLE_CONDITION = 0.05
 _MOST_ROWS_FOR_PRUNING = 8192
-_TEACHERS, _SYNTHETIC_ROWS = 8, 16384
+_TEACHERS = 8
+_SYNTHETIC_ROWS = 16384
 # The chance that a feature of a synthetic row comes from another row.
 _SWAP_PROBABILITY = 0.05
 
@@ -47,7 +49,8 @@ def _without_idle_parts(net: TableRules, rows: Rows) -> TableRules:
     ranks = rows.ranks if len(rows) <= _MOST_ROWS_FOR_PRUNING else rows.ranks[:, rows.draw(_MOST_ROWS_FOR_PRUNING)]
     prune(net, ranks, MOST_CONDITIONS, _IDLE_CONDITION)
     shares = net.log_firing(ranks).softmax(0)
-    order, peaks = shares.mean(1).argsort(descending=True), shares.amax(1)
+    order = shares.mean(1).argsort(descending=True)
+    peaks = shares.amax(1)
     net = net.with_rules(order[peaks[order] >= peaks.max().clamp_max(_IDLE_RULE)])
     net.antecedent.tested.mul_(net.n_rules > 1)
     return net
@@ -69,9 +72,11 @@ def _with_synthetic_rows(rows: Rows, teachers: list[TableRules]) -> Rows:
     Each is a real row with a few features taken from other rows. Together they weigh as much as the real rows.
     """
     n_features = len(rows.ranks)
-    base, others = rows.draw(_SYNTHETIC_ROWS), rows.draw(n_features * _SYNTHETIC_ROWS).view(n_features, -1)
+    base = rows.draw(_SYNTHETIC_ROWS)
+    others = rows.draw(n_features * _SYNTHETIC_ROWS).view(n_features, -1)
     sources = torch.where(torch.rand(others.shape, device=base.device) < _SWAP_PROBABILITY, others, base)
-    ranks, terms = rows.ranks.gather(1, sources), rows.terms.gather(1, torch.cat([sources, base[None]]))
+    ranks = rows.ranks.gather(1, sources)
+    terms = rows.terms.gather(1, torch.cat([sources, base[None]]))
     outputs = torch.stack([teacher.standardised(ranks, terms) for teacher in teachers]).mean(0)
     weights = rows.weights.new_full((_SYNTHETIC_ROWS,), rows.weights.sum().item() / _SYNTHETIC_ROWS)
     return Rows(
@@ -115,9 +120,11 @@ def learn_rules(
     """
     measured = TableRules(x.shape[1], y.shape[1], 1).to(x).measure(x, None if of_classes else y)
     targets = ((y - measured.y_moments[0]) / measured.y_moments[1]).T
-    ranks, terms = measured.ranks(x), measured.terms(x)
+    ranks = measured.ranks(x)
+    terms = measured.terms(x)
     rows = Rows(ranks.float(), terms.float(), targets.float(), (weights / weights.mean()).float(), of_classes)
-    kept, held = rows[~held_out], rows[held_out if held_out.any() else ~held_out]
+    kept = rows[~held_out]
+    held = rows[held_out if held_out.any() else ~held_out]
 
     most_rules = max(len(kept) // _LEAST_ROWS_PER_RULE, 1)
     recipes = [replace(recipe, n_rules=min(recipe.n_rules, most_rules)) for recipe in _RECIPES]
@@ -132,6 +139,7 @@ def learn_rules(
     chosen = max(k for k, plan in enumerate(_RECIPES) if plan.n_rules == size)
 
     augmented = _with_synthetic_rows(rows, [nets[k] for k in _greedy_ensemble(outputs, held)])
-    net, recipe = _without_idle_parts(nets[chosen], rows), recipes[chosen]
+    net = _without_idle_parts(nets[chosen], rows)
+    recipe = recipes[chosen]
     train_rules(net, augmented, replace(recipe, jitter=recipe.jitter / 2), steps, batch_size, len(rows))
     return _without_idle_parts(net, rows).to(x).requires_grad_(False)

@@ -61,7 +61,8 @@ class TableRules(nn.Module):
         """Each value's rank among the training rows, ``[in_features, rows]``. It is constant beyond their range."""
         values = x.T.contiguous()
         above = torch.searchsorted(self.knots, values).clamp(1, _KNOTS - 1)
-        low, high = self.knots.gather(1, above - 1), self.knots.gather(1, above)
+        low = self.knots.gather(1, above - 1)
+        high = self.knots.gather(1, above)
         part = ((values - low) / torch.where(high > low, high - low, 1.0)).clamp(0, 1)
         return self.knot_ranks.gather(1, above - 1).lerp(self.knot_ranks.gather(1, above), part)
 

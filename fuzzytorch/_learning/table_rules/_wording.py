@@ -47,8 +47,10 @@ def _on_number(feature: Feature, center: float, width: float, knots: np.ndarray,
 
     peak = min(max(center, ranks[0]), ranks[-1])
     reach = math.sqrt((peak - center) ** 2 + 2 * math.log(2) * width**2)
-    low, high = center - reach, center + reach
-    from_lowest, to_highest = low <= ranks[0], high >= ranks[-1]
+    low = center - reach
+    high = center + reach
+    from_lowest = low <= ranks[0]
+    to_highest = high >= ranks[-1]
     if from_lowest and to_highest:
         # Such a set never falls to a half, so it only tips the balance between rules.
         return WordedCondition(feature.column, f"preferably {word(peak)}", f"toward {value(peak)}")
@@ -78,14 +80,16 @@ def _on_words(features: list[Feature], cases: Tensor, log_memberships: Tensor) -
 
 
 def _conditions(net: TableRules, features: tuple[Feature, ...], x: Tensor) -> list[list[WordedCondition]]:
-    sets, tested = net.antecedent.sets, net.antecedent.tested
+    sets = net.antecedent.sets
+    tested = net.antecedent.tested
     centers, widths, knots, ranks = (
         one.cpu().numpy() for one in (sets.centers, sets.widths, net.knots, net.knot_ranks)
     )
     found: list[list[WordedCondition]] = [[] for _ in tested]
     for (_, is_number), group in groupby(enumerate(features), lambda one: (one[1].place, one[1].kind == "number")):
         of_column = [j for j, _ in group]
-        rules, j = tested[:, of_column].any(1).nonzero()[:, 0].tolist(), of_column[0]
+        rules = tested[:, of_column].any(1).nonzero()[:, 0].tolist()
+        j = of_column[0]
         if is_number:
             for r in rules:
                 found[r].append(_on_number(features[j], centers[r, j], widths[r, j], knots[j], ranks[j]))
@@ -130,9 +134,11 @@ class WordedRules:
     @classmethod
     @torch.no_grad()
     def of(cls, net: TableRules, encoding: Encoding, x: Tensor, outputs: list[str], of_classes: bool) -> Self:
-        (slopes, constants), shares = net.coefficients(), net.shares(x) + 1e-300
+        (slopes, constants) = net.coefficients()
+        shares = net.shares(x) + 1e-300
         conditions = _conditions(net, encoding.features, x)
-        row_weights, centered = (shares / shares.sum(0)).T, x - x.mean(0)
+        row_weights = (shares / shares.sum(0)).T
+        centered = x - x.mean(0)
         spreads = (row_weights @ centered.square() - (row_weights @ centered).square()).clamp_min(0).sqrt()
         at_typical_row = constants + (slopes * (row_weights @ x)[:, None]).sum(-1)
         typical = row_weights @ net(x).softmax(1) if of_classes else at_typical_row
@@ -144,7 +150,8 @@ class WordedRules:
         return [f"{one.column} is {one.cell()}" for one in self.conditions[rule]] or ["always"]
 
     def _effect(self, rule: int, output: int, j: int) -> str:
-        slope, feature = self.slopes[rule, output, j], self.features[j]
+        slope = self.slopes[rule, output, j]
+        feature = self.features[j]
         where = f"for each unit of {feature.name}" if feature.kind == "number" else f"if {feature.name}"
         return f"{figure(abs(slope), 3)} {'more' if slope > 0 else 'less'} {where}"
 

@@ -33,7 +33,9 @@ class GatheredWindows(Dataset[tuple[Tensor, ...]]):
     gathers_batches = True
 
     def __init__(self, problem: Problem, origins: np.ndarray, dtype: torch.dtype) -> None:
-        self.problem, self.origins, self.dtype = problem, origins, dtype
+        self.problem = problem
+        self.origins = origins
+        self.dtype = dtype
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -47,7 +49,8 @@ class GatheredWindows(Dataset[tuple[Tensor, ...]]):
 
 def rows_in_order(problem: Problem, part: Part, reset_state: bool, dtype: torch.dtype) -> TensorDataset:
     """All that a recurrent net reads up to the part's end, with only the part's own targets observed."""
-    (ticks, restart), origins = problem.history(part, reset_state), problem.origins[part]
+    (ticks, restart) = problem.history(part, reset_state)
+    origins = problem.origins[part]
     y = np.full((len(ticks), len(problem.window.horizon)), np.nan)
     y[np.searchsorted(ticks, origins)] = problem.targets(origins)
     return TensorDataset(*as_batch(problem.inputs(ticks), y, dtype), torch.from_numpy(restart))
@@ -61,7 +64,9 @@ class _Batches(DistributedSampler[Any]):
 
     def __init__(self, dataset: Any, batch_size: int | None, shuffle: bool, seed: int | None, ranks: Ranks) -> None:
         super().__init__(dataset, ranks.size, ranks.rank, shuffle and batch_size is not None)
-        self.n_rows, self.batch_size, self.order_seed = len(dataset), batch_size or len(dataset), seed
+        self.n_rows = len(dataset)
+        self.batch_size = batch_size or len(dataset)
+        self.order_seed = seed
 
     def __len__(self) -> int:
         return -(-self.n_rows // self.batch_size)

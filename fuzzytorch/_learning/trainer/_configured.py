@@ -23,7 +23,8 @@ def _classes(section: Mapping[str, Any], group: str, base: type) -> Iterator[tup
     for where, entry in entries.items():
         if entry is None:
             continue
-        if not isinstance(kind := locate(entry[TARGET], where), type) or not issubclass(kind, base):
+        kind = locate(entry[TARGET], where)
+        if not isinstance(kind, type) or not issubclass(kind, base):
             raise InputError(f"{where}.{TARGET}={entry[TARGET]} is not a {base.__name__} of lightning.pytorch.")
         yield where, kind, entry
 
@@ -68,7 +69,8 @@ def _factory(entry: Mapping[str, Any] | None, where: str) -> Any:
 def set_optimization(model: Model, settings: RunSettings) -> None:
     if not (settings.optimizer or settings.scheduler):
         return
-    optimizer, scheduler = _factory(settings.optimizer, "optimizer"), _factory(settings.scheduler, "scheduler")
+    optimizer = _factory(settings.optimizer, "optimizer")
+    scheduler = _factory(settings.scheduler, "scheduler")
     model.optimize_with(optimizer, scheduler, (settings.scheduler or {}).get("interval", "epoch"))
     # Wrong arguments are to be found before the run's folder is written.
     trial = (optimizer or torch.optim.SGD)([torch.zeros(1, 1, requires_grad=True)])

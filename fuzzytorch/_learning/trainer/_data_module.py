@@ -82,8 +82,11 @@ class WindowDataModule(LightningDataModule):
         self, problem: Problem, batch_size: int | None, in_order: bool, seed: int | None, reset_state: bool
     ) -> None:
         super().__init__()
-        self._problem, self.batch_size, self._seed = problem, batch_size, seed
-        self._in_order, self._reset_state = in_order, reset_state
+        self._problem = problem
+        self.batch_size = batch_size
+        self._seed = seed
+        self._in_order = in_order
+        self._reset_state = reset_state
         if not len(problem.origins["validation"]):
             # This is how Lightning is told that there is none.
             self.val_dataloader = None  # type: ignore[assignment]
@@ -104,18 +107,22 @@ class WindowDataModule(LightningDataModule):
     def in_units(self, outputs: Tensor, part: Part = "test") -> np.ndarray:
         """Forecasts in the target's units, from a net's outputs for all rows of the part's loader, in time order."""
         check_choice("part", part, PARTS)
-        problem, origins = self._problem, self._problem.origins[part]
+        problem = self._problem
+        origins = self._problem.origins[part]
         rows = problem.history(part, self._reset_state)[0] if self._in_order else origins
-        if outputs.shape != (expected := (len(rows), self.out_features)):
+        expected = (len(rows), self.out_features)
+        if outputs.shape != expected:
             raise InputError(
                 f"Expected the outputs for all {part} rows, of shape {expected}, got {tuple(outputs.shape)}."
             )
         return problem.in_units(outputs.detach().cpu().double().numpy()[np.searchsorted(rows, origins)], origins)
 
     def _loader(self, part: Part) -> DataLoader:
-        problem, trainer = self._problem, self.trainer
+        problem = self._problem
+        trainer = self.trainer
         dtype = torch.float64 if trainer and trainer.precision == "64-true" else torch.float32
-        origins, cells_each = problem.origins[part], self.in_features + self.out_features
+        origins = problem.origins[part]
+        cells_each = self.in_features + self.out_features
         batch_size = self.batch_size if part == "training" else None
         dataset: Any = GatheredWindows(problem, origins, dtype)
         if self._in_order:

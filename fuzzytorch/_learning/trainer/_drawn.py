@@ -16,7 +16,9 @@ from fuzzytorch.callbacks import ranks_of
 
 class _Draws(IterableDataset[tuple[Tensor, ...]]):
     def __init__(self, data: "DrawnWindows", rank: int) -> None:
-        self.data, self.rank, self.totals = data, rank, torch.from_numpy(data.weights.cumsum())
+        self.data = data
+        self.rank = rank
+        self.totals = torch.from_numpy(data.weights.cumsum())
 
     def __len__(self) -> int:
         return 1
@@ -24,7 +26,8 @@ class _Draws(IterableDataset[tuple[Tensor, ...]]):
     def __iter__(self) -> Iterator[tuple[Tensor, ...]]:
         seed_apart(self.rank)
         draws = torch.rand(self.data.batch_size, dtype=torch.float64) * self.totals[-1]
-        origins, windows = torch.searchsorted(self.totals, draws, right=True).numpy(), self.data.windows
+        origins = torch.searchsorted(self.totals, draws, right=True).numpy()
+        windows = self.data.windows
         ends = (windows.panel.starts + self.data.n_training)[windows.panel.members[origins], None]
         y = np.where(windows.window.target_ticks(origins) < ends, windows.actual(origins), np.nan)
         # In float64 whatever the net's type, since the level of a series may dwarf its changes.
@@ -40,7 +43,10 @@ class DrawnWindows(LightningDataModule):
 
     def __init__(self, windows: RawWindows, n_training: np.ndarray, weights: np.ndarray, batch_size: int) -> None:
         super().__init__()
-        self.windows, self.n_training, self.weights, self.batch_size = windows, n_training, weights, batch_size
+        self.windows = windows
+        self.n_training = n_training
+        self.weights = weights
+        self.batch_size = batch_size
 
     def share(self, rank: int, size: int) -> "DrawnWindows":
         """With only the series that one of several processes learns from. Too few to divide are left whole."""
@@ -48,7 +54,8 @@ class DrawnWindows(LightningDataModule):
         useful = np.flatnonzero(np.add.reduceat(self.weights, panel.starts))
         if size == 1 or len(useful) < 8 * size:
             return self
-        ticks = np.isin(panel.members, own := useful[rank::size])
+        own = useful[rank::size]
+        ticks = np.isin(panel.members, own)
         windows = replace(self.windows, panel=panel.take(ticks))
         return DrawnWindows(windows, self.n_training[own], self.weights[ticks], self.batch_size)
 

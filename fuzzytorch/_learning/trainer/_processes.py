@@ -28,7 +28,8 @@ _READY = b"ready\n"
 @contextmanager
 def _joined(folder: Path, backend: str, rank: int, size: int, threads: int) -> Iterator[None]:
     """The processes meet through a file and talk over loopback, so nothing listens on the network."""
-    before, loopback = torch.get_num_threads(), [name for _, name in socket.if_nameindex() if name in ("lo", "lo0")]
+    before = torch.get_num_threads()
+    loopback = [name for _, name in socket.if_nameindex() if name in ("lo", "lo0")]
     variable = f"{backend.upper()}_SOCKET_IFNAME"
     chosen = bool(loopback) and variable not in os.environ
     if chosen:
@@ -52,7 +53,8 @@ def joined_by_others(task_of: Callable[[int], Task], size: int, backend: str) ->
     """Be rank 0 of a process group whose other ranks each get their own task. None of them outlives this block."""
     threads = max(1, torch.get_num_threads() // size)
     with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
-        folder, others = Path(name), []
+        folder = Path(name)
+        others = []
         log = stack.enter_context((folder / "log").open("ab"))
         for rank in range(1, size):
             content = task_of(rank), torch.get_rng_state(), backend, size, threads
@@ -76,9 +78,11 @@ def joined_by_others(task_of: Callable[[int], Task], size: int, backend: str) ->
         except RuntimeError as error:
             # A process's connections close just before it ends.
             time.sleep(0.5)
-            if not (ended := [(rank, one.returncode) for rank, one in enumerate(others, 1) if one.poll()]):
+            ended = [(rank, one.returncode) for rank, one in enumerate(others, 1) if one.poll()]
+            if not ended:
                 raise
-            (rank, status), said = ended[0], (folder / "log").read_text(errors="replace")[-3000:]
+            (rank, status) = ended[0]
+            said = (folder / "log").read_text(errors="replace")[-3000:]
             how = f"was ended by signal {-status}" if status < 0 else f"failed:\n{said}"
             raise RuntimeError(
                 f"Training process {rank} {how}\nIf the run has a folder, resume=true goes on."

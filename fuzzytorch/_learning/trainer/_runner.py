@@ -66,7 +66,8 @@ def train(model: Model, data: LightningDataModule, settings: RunSettings, folder
     validates = is_overridden("val_dataloader", data) and is_overridden("validation_step", model._trained_module())
     make_trainer = partial(build_trainer, settings, working, progress, validates)
     trainer = make_trainer(0)
-    size, launched = trainer.world_size, settings.trainer.launched_rank
+    size = trainer.world_size
+    launched = settings.trainer.launched_rank
     model.to(torch.float64 if trainer.precision == "64-true" else torch.float32)
 
     def fit_of(rank: int) -> Callable[[Trainer], None]:

@@ -83,7 +83,8 @@ def _check(settings: TrainerSettings) -> None:
 
 def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validates: bool, rank: int = 0) -> Trainer:
     """``rank`` is this process's among those on one machine. A launcher tells Lightning the ranks itself."""
-    _check(settings := run.trainer)
+    settings = run.trainer
+    _check(settings)
     launched = settings.launched_rank
     given = {"log_every_n_steps": 1} | settings.plain() | {"precision": settings.precision or "64-true"}
     progress = progress and not (rank or launched)
@@ -101,9 +102,11 @@ def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validat
         "enable_model_summary": False,
         "num_sanity_val_steps": 0,
     }
-    if clash := set(ours) & set(given):
+    clash = set(ours) & set(given)
+    if clash:
         raise InputError(f"trainer.{clash.pop()} is set by fuzzytorch itself. See logger= and callbacks=.")
-    if (trainer := _new_trainer(ours | given)).world_size == 1:
+    trainer = _new_trainer(ours | given)
+    if trainer.world_size == 1:
         return trainer
     if given.get("strategy", "auto") not in ("auto", "ddp"):
         raise InputError(f"On several devices trainer.strategy must be ddp, got {given['strategy']}.")

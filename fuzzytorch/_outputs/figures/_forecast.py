@@ -13,7 +13,8 @@ _MOST_PARTS = 7
 
 def _draw_series(axes: Axes, past: pd.Series, forecast: pd.DataFrame) -> None:
     axes.plot(past.index, past, color="0.25", linewidth=1.4, label="actual")
-    times, marker = forecast["time"], "o" if len(forecast) <= 24 else ""
+    times = forecast["time"]
+    marker = "o" if len(forecast) <= 24 else ""
     axes.plot(times, forecast["forecast"], color="tab:orange", marker=marker, markersize=3, label="forecast")
     if forecast["step"].iloc[0] == 1:
         axes.plot([past.index[-1], times.iloc[0]], [past.iloc[-1], forecast["forecast"].iloc[0]], color="tab:orange")
@@ -35,7 +36,8 @@ def _draw_parts(axes: Axes, parts: pd.DataFrame) -> None:
     shown = amounts[sizes.index[sizes > 1e-9 * sizes.max()][:_MOST_PARTS]]
     if (sizes > 1e-9 * sizes.max()).sum() > _MOST_PARTS:
         shown = shown.assign(**{"all other parts": amounts.sum(axis=1) - shown.sum(axis=1)})
-    above, below = shown.clip(lower=0).cumsum(axis=1), shown.clip(upper=0).cumsum(axis=1)
+    above = shown.clip(lower=0).cumsum(axis=1)
+    below = shown.clip(upper=0).cumsum(axis=1)
     colours = [colormaps["tab10"](k) for k in (0, 3, 2, 4, 9, 8, 5, 7)]
     bars = [
         axes.bar(shown.index, own, bottom=above[name].where(own > 0, below[name]) - own, color=colour)

@@ -29,7 +29,10 @@ def draw_histograms(figure: Figure, named: NamedRules, x: np.ndarray, labels: np
 def states_figure(times: pd.Index, actual: np.ndarray, functions: np.ndarray, weights: np.ndarray, name: str) -> Figure:
     """Above, each state's function ``[rows, states]`` and their blend. Below, the states' weights."""
     shown = slice(-_MOST_ROWS, None)
-    times, actual, functions, weights = times[shown], actual[shown], functions[shown], weights[shown]
+    times = times[shown]
+    actual = actual[shown]
+    functions = functions[shown]
+    weights = weights[shown]
     figure = Figure(figsize=(10, 5.5), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[3, 1])
     colours = [colormaps["tab10"](j % 10) for j in range(functions.shape[1])]

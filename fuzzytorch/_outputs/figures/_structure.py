@@ -32,7 +32,8 @@ def structure_figure(bases: list[NamedRules]) -> Figure:
     links = [(at[source], at[named.base.name]) for named, place in modules for source in place.sources]
     axes.add_collection(LineCollection(links, colors="0.75", linewidths=0.8, zorder=1))
     for kind, (colour, marker) in _KINDS.items():
-        if points := [at[node] for node, its in kinds.items() if its == kind]:
+        points = [at[node] for node, its in kinds.items() if its == kind]
+        if points:
             axes.scatter(
                 [x for x, _ in points],
                 [y for _, y in points],

@@ -22,7 +22,8 @@ def packed(content: Any) -> str:
 def decimals_of(values: np.ndarray) -> int:
     """As many as show these values' range to three digits. For enormous values it is negative."""
     values = values[np.isfinite(values)]
-    if not (size := float(np.abs(values).max(initial=0))):
+    size = float(np.abs(values).max(initial=0))
+    if not size:
         return _DECIMALS_OF_ZEROS
     return min(decimals_for(float(np.ptp(values)) or size), 10 - int(np.ceil(np.log10(size))))
 

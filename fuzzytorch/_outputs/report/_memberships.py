@@ -6,7 +6,9 @@ import numpy as np
 
 from fuzzytorch.explain import NamedRules
 
-_MOST_INPUTS, _MOST_RULES, _N_POINTS = 6, 10, 81
+_MOST_INPUTS = 6
+_MOST_RULES = 10
+_N_POINTS = 81
 
 
 class Curve(NamedTuple):
@@ -20,7 +22,8 @@ class Curve(NamedTuple):
 
 def membership_curves(named: NamedRules) -> list[tuple[str, np.ndarray, list[Curve]]]:
     """For the inputs that tell the rules apart: the name, the axis, and the sets of the rules that carry most data."""
-    rules, panels = sorted(range(len(named.rules)), key=lambda r: -named.shares[r]), []
+    rules = sorted(range(len(named.rules)), key=lambda r: -named.shares[r])
+    panels = []
     for j in named.telling_inputs(_MOST_INPUTS):
         testing = sorted([r for r in rules if j in named.rules[r].conditions][:_MOST_RULES])
         sets = [(f"rule {r + 1}", r, named.rules[r].conditions[j]) for r in testing]

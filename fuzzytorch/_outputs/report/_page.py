@@ -35,7 +35,8 @@ from fuzzytorch._text import counted
 from fuzzytorch.explain import HELD, LATEST, column_part, duration, meaning_of, rule_reasons
 
 # The series that the page holds, and the bytes that they may take.
-_MOST_SERIES, _MOST_BYTES = 2000, 4_000_000
+_MOST_SERIES = 2000
+_MOST_BYTES = 4_000_000
 _LEAST_REPLAY_ROWS = 8
 _LOST = 'In the test, a simple baseline did as well or better. See "How good is it?" below.'
 
@@ -66,14 +67,16 @@ def _cautions(fitted: Fitted, ready: Endings) -> list[str]:
             fitted.continuation(ready.first())
         fitted.ready(needed=False)
     found = [str(one.message) for one in caught or [] if one.category is UserWarning]
-    return list(dict.fromkeys(found + [_LOST] * bool(fitted.metrics["test"] and has_lost(fitted.metrics))))
+    return list(dict.fromkeys(found + ([_LOST] if fitted.metrics["test"] and has_lost(fitted.metrics) else [])))
 
 
 def _within_budget(records: Iterable[dict[str, Any]]) -> list[str]:
     held: list[str] = []
     size = 0
     for record in records:
-        if (size := size + len(text := packed(record))) > _MOST_BYTES and held:
+        text = packed(record)
+        size = size + len(text)
+        if size > _MOST_BYTES and held:
             break
         held.append(text)
     return held
@@ -97,7 +100,10 @@ def _sets(fitted: Fitted) -> list[dict[str, Any]]:
 
 
 def _about_the_run(fitted: Fitted, windows: Windows, endings: Endings) -> dict[str, Any]:
-    predictor, metrics, panel, horizon = fitted.predictor, fitted.metrics, windows.panel, windows.window.horizon
+    predictor = fitted.predictor
+    metrics = fitted.metrics
+    panel = windows.panel
+    horizon = windows.window.horizon
     parts = []
     if predictor.has_parts and len(endings):
         parts = [LATEST, *predictor.breakdown(endings.windows(windows.window), endings.origins[:1]).parts, HELD]
@@ -129,10 +135,10 @@ def _first_with_forecast(panel: Panel, ready: Endings) -> int:
 
 
 def _subtitle(fitted: Fitted, panel: Panel, n_held: int) -> str:
-    extent = counted(panel.n_rows, "row") + f" in {panel.n_series:,} series" * (panel.n_series > 1)
+    extent = counted(panel.n_rows, "row") + (f" in {panel.n_series:,} series" if panel.n_series > 1 else "")
     others = [*dict.fromkeys(column_part(column, panel) for column in range(1, len(panel.columns)))]
-    using = f", using also: {', '.join(others)}" * bool(others)
-    left_out = f" This page holds {n_held:,} of the series, and forecast.csv all." * (n_held < panel.n_series)
+    using = f", using also: {', '.join(others)}" if others else ""
+    left_out = f" This page holds {n_held:,} of the series, and forecast.csv all." if n_held < panel.n_series else ""
     return f"By the model {fitted.metrics['model']}, from {extent} of {panel.source}{using}.{left_out}"
 
 
@@ -161,12 +167,18 @@ def report_html(
         ready, forecast: The series of the ``panel`` that can be forecast, and their forecast.
         errors: Each series' test MAE and MASE, ``[series, 2]``; NaN where there is none.
     """
-    windows, target = fitted.predictor.windows(panel, fitted.settings.data.max_gap), panel.columns[0]
-    cautions, n_replayed = _cautions(fitted, ready), 0
+    windows = fitted.predictor.windows(panel, fitted.settings.data.max_gap)
+    target = panel.columns[0]
+    cautions = _cautions(fitted, ready)
+    n_replayed = 0
     if not len(ready) and (replay := _replay(fitted, panel)):
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            ready, forecast, n_replayed = replay, fitted.continuation(replay), windows.window.horizon[-1]
-        seen = " The model was fitted on these rows too, so judge it by the test below." * bool(fitted.settings.refit)
+            ready = replay
+            forecast = fitted.continuation(replay)
+            n_replayed = windows.window.horizon[-1]
+        seen = (
+            " The model was fitted on these rows too, so judge it by the test below." if fitted.settings.refit else ""
+        )
         cautions.append(f"In its place, here is a forecast of the last {counted(n_replayed, 'row')} of the data.{seen}")
 
     best_first = np.argsort(errors[:, 1], kind="stable")[: np.isfinite(errors[:, 1]).sum()]

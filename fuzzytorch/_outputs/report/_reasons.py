@@ -26,7 +26,8 @@ class Labels:
 
 def _adding_up(amounts: np.ndarray, forecast: np.ndarray, decimals: int) -> np.ndarray:
     """``amounts [steps, n]``, rounded. The first keeps its own rounding, so that it is the same at every step."""
-    scaled, total = amounts * 10.0**decimals, (forecast * 10.0**decimals).round()
+    scaled = amounts * 10.0**decimals
+    total = (forecast * 10.0**decimals).round()
     first = scaled[:, :1].round()
     return np.hstack([first, whole_amounts(scaled[:, 1:], total - first[:, 0])]).astype(np.int64)
 
@@ -35,14 +36,17 @@ def breakdown_reasons(
     found: Breakdown, forecasts: np.ndarray, decimals: list[int], labels: Labels
 ) -> list[dict[str, Any]]:
     """For each origin: ``parts [steps, n]``, and ``why [steps, rows, 3]`` as label, per cent and amount."""
-    by_rule, by_part = found.by_rule, found.by_part
+    by_rule = found.by_rule
+    by_part = found.by_part
     held = forecasts - found.latest - by_part.sum(-1)
     strongest = (-found.shares).argsort(-1, kind="stable")[..., :_MOST_RULES]
     shares, amounts = (np.take_along_axis(one, strongest, -1) for one in (found.shares, by_rule))
     places = [labels.place(name) for name in (LATEST, _OTHER_RULES, HELD)]
     reasons = []
     for k, forecast in enumerate(forecasts):
-        start, cut, none = np.full((len(forecast), 1), found.latest[k]), held[k, :, None], -np.ones((len(forecast), 1))
+        start = np.full((len(forecast), 1), found.latest[k])
+        cut = held[k, :, None]
+        none = -np.ones((len(forecast), 1))
         others = by_rule[k].sum(-1, keepdims=True) - amounts[k].sum(-1, keepdims=True)
         per_cent = whole_amounts(100 * np.hstack([shares[k], 1 - shares[k].sum(-1, keepdims=True)]))
         columns = (

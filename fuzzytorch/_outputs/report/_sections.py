@@ -44,10 +44,16 @@ def has_lost(metrics: Mapping[str, Any]) -> bool:
 def forecast_section(fitted: Fitted) -> list[str]:
     """report.js fills these elements for the series that is picked."""
     strip = (
-        "The coloured strip gives the number of the rule with the most weight. Under past values, it refers to the "
-        "forecast that this model would have made for them. "
-    ) * fitted.predictor.has_breakdown
-    by_part = '<div><h3>By part</h3><table id="by-part" class="why"></table></div>' * fitted.predictor.has_parts
+        (
+            "The coloured strip gives the number of the rule with the most weight. Under past values, it refers to the "
+            "forecast that this model would have made for them. "
+        )
+        if fitted.predictor.has_breakdown
+        else ""
+    )
+    by_part = (
+        '<div><h3>By part</h3><table id="by-part" class="why"></table></div>' if fitted.predictor.has_parts else ""
+    )
     return [
         '<p id="picker" hidden><label>Series <select id="series"></select></label></p>',
         '<p id="lead" class="lead"></p><div id="forecast" class="chart"></div><p id="readout" class="note"></p>',
@@ -68,10 +74,10 @@ def accuracy_section(fitted: Fitted) -> list[str]:
     metrics = fitted.metrics
     parts = [tag("h2", "How good is it?"), tag("p", verdict(metrics), "warning" if has_lost(metrics) else "verdict")]
     if metrics["test"]:
-        refitted = " For the forecast above, it was then fitted again on all rows." * bool(fitted.settings.refit)
+        refitted = " For the forecast above, it was then fitted again on all rows." if fitted.settings.refit else ""
         header, *rows = error_table(metrics)
         used = [*header, *metrics["baselines"]]
-        divided = f" RMSE and MAE are divided by {figure(metrics['error_unit'])}." * (metrics["error_unit"] != 1)
+        divided = f" RMSE and MAE are divided by {figure(metrics['error_unit'])}." if metrics["error_unit"] != 1 else ""
         parts += [
             tag(
                 "p",
@@ -103,7 +109,7 @@ def ranking_section(names: np.ndarray, errors: np.ndarray, best_first: np.ndarra
         return f"<div>{tag('h3', title)}{_table(['series', 'MAE', 'MASE'], rows)}</div>"
 
     tables = ranked("Best forecast series", best_first[:count]) + ranked("Worst", best_first[::-1][:count])
-    return [f'<div id="ranking" class="columns">{tables}</div>'] * bool(count)
+    return [f'<div id="ranking" class="columns">{tables}</div>'] if count else []
 
 
 def _structure(bases: list[NamedRules]) -> str:
@@ -129,7 +135,9 @@ def shown_rules(fitted: Fitted) -> list[int]:
 
 
 def rules_section(fitted: Fitted) -> list[str]:
-    bases, rules, shown = fitted.named_rules, fitted.rules, shown_rules(fitted)
+    bases = fitted.named_rules
+    rules = fitted.rules
+    shown = shown_rules(fitted)
     if not bases:
         return []
     texts = [*(fitted.plain_rules or rules)]
@@ -154,7 +162,7 @@ def rules_section(fitted: Fitted) -> list[str]:
     if rare:
         summary = tag("summary", f"{counted(len(rare), 'rule')} with under {RARE:.0%} of the data")
         parts.append(f"<details>{summary}{''.join(map(card, rare))}</details>")
-    rest = f"the other {len(rules) - len(shown):,} rules, and " * (len(rules) > len(shown))
+    rest = f"the other {len(rules) - len(shown):,} rules, and " if len(rules) > len(shown) else ""
     return [*parts, tag("p", f"rules.md has {rest}every set and coefficient.", "note")]
 
 

@@ -20,7 +20,9 @@ from fuzzytorch._text import figure
 _FORECASTS_AT_ONCE = 2**14
 # A model without parts is explained one series at a time, which is slow.
 _MOST_EXPLAINED = 20
-_FEW_SERIES, _MOST_PAST, _MOST_TEST_ROWS = 20, 1000, 300
+_FEW_SERIES = 20
+_MOST_PAST = 1000
+_MOST_TEST_ROWS = 300
 
 
 def past_length(panel: Panel, n_steps: int) -> int:
@@ -54,7 +56,8 @@ class SeriesRecords:
     @cached_property
     def _places(self) -> np.ndarray:
         """Each series' place among the endings, or -1."""
-        names, own = self.windows.panel.names, self.endings.panel.names
+        names = self.windows.panel.names
+        own = self.endings.panel.names
         if names is None or own is None:
             return np.array([len(self.endings) - 1])
         return pd.Index(own).get_indexer(pd.Index(names))
@@ -83,19 +86,25 @@ class SeriesRecords:
     def _test(self, series: int, decimals: int) -> dict[str, Any] | None:
         """The last test rows, with the forecasts of the first and the last step. Where those are too few to make
         lines, the last forecast of all steps stands in, as step 0."""
-        panel, (columns, rows) = self.windows.panel, self._tested
-        if (own := rows.get(None if panel.names is None else panel.names[series])) is None or not len(own):
+        panel = self.windows.panel
+        (columns, rows) = self._tested
+        own = rows.get(None if panel.names is None else panel.names[series])
+        if own is None or not len(own):
             return None
-        first, steps = panel.starts[series], columns["step"][own]
+        first = panel.starts[series]
+        steps = columns["step"][own]
         ticks = first + np.searchsorted(self._instants[first : panel.ends[series]], columns["time"][own])
-        most, origins = _MOST_TEST_ROWS if panel.n_series <= _FEW_SERIES else 60, ticks - steps
-        start, stop = max(ticks.min(), ticks.max() + 1 - most), ticks.max() + 1
+        most = _MOST_TEST_ROWS if panel.n_series <= _FEW_SERIES else 60
+        origins = ticks - steps
+        start = max(ticks.min(), ticks.max() + 1 - most)
+        stop = ticks.max() + 1
         lines = {int(step): steps == step for step in (steps.min(), steps.max())}
         if 2 * (lines[steps.min()] & (ticks >= start)).sum() < stop - start:
             lines = {0: origins == origins[ticks == ticks.max()].min()}
 
         def spread(chosen: np.ndarray) -> list[int | None]:
-            values, chosen = np.full(stop - start, np.nan), chosen & (ticks >= start)
+            values = np.full(stop - start, np.nan)
+            chosen = chosen & (ticks >= start)
             values[ticks[chosen] - start] = columns["forecast"][own[chosen]]
             return whole(values, decimals)
 
@@ -107,7 +116,8 @@ class SeriesRecords:
 
     def _in_charge(self, series: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
         """By tick, the rule with most weight in forecasts that tile those ticks back from each stop; -1 for none."""
-        windows, horizon = self.windows, self.windows.window.horizon
+        windows = self.windows
+        horizon = self.windows.window.horizon
         n_steps = len(horizon) if horizon[-1] == len(horizon) else 1
         origins = np.concatenate(
             [
@@ -115,7 +125,8 @@ class SeriesRecords:
                 for first, start, stop in zip(windows.panel.starts[series], starts, stops, strict=True)
             ]
         )
-        origins, rules = origins[windows.has_inputs[origins]], np.full(len(windows.panel.values), -1, np.int32)
+        origins = origins[windows.has_inputs[origins]]
+        rules = np.full(len(windows.panel.values), -1, np.int32)
         for chunk in windows.chunks(origins, max(_FORECASTS_AT_ONCE // len(horizon), 1)):
             shares = self.fitted.predictor.breakdown(windows, origins[chunk]).shares
             rules[windows.window.target_ticks(origins[chunk])[:, :n_steps]] = shares[:, :n_steps].argmax(-1)
@@ -123,7 +134,8 @@ class SeriesRecords:
 
     def _reasons(self, places: np.ndarray, decimals: list[int], n_explained: int) -> list[dict[str, Any]]:
         """For these endings. Where the model has no parts, only the first ``n_explained`` get theirs."""
-        predictor, forecasts = self.fitted.predictor, self._ahead["forecast"][places]
+        predictor = self.fitted.predictor
+        forecasts = self._ahead["forecast"][places]
         reasons: list[dict[str, Any]] = [{} for _ in places]
         if predictor.has_breakdown and len(places):
             found = predictor.breakdown(self._ending_windows, self.endings.origins[places])
@@ -144,7 +156,8 @@ class SeriesRecords:
 
     def _given(self, place: int) -> dict[str, list[str]]:
         """Each of the table's numeric known columns at the steps ahead."""
-        panel, ticks = self.endings.panel, self.windows.window.target_ticks(self.endings.origins[place, None])[0]
+        panel = self.endings.panel
+        ticks = self.windows.window.target_ticks(self.endings.origins[place, None])[0]
         known = range(1 + panel.n_features, len(panel.columns))
         return {
             panel.columns[one]: [figure(value) for value in panel.values[ticks, one]]
@@ -154,14 +167,19 @@ class SeriesRecords:
 
     def records(self, order: np.ndarray, n_replayed: int) -> Iterator[dict[str, Any]]:
         """Of the series in this order. Their last ``n_replayed`` rows come after the forecasts' origins."""
-        panel, horizon = self.windows.panel, self.windows.window.horizon
-        n_past, size = past_length(panel, horizon[-1]), max(_FORECASTS_AT_ONCE // len(horizon) // 4, 1)
+        panel = self.windows.panel
+        horizon = self.windows.window.horizon
+        n_past = past_length(panel, horizon[-1])
+        size = max(_FORECASTS_AT_ONCE // len(horizon) // 4, 1)
         for first in range(0, len(order), size):
             series = order[first : first + size]
-            places, stops = self._places[series], panel.ends[series] - n_replayed
-            starts, has_forecast = np.maximum(stops - n_past, panel.starts[series]), places >= 0
+            places = self._places[series]
+            stops = panel.ends[series] - n_replayed
+            starts = np.maximum(stops - n_past, panel.starts[series])
+            has_forecast = places >= 0
             decimals = [decimals_of(panel.values[start:stop, 0]) for start, stop in zip(starts, stops, strict=True)]
-            own_decimals, n_explained = np.array(decimals)[has_forecast].tolist(), max(_MOST_EXPLAINED - first, 0)
+            own_decimals = np.array(decimals)[has_forecast].tolist()
+            n_explained = max(_MOST_EXPLAINED - first, 0)
             reasons = iter(self._reasons(places[has_forecast], own_decimals, n_explained))
             charge = self._in_charge(series, starts, stops) if self.fitted.predictor.has_breakdown else None
             for one, place, start, stop, own in zip(series, places, starts, stops, decimals, strict=True):

@@ -25,7 +25,10 @@ _COLOURS = (
     "#17becf",
 )
 # In pixels, around the plotting area.
-_LEFT, _TOP, _RIGHT, _BOTTOM = 64, 44, 12, 24
+_LEFT = 64
+_TOP = 44
+_RIGHT = 12
+_BOTTOM = 24
 
 
 class _Line(NamedTuple):
@@ -36,9 +39,13 @@ class _Line(NamedTuple):
 
 def _panel(size: tuple[int, int], title: str, ends: tuple[str, str], lines: list[_Line], band: bool) -> Image.Image:
     """Evenly spaced values. With ``band``, the first two lines are the edges of a shaded area."""
-    image, font = Image.new("RGB", size, "white"), ImageFont.load_default(12)
-    draw, right, bottom = ImageDraw.Draw(image), size[0] - _RIGHT, size[1] - _BOTTOM
-    low, high = min(line.values.min() for line in lines), max(line.values.max() for line in lines)
+    image = Image.new("RGB", size, "white")
+    font = ImageFont.load_default(12)
+    draw = ImageDraw.Draw(image)
+    right = size[0] - _RIGHT
+    bottom = size[1] - _BOTTOM
+    low = min(line.values.min() for line in lines)
+    high = max(line.values.max() for line in lines)
 
     def points(values: np.ndarray) -> list[tuple[float, float]]:
         heights = (values - low) / (high - low or 1.0) * (bottom - _TOP)
@@ -71,7 +78,8 @@ def _panel(size: tuple[int, int], title: str, ends: tuple[str, str], lines: list
 
 
 def _tiled(panels: list[Image.Image], n_columns: int) -> np.ndarray:
-    (width, height), n_columns = panels[0].size, min(n_columns, len(panels))
+    (width, height) = panels[0].size
+    n_columns = min(n_columns, len(panels))
     sheet = Image.new("RGB", (width * n_columns, height * math.ceil(len(panels) / n_columns)), "white")
     for place, panel in enumerate(panels):
         sheet.paste(panel, (place % n_columns * width, place // n_columns * height))
@@ -83,7 +91,8 @@ def forecast_sketch(predictions: pd.DataFrame, target: str) -> np.ndarray:
     if "id" in predictions:
         target = f"{target} of {predictions['id'].iloc[0]}"
         predictions = predictions[predictions["id"] == predictions["id"].iloc[0]]
-    panels, has_band = [], "lower" in predictions
+    panels = []
+    has_band = "lower" in predictions
     colours = {"lower": "#ffe5cf", "upper": "#ffe5cf"} if has_band else {}
     for step in sorted({predictions["step"].min(), predictions["step"].max()}):
         shown = predictions[predictions["step"] == step].tail(_MOST_ROWS)

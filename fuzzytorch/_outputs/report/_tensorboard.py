@@ -49,10 +49,12 @@ def write_review(folder: Path, fitted: Fitted, scored: Predictor, problem: Probl
             writer.add_image("forecast", forecast_sketch(predictions, fitted.columns[0]), 0, dataformats="HWC")
         if bases and any(rule.conditions for rule in bases[0].rules):
             writer.add_image("memberships", membership_sketch(bases[0]), 0, dataformats="HWC")
-        if states := scored.state_functions(problem):
+        states = scored.state_functions(problem)
+        if states:
             from fuzzytorch._outputs.figures import states_figure
 
-            panel, origins = problem.panel, problem.origins["test"]
+            panel = problem.panel
+            origins = problem.origins["test"]
             shown = panel.members[origins] == panel.members[origins[0]]
             ticks = origins[shown] + problem.window.horizon[0]
             figure = states_figure(

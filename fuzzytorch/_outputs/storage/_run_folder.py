@@ -77,7 +77,8 @@ class RunFolder:
     """
 
     def __init__(self, path: Path, overwrite: bool, resume: bool, owner: bool) -> None:
-        self.path, self.owner = path, owner
+        self.path = path
+        self.owner = owner
         taken = [name for name in _ENTRIES if owner and (self.path / name).exists()]
         if taken and not is_run(self.path):
             raise InputError(
@@ -160,7 +161,8 @@ def run_folder(path: Path, overwrite: bool, resume: bool, owner: bool = True) ->
     """Open a run's folder, and keep it locked against other runs until the block ends."""
     if overwrite and resume:
         raise InputError("overwrite=true starts again and resume=true goes on. Give one of them.")
-    if (path := path.expanduser()).exists() and not path.is_dir():
+    path = path.expanduser()
+    if path.exists() and not path.is_dir():
         raise InputError(f"out={path} is a file, and a run needs a folder.")
     with locked(path) if owner else nullcontext():
         yield RunFolder(path, overwrite, resume, owner)

@@ -36,7 +36,8 @@ class Forecasts:
     @cached_property
     def errors_by_series(self) -> np.ndarray:
         """Each series' mean absolute error; NaN for one that has no sample."""
-        errors, panel = np.abs(self.values - self.actual), self.problem.panel
+        errors = np.abs(self.values - self.actual)
+        panel = self.problem.panel
         by_origin = np.nansum(errors, 1), (~np.isnan(errors)).sum(1)
         sums, counts = (np.bincount(panel.members[self.origins], one, panel.n_series) for one in by_origin)
         return sums / np.where(counts > 0, counts, np.nan)
@@ -57,9 +58,13 @@ class Forecasts:
         """How many of the observed values the band held, and how wide it was there."""
         figures: dict[str, Any] = dict.fromkeys(("coverage", "width", "coverage_by_step", "width_by_step"))
         if "lower" in self.columns:
-            actual, lower, upper = self.actual, self.columns["lower"], self.columns["upper"]
-            counts = (observed := ~np.isnan(actual)).sum(0).tolist()
-            held, widths = (lower <= actual) & (actual <= upper), (upper - lower) / self.problem.error_unit
+            actual = self.actual
+            lower = self.columns["lower"]
+            upper = self.columns["upper"]
+            observed = ~np.isnan(actual)
+            counts = observed.sum(0).tolist()
+            held = (lower <= actual) & (actual <= upper)
+            widths = (upper - lower) / self.problem.error_unit
             for name, values in (("coverage", held), ("width", widths)):
                 sums = values.sum(0, where=observed).tolist()
                 figures[name] = sum(sums) / sum(counts)
@@ -69,9 +74,12 @@ class Forecasts:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each sample and step whose target was observed."""
-        panel, window, actual = self.problem.panel, self.problem.window, self.actual
+        panel = self.problem.panel
+        window = self.problem.window
+        actual = self.actual
         observed = ~np.isnan(actual)
-        ticks, steps = window.target_ticks(self.origins)[observed], np.broadcast_to(window.horizon, actual.shape)
+        ticks = window.target_ticks(self.origins)[observed]
+        steps = np.broadcast_to(window.horizon, actual.shape)
         ids = {} if panel.names is None else {"id": pd.Index(panel.names)[panel.members[ticks]]}
         values = {"step": steps, "actual": actual} | self.columns
         places = {"row": panel.rows[ticks], "time": panel.stamps[ticks]}

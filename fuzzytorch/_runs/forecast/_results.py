@@ -21,7 +21,8 @@ def _errors_by_series(trained: Trained, test: Forecasts) -> np.ndarray:
 def write_results(folder: RunFolder, fitted: Fitted, trained: Trained, test: Forecasts) -> None:
     """Write the run's files. ``trained`` is the model that was scored, which a refit has replaced in ``fitted``."""
     save_model(fitted, folder.working / MODEL_FILE)
-    ready, predictions = fitted.ready(needed=False), test.table
+    ready = fitted.ready(needed=False)
+    predictions = test.table
     forecast = fitted.continuation(ready)
     texts = {
         "metrics.json": json_text(fitted.metrics),

@@ -19,7 +19,8 @@ from fuzzytorch._runs.forecast._scoring import baseline_errors, scored
 
 def _fit(settings: RunSettings, problem: Problem, folder: RunFolder | None) -> tuple[Trained, Fitted, Forecasts]:
     """The model that was scored, the final one, and the test forecasts. The two models differ after a refit."""
-    method, start = method_for(settings, problem), time.perf_counter()
+    method = method_for(settings, problem)
+    start = time.perf_counter()
     with forked_random_state():
         torch.manual_seed(settings.seed)
         trained = method.fit(folder)

@@ -30,7 +30,8 @@ def run_mase_units(trained: Trained) -> np.ndarray:
 
 
 def _forecasts(trained: Trained, part: Part, levels: Levels) -> Forecasts:
-    problem, origins = trained.problem, trained.problem.origins[part]
+    problem = trained.problem
+    origins = trained.problem.origins[part]
     if not len(origins):
         return Forecasts(problem, origins, {"forecast": np.empty((0, len(problem.window.horizon)))})
     columns = trained.predictor.part_forecasts(problem, part, levels)
@@ -65,9 +66,11 @@ def baseline_errors(trained: Trained, asked: Problem, test: Forecasts) -> dict[s
     problem = trained.problem
     naive = persistence(problem)
     found = {"persistence": naive}
-    if season := steadiest_season(problem.panel, problem.before_test, trained.seasons):
+    season = steadiest_season(problem.panel, problem.before_test, trained.seasons)
+    if season:
         naive = found["seasonal_naive"] = seasonal_naive(problem, season)
-    if (linear := _ridge(trained, asked, fallback=naive)) is not None:
+    linear = _ridge(trained, asked, fallback=naive)
+    if linear is not None:
         found["ridge"] = linear
     units = run_mase_units(trained)
     baselines = {name: Forecasts(problem, test.origins, {"forecast": values}) for name, values in found.items()}
@@ -76,8 +79,10 @@ def baseline_errors(trained: Trained, asked: Problem, test: Forecasts) -> dict[s
 
 def scored(trained: Trained, fit_seconds: float) -> tuple[dict[str, Any], Forecasts]:
     """What metrics.json holds, with ``baselines`` left empty, and the test forecasts."""
-    problem, settings = trained.problem, trained.settings
-    test, validation = _forecasts(trained, "test", levels_of(settings)), _forecasts(trained, "validation", Levels())
+    problem = trained.problem
+    settings = trained.settings
+    test = _forecasts(trained, "test", levels_of(settings))
+    validation = _forecasts(trained, "validation", Levels())
     units = run_mase_units(trained)
     metrics = {
         "model": settings.model.name,

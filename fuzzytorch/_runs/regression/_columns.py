@@ -41,7 +41,8 @@ class Source:
         return words.mask(words.isin(as_words(pd.Series(self.data.na_values, dtype=object))))
 
     def holds_numbers(self, name: str) -> bool:
-        column, markers = self.table[name], self.data.na_values
+        column = self.table[name]
+        markers = self.data.na_values
         return holds_numbers(column, markers) and not holds_words(column, markers)
 
     def columns(self, numeric: dict[str, bool]) -> pd.DataFrame:
@@ -65,7 +66,8 @@ class Source:
         if not names:
             others = [name for name in self.table.columns if name != target]
             names = [name for name in others if not self._only_identifies_rows(name)]
-            if skipped := [f'"{name}"' for name in others if name not in names]:
+            skipped = [f'"{name}"' for name in others if name not in names]
+            if skipped:
                 self.provenance.notes.append(
                     f"Left out {counted(len(skipped), 'column')} that only name or count the rows: "
                     f"{', '.join(skipped)}. Choose columns with data.features."

@@ -19,7 +19,8 @@ _BATCH = 256
 
 
 def _learnt(problem: TableProblem, settings: TaskSettings, encoding: Encoding) -> tuple[TableModel, pd.DataFrame]:
-    x, y = torch.from_numpy(encoding(problem.columns[~problem.is_test])), torch.from_numpy(problem.y[~problem.is_test])
+    x = torch.from_numpy(encoding(problem.columns[~problem.is_test]))
+    y = torch.from_numpy(problem.y[~problem.is_test])
     held_out = held_out_rows(len(x), problem.validation_fraction, y if problem.classes else None)
     targets = torch.eye(len(problem.classes)).to(x)[y] if problem.classes else y[:, None]
     steps = settings.steps or default_steps(len(x), _BATCH)
@@ -35,9 +36,11 @@ def _learnt(problem: TableProblem, settings: TaskSettings, encoding: Encoding) -
 def _tuned(system: FuzzySystem, problem: TableProblem, settings: TaskSettings, encoding: Encoding) -> TableModel:
     # Written rules know nothing of gaps, so a gap is only filled.
     encoding = replace(encoding, features=tuple(one for one in encoding.features if one.kind == "number"))
-    if empty := [name for name in problem.numeric if name not in encoding.names]:
+    empty = [name for name in problem.numeric if name not in encoding.names]
+    if empty:
         raise InputError(f'The column "{empty[0]}" is empty.')
-    x, y = encoding(problem.columns[~problem.is_test]), problem.y[~problem.is_test]
+    x = encoding(problem.columns[~problem.is_test])
+    y = problem.y[~problem.is_test]
     problem.notes.extend(encoding.surprises(problem.columns))
     if settings.steps != 0 or settings.add_rules:
         options: dict[str, Any] = {} if settings.steps is None else {"steps": settings.steps}
@@ -45,7 +48,8 @@ def _tuned(system: FuzzySystem, problem: TableProblem, settings: TaskSettings, e
         targets = np.array(problem.classes)[y] if problem.classes else y
         system = tune(system, x, targets, add_rules=settings.add_rules, **options)
     conditions = [condition_text(system._written, rule.condition) for rule in system._written.rules]
-    rules, text = WrittenRules(system), system.text(digits=5).rstrip()
+    rules = WrittenRules(system)
+    text = system.text(digits=5).rstrip()
     return TableModel(settings, problem.target, problem.classes, problem.numeric, encoding, rules, conditions, text)
 
 

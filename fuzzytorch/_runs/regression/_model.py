@@ -59,7 +59,8 @@ class TableModel:
 
     def predictions(self, columns: pd.DataFrame) -> pd.DataFrame:
         """A table with ``row`` and ``prediction``, and for classes a ``probability_<class>`` column each."""
-        outputs, rows = self.rules.outputs(self.features(columns)).numpy(), {"row": columns.index}
+        outputs = self.rules.outputs(self.features(columns)).numpy()
+        rows = {"row": columns.index}
         if not self.classes:
             return pd.DataFrame(rows | {"prediction": outputs[:, 0]})
         chances = {f"probability_{name}": outputs[:, k] for k, name in enumerate(self.classes)}
@@ -68,20 +69,22 @@ class TableModel:
     def reasons(self, row: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         """A sentence with the prediction for one row, and a table of the rules behind it."""
         x = self.features(row)
-        outputs, (shares, adds) = self.rules.outputs(x)[0], self.rules.reasons(x)
+        outputs = self.rules.outputs(x)[0]
+        (shares, adds) = self.rules.reasons(x)
         best = int(outputs.argmax())
         value = f"{self.classes[best]} ({outputs[best]:.0%})" if self.classes else figure(outputs.item())
         sentence = f"For row {row.index[0]}, {self.target} is predicted to be {value}."
         order = [r for r in shares[0].argsort(descending=True).tolist() if shares[0, r] > 0]
         groups = [(f"rule {r + 1}", [r], self.conditions[r]) for r in order if shares[0, r] >= _LEAST_SHARE]
-        if rest := order[len(groups) :]:
+        rest = order[len(groups) :]
+        if rest:
             groups.append((counted(len(rest), "other rule"), rest, ""))
         table = pd.DataFrame({"rule": [one[0] for one in groups]})
         table["share"] = [f"{shares[0, one[1]].sum():.0%}" for one in groups]
         if adds is not None:
             table["adds"] = [figure(adds[0, one[1]].sum().item()) for one in groups]
         table["condition"] = [one[2] for one in groups]
-        return sentence + " No rule fires there, so that is the default." * (not order), table
+        return sentence + (" No rule fires there, so that is the default." if not order else ""), table
 
     def save(self, path: Path) -> None:
         content = {
@@ -92,7 +95,8 @@ class TableModel:
             "rules": self.rules.packed(),
             **{key: getattr(self, key) for key in _PLAIN_FIELDS},
         }
-        torch.save(content, buffer := io.BytesIO())
+        buffer = io.BytesIO()
+        torch.save(content, buffer)
         write_atomically(path, buffer.getvalue())
 
     @classmethod

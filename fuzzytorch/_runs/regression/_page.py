@@ -62,17 +62,18 @@ def _table(table: pd.DataFrame, index: bool = True) -> str:
 
 
 def _scatter(predictions: pd.DataFrame, target: str) -> str:
-    shown, drawing = predictions.iloc[:: len(predictions) // _MOST_POINTS + 1], Figure((5, 4.5), layout="constrained")
-    axes, ends = drawing.add_subplot(), [shown["actual"].min(), shown["actual"].max()]
+    shown = predictions.iloc[:: len(predictions) // _MOST_POINTS + 1]
+    drawing = Figure((5, 4.5), layout="constrained")
+    axes = drawing.add_subplot()
+    ends = [shown["actual"].min(), shown["actual"].max()]
     axes.plot(ends, ends, color="0.6", linewidth=1)
     axes.plot(shown["actual"], shown["prediction"], ".", alpha=0.6)
     axes.set_xlabel(f"actual {target}", parse_math=False)
     axes.set_ylabel(f"predicted {target}", parse_math=False)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "scatter"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        drawing.savefig(
-            buffer := io.StringIO(), format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
+        buffer = io.StringIO()
+        drawing.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "<svg" + buffer.getvalue().partition("<svg")[2]
 
 
@@ -101,9 +102,8 @@ def report_page(
     parts += [_tag("pre", one) for one in model.text.split("\n\n")]
     if coefficients is not None:
         meaning = "Each rule's conclusion is its constant plus each coefficient times its column. A gap counts as the "
-        meaning += (
-            "column's median."
-            + " For classes these are scores, which a softmax turns into probabilities." * bool(model.classes)
+        meaning += "column's median." + (
+            " For classes these are scores, which a softmax turns into probabilities." if model.classes else ""
         )
         parts += [_tag("h2", "Every coefficient"), _tag("p", meaning), _table(coefficients)]
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'

@@ -15,7 +15,8 @@ from fuzzytorch._text import counted
 from fuzzytorch.export import read_fis
 from fuzzytorch.written import FuzzySystem, read_rules
 
-_LEAST_ROWS, _MOST_CLASSES = 10, 100
+_LEAST_ROWS = 10
+_MOST_CLASSES = 100
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def _users_rules(settings: TaskSettings) -> FuzzySystem | None:
         return None
     path = Path(settings.rules)
     system = read_fis(path) if path.suffix.lower() == ".fis" else read_rules(path)
-    outputs, classes = system._written.outputs, system._written.classes
+    outputs = system._written.outputs
+    classes = system._written.classes
     if len(outputs) > 1:
         raise InputError(
             f"{path.name} has {len(outputs)} outputs, and a run has one target. In Python, tune takes them."
@@ -62,7 +64,8 @@ def _users_rules(settings: TaskSettings) -> FuzzySystem | None:
 def _labels(words: pd.Series, target: str, written: FuzzySystem | None) -> tuple[list[str], np.ndarray]:
     found = sorted(map(str, words.dropna().unique()))
     classes = written.output_names if written else found
-    if unknown := [name for name in found if name not in classes]:
+    unknown = [name for name in found if name not in classes]
+    if unknown:
         raise InputError(f'The rules have no class "{unknown[0]}".{suggestion(unknown[0], classes)}')
     if len(found) < 2:
         raise InputError(f'"{target}" needs at least two classes, and has {len(found)}.')
@@ -73,7 +76,8 @@ def _labels(words: pd.Series, target: str, written: FuzzySystem | None) -> tuple
 
 def table_problem(settings: TaskSettings) -> TableProblem:
     """Read and check the table and any written rules, and draw the test rows with torch's global generator."""
-    written, source = _users_rules(settings), Source.read(settings.data)
+    written = _users_rules(settings)
+    source = Source.read(settings.data)
     named = settings.data.target or (written._written.outputs[0].name if written else None)
     if named is None:
         raise InputError(f"Choose the column to predict with data.target. Columns: {', '.join(source.table.columns)}.")
@@ -84,13 +88,16 @@ def table_problem(settings: TaskSettings) -> TableProblem:
     if settings.of_classes:
         classes, y = _labels(source.words(target), target, written)
     elif source.holds_numbers(target):
-        classes, y = [], source.numbers(target)
+        classes = []
+        y = source.numbers(target)
     else:
         raise InputError(f'"{target}" does not hold numbers. For words, use task=classification.')
-    columns, known = source.columns(numeric), ~np.isnan(y)
+    columns = source.columns(numeric)
+    known = ~np.isnan(y)
     if not known.all():
         source.provenance.notes.append(f'Left out {counted(int((~known).sum()), "row")} without "{target}".')
-    columns, y = columns[known], y[known].astype(int if classes else float)
+    columns = columns[known]
+    y = y[known].astype(int if classes else float)
     if len(y) < _LEAST_ROWS:
         raise InputError(
             f'{source.provenance.source} has {counted(len(y), "row")} with "{target}", and needs {_LEAST_ROWS}.'

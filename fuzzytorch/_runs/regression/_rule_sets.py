@@ -55,7 +55,8 @@ class WrittenRules:
 
     @torch.no_grad()
     def reasons(self, x: Tensor) -> tuple[Tensor, Tensor | None]:
-        firing, written = self.system.firing(x), self.system._written
+        firing = self.system.firing(x)
+        written = self.system._written
         shares = (firing / firing.sum(1, keepdim=True)).nan_to_num(0.0)
         if written.is_mamdani or written.classes:
             return shares, None

@@ -29,13 +29,15 @@ def run_task(settings: TaskSettings, out: Path) -> str:
         folder.check_keeps(settings.data.path, settings.rules)
         with torch.random.fork_rng(devices=[]), memory_checked():
             torch.manual_seed(settings.seed % 2**63)
-            problem, started = table_problem(settings), time.perf_counter()
+            problem = table_problem(settings)
+            started = time.perf_counter()
             model, coefficients = fit_model(problem, settings)
         model = replace(model, settings=_with_absolute_paths(settings))
         results = metrics(model, problem, time.perf_counter() - started)
         for note in problem.notes:
             log.info(note)
-        predictions, actual = model.predictions(problem.columns[problem.is_test]), problem.y[problem.is_test]
+        predictions = model.predictions(problem.columns[problem.is_test])
+        actual = problem.y[problem.is_test]
         predictions.insert(1, "actual", np.array(model.classes)[actual] if model.classes else actual)
         files = {
             "metrics.json": json_text(results),

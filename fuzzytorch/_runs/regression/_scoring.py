@@ -40,7 +40,9 @@ def _baseline_models(of_classes: bool, seed: int) -> dict[str, Any]:
 
 def metrics(model: TableModel, problem: TableProblem, fit_seconds: float) -> dict[str, Any]:
     """Fit the baselines, score them and the model on the test rows, and return what metrics.json holds."""
-    x, test, baselines = model.features(problem.columns), problem.is_test, {}
+    x = model.features(problem.columns)
+    test = problem.is_test
+    baselines = {}
     for name, baseline in _baseline_models(bool(problem.classes), model.settings.seed).items():
         with warnings.catch_warnings(action="ignore"):
             baseline.fit(x.numpy()[~test], problem.y[~test])

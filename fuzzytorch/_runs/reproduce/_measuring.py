@@ -16,7 +16,8 @@ from fuzzytorch._runs.reproduce._rows import Cells, Paper, Row
 from fuzzytorch._runs.reproduce._runs import NotRunError, Runs
 
 PAPERS = ("mfrfnn", "rit2fis", "nfisis", "hdfm", "soit2fnn")
-NOT_RUN, NOT_ASKED = "not run", "It was not asked for."
+NOT_RUN = "not run"
+NOT_ASKED = "It was not asked for."
 # A row's table, case and metric.
 RowName = tuple[str, ...]
 _NAMES = ["table", "case", "metric"]
@@ -66,7 +67,7 @@ def judged(row: Row, published: float, cells: Cells) -> dict[str, Any]:
     verdict, why = _verdict(row, published, cells["paper"])
     cause = row.cause(published, cells) if verdict == "worse" else ""
     if verdict == "worse":
-        why += f" Cause: {cause}" if cause else " Cause not known." + f" A guess: {row.guess}" * bool(row.guess)
+        why += f" Cause: {cause}" if cause else " Cause not known." + (f" A guess: {row.guess}" if row.guess else "")
     return _line(row, published, cells, verdict, why) | {"cause_known": bool(cause)}
 
 
@@ -102,10 +103,14 @@ def measure(name: str, runs: Runs, asked: Collection[int], earlier: set[RowName]
     New runs are made only for the rows at the ``asked`` places. Rows that were measured ``earlier`` are filled in from
     their finished runs. The rest are not even looked for, since working out a run's name is slow.
     """
-    rows, published, found, missing = load_paper(name).rows, published_figures(name), {}, {}
+    rows = load_paper(name).rows
+    published = published_figures(name)
+    found = {}
+    missing = {}
     for index, row in sorted(enumerate(rows), key=lambda pair: pair[0] not in asked):
         runs.training = index in asked
-        figure = published.get(row_name := (row.table, row.case, row.metric), math.nan)
+        row_name = (row.table, row.case, row.metric)
+        figure = published.get(row_name, math.nan)
         found[index] = _line(row, figure, {}, NOT_RUN, NOT_ASKED)
         if not runs.training and row_name not in earlier:
             continue

@@ -48,7 +48,7 @@ def _cells(row: dict[Any, Any]) -> list[str]:
         _number(row["persistence"]),
         _number(row["ridge"]),
         " / ".join(filter(None, (_number(round(row[f"{name}_rules"], 1)) for name in recipes))),
-        "yes" * bool(row["counted"]),
+        "yes" if row["counted"] else "",
         row["verdict"],
         row["why"],
     ]
@@ -80,7 +80,7 @@ def count(table: pd.DataFrame) -> str:
     """Count the verdicts on the paper's own model, taking each of its forecasts once."""
     counted = table[table["counted"]]
     same, better, worse = ((counted["verdict"] == verdict).sum() for verdict in ("reproduced", "better", "worse"))
-    causes = f" A run shows the cause of {counted['cause_known'].sum()} of the higher ones." * bool(worse)
+    causes = f" A run shows the cause of {counted['cause_known'].sum()} of the higher ones." if worse else ""
     return (
         f"Of {len(counted)} forecast errors of the paper's own model, {same} are within {TOLERANCE:.0%}, "
         f"{better} lower and {worse} higher.{causes}"
@@ -103,7 +103,8 @@ def page(name: str, paper: Paper, table: pd.DataFrame, n_seeds: int) -> str:
         paper.method,
     ]
     for number, caption in paper.tables.items():
-        if (rows := table[(table["table"] == number) & (table["why"] != NOT_ASKED)]).empty:
+        rows = table[(table["table"] == number) & (table["why"] != NOT_ASKED)]
+        if rows.empty:
             continue
         title = f"Table {number}" if number.isdecimal() or number.isupper() else number
         parts += [f"## {title}", caption, _markdown_table(rows)]

@@ -66,8 +66,11 @@ class Runs:
     """
 
     def __init__(self, folder: Path, n_seeds: int, data_dir: str | None) -> None:
-        self.folder, self.n_seeds, self.data_dir = folder, n_seeds, data_dir
-        self.training, self.n_made = True, 0
+        self.folder = folder
+        self.n_seeds = n_seeds
+        self.data_dir = data_dir
+        self.training = True
+        self.n_made = 0
         self._file_digests: dict[Path, bytes] = {}
 
     def metrics(self, recipe: Recipe) -> list[list[Metrics]]:

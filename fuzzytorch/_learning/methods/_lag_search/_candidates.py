@@ -33,7 +33,8 @@ class Inputs:
 
     def places(self, widest: Problem) -> list[int]:
         """Where these inputs are among those of the ``widest`` choice."""
-        wide, columns = widest.window, widest.panel.columns
+        wide = widest.window
+        columns = widest.panel.columns
         terms = calendar_terms(list(self.calendar), widest.panel.clock)
         own = replace(
             wide, lags=tuple(sorted(self.lags)), feature_lags=tuple(sorted(self.feature_lags)), calendar=terms
@@ -66,7 +67,8 @@ def _seasonal_lags(period: int, horizon: tuple[int, ...]) -> frozenset[int]:
 
 def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     """Choices of recent lags, simplest first, and groups that may be added. What the user has set is kept."""
-    data, window = problem.settings, problem.window
+    data = problem.settings
+    window = problem.window
     n_rows = int(np.bincount(problem.panel.members[np.isin(problem.labels, (0, 1))]).max())
     cycles = seasons(problem.panel.clock)
     calendar = tuple(sorted(data.calendar or ()))
@@ -100,7 +102,7 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
     if periods and 28 * (shortest := min(periods)) <= n_rows:
         # Seven seasons together give the usual shape with less noise than any one of them.
         seven_seasons = {k * shortest + lag for k in range(7) for lag in _seasonal_lags(shortest, window.horizon)}
-        additions += [Inputs(frozenset(seven_seasons), frozenset())] * (len(seven_seasons) <= 42)
+        additions += [Inputs(frozenset(seven_seasons), frozenset())] if len(seven_seasons) <= 42 else []
     return [recent(frozenset(range(count))) for count in counts], additions
 
 
@@ -113,7 +115,8 @@ def condition_candidates(window: Window) -> list[list[int]]:
     ).spaced_inputs(4)
     times = window.cycle_inputs
     # Each feature's latest value, and each known column at the last step.
-    features, known = window.groups[1 : 1 + window.n_features], window.groups[1 + window.n_features :]
+    features = window.groups[1 : 1 + window.n_features]
+    known = window.groups[1 + window.n_features :]
     others = [group[0] for group in features] + [group[-1] for group in known]
     seasonal = [unbroken] if unbroken < n_lags else []
     found = [shape, shape[:2], shape[:1], shape[1:], times, times[:1] + shape[:2] + seasonal, shape[:2] + seasonal]

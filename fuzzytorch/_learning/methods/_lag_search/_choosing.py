@@ -41,10 +41,13 @@ class Choice:
         """The same rules in the scale of a problem with other training rows."""
         if other is self.problem:
             return self.options
-        old, new, options = self.problem.scaling, other.scaling, dict(self.options)
+        old = self.problem.scaling
+        new = other.scaling
+        options = dict(self.options)
         if "constant" in options:
             options["constant"] = float(new.targets(np.zeros(1))[0])
-        if tested := options.get("tested_inputs"):
+        tested = options.get("tested_inputs")
+        if tested:
             centers = old.mean[tested] + old.scale[tested] * options["centers"]
             options["centers"] = ((centers - new.mean[tested]) / new.scale[tested]).tolist()
             options["widths"] = (old.scale[tested] / new.scale[tested] * options["widths"]).tolist()
@@ -68,11 +71,13 @@ def _rule_choice(whole: Problem, searched: Problem, folds: Folds, trial: Trial) 
         sums = folds.sums(sums.weights, list(range(folds.x.shape[1])))
     errors = -torch.cat(sums.errors(trial.l2, trial.shrinkage)).numpy() * searched.scaling.scale[-1]
     # A step that the folds did not reach gets the last one's errors, grown as a random walk's would.
-    steps, tried = np.array(whole.window.horizon), np.array(folds.horizon)
+    steps = np.array(whole.window.horizon)
+    tried = np.array(folds.horizon)
     nearest = np.minimum(np.arange(len(steps)), len(tried) - 1)
     errors = errors[:, nearest] * np.sqrt(steps / tried[nearest])
     origins = searched.origins["training"][torch.cat(folds.blocks).numpy()]
-    origins, errors = np.sort(origins), errors[origins.argsort()]
+    errors = errors[origins.argsort()]
+    origins = np.sort(origins)
     findings = {"persistence": False, **penalties, "fold_rmse_over_persistence": math.exp(trial.score.mean / 2)}
     choice = Choice(
         searched, options, origins, errors, volatility(searched.windows, origins), findings, len(tried) == len(steps)

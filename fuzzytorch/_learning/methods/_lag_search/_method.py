@@ -31,12 +31,14 @@ class LagSearch(Method):
     def search(self) -> Choice | None:
         """Search without fitting. It gives None if the rows are too few to try a choice on the whole horizon."""
         try:
-            return choice if (choice := self._choose()).tried_every_step else None
+            choice = self._choose()
+            return choice if choice.tried_every_step else None
         except InputError:
             return None
 
     def _solved(self, problem: Problem, folder: RunFolder | None) -> LagPredictor:
-        window, trainer = problem.window, self.settings.trainer
+        window = problem.window
+        trainer = self.settings.trainer
         model = GivenRulesModel(len(window.inputs), len(window.horizon), **self.choice.options_for(problem))
         # A single solve is not worth sharing among processes, so each does it alone.
         alone = trainer.changed(devices=1, num_nodes=1, strategy="auto", max_epochs=model.max_epochs)
@@ -45,7 +47,8 @@ class LagSearch(Method):
 
     def _ridge_inputs(self) -> list[dict[str, Any]]:
         """Ridge gets the lags that the search chose together with the default ones, or else the default ones alone."""
-        chosen, plain = self.choice.problem, self.problem.window
+        chosen = self.choice.problem
+        plain = self.problem.window
         inputs = {
             key: sorted({*getattr(chosen.window, key), *getattr(plain, key)}) or None
             for key in ("lags", "feature_lags")

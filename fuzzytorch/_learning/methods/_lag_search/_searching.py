@@ -26,7 +26,8 @@ _MARGIN = 0.004
 # Predicting the value itself, instead of its change from the last value, must lower it by this much.
 _MARGIN_FOR_LEVELS = 0.015
 # A gain over persistence of each of these sizes must amount to so many standard errors. Others are interpolated.
-_GAINS, _STANDARD_ERRORS = (0.03, 0.12, 0.45), (2.4, 1.0, 0.5)
+_GAINS = (0.03, 0.12, 0.45)
+_STANDARD_ERRORS = (2.4, 1.0, 0.5)
 # Rule counts stop where a trial's least squares would take about this many multiplications.
 _MOST_WORK = 4e10
 _STEPS_WITH_GAPS = 3
@@ -48,11 +49,13 @@ def folds_of(problem: Problem, every_step: bool = False) -> Folds:
 
     With missing targets each step needs a solve of its own, so a few steps stand for all, unless ``every_step`` is set.
     """
-    origins, horizon = problem.origins["training"], np.array(problem.window.horizon)
+    origins = problem.origins["training"]
+    horizon = np.array(problem.window.horizon)
     x, y = problem.samples("training")
     if np.isnan(y).any() and not every_step:
         steps = np.unique(np.linspace(0, len(horizon) - 1, _STEPS_WITH_GAPS).round().astype(int))
-        y, horizon = y[:, steps], horizon[steps]
+        y = y[:, steps]
+        horizon = horizon[steps]
     latest = problem.scaling.targets(problem.windows.as_targets(problem.windows.table[origins, :1], origins))
     times = problem.panel.time_ranks[origins]
     return Folds.of(
@@ -90,7 +93,9 @@ class FoldSearch:
     """A greedy search, first for the inputs and then for the rules, within a budget of trials."""
 
     def __init__(self, problem: Problem, budget: int, bar: Any) -> None:
-        self.problem, self.trials_left, self.bar = problem, budget, bar
+        self.problem = problem
+        self.trials_left = budget
+        self.bar = bar
         # The steps that the folds forecast: fewer than asked for if the rows are too few to hold them out.
         self.horizon = list(problem.window.horizon)
 
@@ -118,7 +123,8 @@ class FoldSearch:
         they would cost many samples. The horizon is halved until the rows suffice.
         """
         while (plain := self.problem_and_folds(inputs, form)) is None:
-            if (most := self.horizon[-1] // 2) == 0:
+            most = self.horizon[-1] // 2
+            if most == 0:
                 return None
             self.horizon = [step for step in self.horizon if step <= most] or [most]
         for keep in range(len(additions), 0, -1):
@@ -131,7 +137,8 @@ class FoldSearch:
         """The inputs of the best linear model, and whether it predicts ``changes`` or ``levels``."""
         starts, additions = input_candidates(self.problem)
         given = self.problem.settings.form
-        if (found := self._widest(starts[-1], additions, given or "changes")) is None:
+        found = self._widest(starts[-1], additions, given or "changes")
+        if found is None:
             return starts[0], given or "changes"
         widest, folds, additions = found
         sums = _one_rule(folds)
@@ -166,7 +173,8 @@ class FoldSearch:
             rules = Antecedent(len(everything), count, firing="mean", tested_inputs=tested, dtype=torch.float64)
             centers, widths = rules._clusters(folds.x[:: -(-len(folds.x) // 5000)])
             rules.sets.place(centers, widening * widths)
-            sums, l2 = folds.sums(rules(folds.x).softmax(-1), everything), linear.l2 / count
+            sums = folds.sums(rules(folds.x).softmax(-1), everything)
+            l2 = linear.l2 / count
             shrinkage, score = _best_penalty(_SHRINKAGES, lambda one: sums.score(l2, one))
             return Trial(score, sums, l2, shrinkage, rules)
 
@@ -181,11 +189,13 @@ class FoldSearch:
         tried = [attempt(one, counts[0]) for one in [first, *more] if self.spend() or (n_rules and one is first)]
         for best in sorted(tried, key=lambda one: one.score.mean)[:2]:
             assert best.rules is not None
-            tested, count = best.rules.tested_inputs, counts[0]
+            tested = best.rules.tested_inputs
+            count = counts[0]
             for larger in counts[1:]:
                 if not self.spend() or not (trial := attempt(tested, larger)).score.beats(best.score, _MARGIN):
                     break
-                best, count = trial, larger
+                best = trial
+                count = larger
             tried += [best, *(attempt(tested, count, widening) for widening in (0.6,) if self.spend())]
         best = min(tried, key=lambda one: one.score.mean, default=linear)
         return best if n_rules or best.score.beats(linear.score, _MARGIN, standard_errors=1.0) else linear
@@ -197,7 +207,8 @@ def beats_persistence(trial: Trial) -> bool:
     The best of many trials gains a little even on a random walk, so the smaller a gain is, the surer it must be. Long
     forecasts overlap too much to prove anything in few rows, so proof on the first step alone will do.
     """
-    folds, errors = trial.sums.folds, trial.sums.errors(trial.l2, trial.shrinkage)
+    folds = trial.sums.folds
+    errors = trial.sums.errors(trial.l2, trial.shrinkage)
     proofs = (folds.evidence(errors, n_steps) for n_steps in {1, len(folds.horizon)})
     return trial.score.mean < 0 and any(
         t_statistic > np.interp(gain, _GAINS, _STANDARD_ERRORS) for gain, t_statistic in proofs

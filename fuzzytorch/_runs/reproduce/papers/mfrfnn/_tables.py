@@ -52,10 +52,12 @@ def _chaotic() -> Iterator[Row]:
             yield from errors("4", f"{axis}, {states}", "RMSE SMAPE NRMSE", *recipes, counted=True, **suspects)
     yield p_value("4", "z, discrete against continuous", *map(lorenz("z").paper, _STATES.values()), guess=_RESTART)
     for step in range(1, 29):
-        series, why_not = rossler(step=step), "Blank in our copy of the paper." if step == 25 else ""
+        series = rossler(step=step)
+        why_not = "Blank in our copy of the paper." if step == 25 else ""
         for states, setting in _STATES.items():
             recipes = series.paper(setting), series.default
-            case, suspects = f"Step {step}, {states}", _suspects(recipes[0], step in _CARRIED_STEPS, _LOOSE)
+            case = f"Step {step}, {states}"
+            suspects = _suspects(recipes[0], step in _CARRIED_STEPS, _LOOSE)
             yield from errors("6", case, "RMSE", *recipes, counted=True, not_comparable=why_not, **suspects)
 
 
@@ -77,7 +79,8 @@ def _real() -> Iterator[Row]:
                 )
     for first_table, step in ((10, 5), (12, 10)):
         for place, (name, column) in enumerate(_POLLUTANTS.items()):
-            table, series = str(first_table + place // 3), air_quality(column, step)
+            table = str(first_table + place // 3)
+            series = air_quality(column, step)
             yield from errors(
                 table, name, "RMSE MAE", series.paper(), series.default, guess=_AIR_GUESSES.get(name, ""), counted=True
             )
@@ -88,7 +91,7 @@ def _sensitivity() -> Iterator[Row]:
         for n_sets in range(2, 6):
             cell = sizes(n_sets, n_sets, n_states, 4000)
             recipe = GAS_FURNACE.paper(cell) if n_states > 1 else GAS_FURNACE.one_state(cell)
-            case = f"{n_states} state{'s' * (n_states > 1)}, {n_sets} sets"
+            case = f"{n_states} state{'s' if n_states > 1 else ''}, {n_sets} sets"
             is_checked = n_states > 1 and (n_sets == 2 or (n_states, n_sets) == (13, 5))
             more: dict[str, Any] = _suspects(recipe, is_checked, _LOOSE) | {"counted": n_states > 1}
             yield ErrorRow("15", case, "NRMSE", recipe, GAS_FURNACE.default, itemgetter("rmse"), **more)

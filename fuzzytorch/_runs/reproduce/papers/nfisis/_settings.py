@@ -56,7 +56,8 @@ class Case:
 
 def _solar(name: str, preset: str, n_rows: int) -> Case:
     """60/20/20 of the thesis's samples, each of which pairs a row with the next. The first row is no target."""
-    training, known = n_rows * 6 // 10 + 1, n_rows * 8 // 10 + 1
+    training = n_rows * 6 // 10 + 1
+    known = n_rows * 8 // 10 + 1
     return Case(name, f"data={preset}", ((training, known - training, n_rows - known),))
 
 
@@ -132,7 +133,8 @@ def evolving_recipe(table: int, model: str) -> Recipe:
 
 
 def default_recipe(table: int, model: str) -> Recipe:
-    case, preset = CASES[table], MODELS[model][0]
+    case = CASES[table]
+    preset = MODELS[model][0]
     if (case.name, model) == ("Alice 1A", "NTSK (wRLS)"):
         return Recipe("experiment=ntsk_alice_1a", random=False)
     return case.recipe(preset)

@@ -55,7 +55,8 @@ def _errors() -> Iterator[Row]:
         for model in MODELS:
             yield ErrorRow(**_names(table, model, "NDEI"), **_ndei_of(table, model), decimals=decimals, counted=True)
         for model in EVOLVING_MODELS if table in EVOLVING_TABLES else ():
-            recipe, read = evolving_recipe(table, model), partial(sample_ndei, case.n_test)
+            recipe = evolving_recipe(table, model)
+            read = partial(sample_ndei, case.n_test)
             yield ErrorRow(**_names(table, model, "NDEI"), paper=recipe, read=read, decimals=decimals)
 
 
