@@ -201,7 +201,7 @@ class Forecaster:
         Returns:
             The errors, significance tests and forecasts. Print it for a short table and a verdict.
         """
-        from fuzzytorch.backtest import make_plan, without_rivals
+        from fuzzytorch.backtest import make_plan, run_plan, without_rivals
 
         settings, panel = self._read(table, target=target, time=time, features=features, known=known, id=id)
         rivals: dict[str, Any] = {}
@@ -212,7 +212,7 @@ class Forecaster:
             settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(choices)
         )
         log_reading(plan.whole.panel)
-        return plan.run(settings.progress)
+        return run_plan(plan, settings.progress)
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Forecast the steps after the end of each series.

@@ -2,6 +2,7 @@
 
 from fuzzytorch.backtest._folder import check_folder as check_folder
 from fuzzytorch.backtest._plan import (
+    Plan as Plan,
     check_shared as check_shared,
     make_plan as make_plan,
     settings_by_model as settings_by_model,
@@ -10,3 +11,11 @@ from fuzzytorch.backtest._result import Backtest
 from fuzzytorch.backtest._rivals import without_rivals as without_rivals
 
 __all__ = ["Backtest"]
+
+
+def run_plan(plan: Plan, progress: bool) -> Backtest:
+    """Fit and score all that the plan holds."""
+    # Imported only now, so that a mistake in the plan is reported without waiting for torch.
+    from fuzzytorch.backtest._running import run_folds
+
+    return run_folds(plan, progress)

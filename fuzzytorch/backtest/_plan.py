@@ -4,7 +4,7 @@ import itertools
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, suggestion
 from fuzzytorch._inputs.samples import Problem, prepare
@@ -22,9 +22,6 @@ from fuzzytorch._inputs.settings import (
     preset_names,
 )
 from fuzzytorch.backtest._folds import Fold, cut_folds
-
-if TYPE_CHECKING:
-    from fuzzytorch.backtest._result import Backtest
 
 REGRESSORS = ("svr", "knn", "tree", "forest", "mlp")
 BASELINES = ("persistence", "seasonal_naive", "ridge", "boosted_trees", "lstm", "auto_ets", "auto_theta", *REGRESSORS)
@@ -83,11 +80,6 @@ class Plan:
     def refit(self) -> bool:
         """Whether a model trains on the validation rows too. The baselines then do the same."""
         return any(entry.settings.model.trains_on_validation for entry in self.models.values())
-
-    def run(self, progress: bool) -> "Backtest":
-        from fuzzytorch.backtest._running import run_plan
-
-        return run_plan(self, progress)
 
 
 def settings_by_model(models: Any, own: Config) -> dict[str, Config]:

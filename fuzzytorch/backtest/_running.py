@@ -119,7 +119,7 @@ def _closing_notes(plan: Plan, search: pd.DataFrame) -> list[str]:
     return notes
 
 
-def run_plan(plan: Plan, progress: bool) -> Backtest:
+def run_folds(plan: Plan, progress: bool) -> Backtest:
     check_models(plan)
     warm_up()
     record = _Record(plan)
