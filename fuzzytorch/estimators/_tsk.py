@@ -1,7 +1,5 @@
 """Estimators over the gradient-trained layers."""
 
-import copy
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -28,6 +26,7 @@ from fuzzytorch._learning.table_rules import (
 from fuzzytorch.estimators._base import RuleClassifier, RuleEstimator, RuleRegressor
 from fuzzytorch.functional import draw_by_weight, moments
 from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet
+from fuzzytorch.optim import train_keeping_best
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -115,7 +114,8 @@ class _GradientTSK(RuleEstimator):
 
     def _new_net(self, in_features: int, out_features: int) -> SingleSystemNet:
         options = {"n_rules": self.n_rules, "firing": self.firing, "keep_prob": self.keep_prob}
-        options |= {} if self.sets is None else {"sets": self.sets}
+        if self.sets is not None:
+            options["sets"] = self.sets
         if self.fuzzy_type not in (1, 2):
             raise InputError(f"fuzzy_type must be 1 or 2, got {self.fuzzy_type!r}.")
         if self.fuzzy_type == 1:
@@ -161,25 +161,21 @@ class _GradientTSK(RuleEstimator):
     def _train(self, net: SingleSystemNet, rows: _Rows, held: _Rows) -> SingleSystemNet:
         """Adam, ending on the weights that did best on the ``held`` rows."""
         x, y, weights = rows
-        optimizer = torch.optim.Adam(net.parameters(), lr=check_number("lr", self.lr), fused=True)
-        best_loss = math.inf
-        best_epoch = 0
-        best = copy.deepcopy(net.state_dict())
-        for epoch in range(check_count("max_epochs", self.max_epochs, least=0) + 1):
-            for batch in torch.randperm(len(x)).split(check_count("batch_size", self.batch_size)) if epoch else ():
-                optimizer.zero_grad()
+        held_x, held_y, held_weights = held
+
+        def epoch() -> Iterator[Tensor]:
+            net.train()
+            for batch in torch.randperm(len(x)).split(check_count("batch_size", self.batch_size)):
                 penalty = net.system.consequent.penalty(self.l2, self.shrinkage) * len(batch) / len(x)
-                (self._loss(net.train()(x[batch]), y[batch]) @ weights[batch] + penalty).backward()
-                optimizer.step()
-            with torch.no_grad():
-                loss = (self._loss(net.eval()(held[0]), held[1]) @ held[2]).item()
-            if loss < best_loss:
-                best_loss = loss
-                best_epoch = epoch
-                best = {k: v.clone() for k, v in net.state_dict().items()}
-            if epoch - best_epoch >= check_count("patience", self.patience):
-                break
-        net.load_state_dict(best)
+                yield self._loss(net(x[batch]), y[batch]) @ weights[batch] + penalty
+
+        def held_out_error() -> Tensor:
+            net.eval()
+            return self._loss(net(held_x), held_y) @ held_weights
+
+        optimizer = torch.optim.Adam(net.parameters(), lr=check_number("lr", self.lr), fused=True)
+        epochs = (epoch() for _ in range(check_count("max_epochs", self.max_epochs, least=0)))
+        train_keeping_best(net, optimizer, epochs, held_out_error, check_count("patience", self.patience))
         return net
 
     def _scales(self) -> tuple[Tensor, Tensor]:

@@ -58,6 +58,7 @@ from fuzzytorch.functional._least_squares import (
     standardiser as standardiser,
 )
 from fuzzytorch.functional._membership import (
+    falling as falling,
     log_bell,
     log_gaussian,
     log_trapezoidal,
@@ -66,6 +67,8 @@ from fuzzytorch.functional._membership import (
     log_uncertain_mean,
     log_uncertain_triangular,
     log_uncertain_width,
+    rising as rising,
+    trapezoid as trapezoid,
     uncertain_mean_gradients as uncertain_mean_gradients,
 )
 from fuzzytorch.functional._missing import (

@@ -1,4 +1,4 @@
-"""Log membership of each shape of fuzzy set. All arguments broadcast."""
+"""Membership of each shape of fuzzy set, mostly as its logarithm. All arguments broadcast."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,8 @@ from torch.nn.functional import hardtanh, softplus, threshold
 _FARTHEST = 1e12
 # Where the tail of a straight-sided set starts: below the rounding error of 1 - distance in float64.
 _FOOT = 1e-20
+# Corners are held within this, so that one at infinity gives a flat side and not inf / inf.
+_FARTHEST_CORNER = 1e30
 
 
 def _farthest(like: Tensor) -> float:
@@ -27,6 +29,32 @@ def _log_bump(offset: Tensor, widths: Tensor) -> Tensor:
 
 def _beyond_plateau(offset: Tensor, plateaus: Tensor | float) -> Tensor:
     return (offset.abs() - plateaus).relu()
+
+
+def _straight_side(beyond_top: Tensor, widths: Tensor) -> Tensor:
+    """The side of every triangle and trapezoid: 1 at the top, 0 one width beyond it, and negative further out."""
+    return 1 - _in_widths(beyond_top, widths)
+
+
+def rising(x: Tensor, foot: Tensor, top: Tensor) -> Tensor:
+    """From 0 at the ``foot`` up to 1 at the ``top``. Where they coincide it is a step that includes the top."""
+    foot = foot.clamp(-_FARTHEST_CORNER, _FARTHEST_CORNER)
+    top = top.clamp(-_FARTHEST_CORNER, _FARTHEST_CORNER)
+    side = _straight_side(top - x, torch.where(top > foot, top - foot, 1.0))
+    return torch.where(x >= top, 1.0, side.masked_fill(x < foot, 0.0))
+
+
+def falling(x: Tensor, top: Tensor, foot: Tensor) -> Tensor:
+    """The mirror image of :func:`rising`."""
+    return rising(-x, -foot, -top)
+
+
+def trapezoid(x: Tensor, left_foot: Tensor, left_top: Tensor, right_top: Tensor, right_foot: Tensor) -> Tensor:
+    """The membership in a trapezoid as people write it: by its corners, which may coincide or be infinite.
+
+    It is exactly 0 beyond the feet, where :func:`log_trapezoidal` has tails to learn from.
+    """
+    return torch.minimum(rising(x, left_foot, left_top), falling(x, right_top, right_foot))
 
 
 def log_gaussian(x: Tensor, centers: Tensor, widths: Tensor) -> Tensor:
@@ -65,9 +93,9 @@ def log_trapezoidal(
     set therefore goes to the nearest rule, and has a gradient, instead of giving 0/0.
     """
     offset = x - centers
-    distance = _in_widths(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
-    foot = max(_FOOT, torch.finfo(distance.dtype).tiny)
-    return (1 - distance).clamp_min(foot).log() - (distance - 1).relu()
+    side = _straight_side(_beyond_plateau(offset, plateaus), torch.where(offset < 0, left_widths, right_widths))
+    foot = max(_FOOT, torch.finfo(side.dtype).tiny)
+    return side.clamp_min(foot).log() - (-side).relu()
 
 
 def log_triangular(x: Tensor, centers: Tensor, left_widths: Tensor, right_widths: Tensor) -> Tensor:

@@ -6,18 +6,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import huber_loss
 
+from fuzzytorch._learning.structure import PruningSchedule
 from fuzzytorch.layers import EDGES, coefficients_at
 from fuzzytorch.models._tiles import Tiles
 from fuzzytorch.nets import WindowRulesNet
 
-MAX_CONDITIONS = 4
-# As fractions of the whole training: the span in which surplus conditions are removed, and the point from which the
-# prediction band is learnt.
-_PRUNING = (0.1, 0.5)
+_SCHEDULE = PruningSchedule(prunes_from=0.1, prunes_until=0.5, cool_down=0.6)
+# The prediction band is learnt from this fraction of the training on.
 _BAND_FROM = 0.65
-# The learning rate rises over the first of these fractions of the training, and falls to zero over the second.
-_WARM_UP = 0.03
-_COOL_DOWN = 0.6
 _COEFFICIENT_RATE = 0.01
 _CONDITION_RATE = 0.02
 _BAND_RATE = 0.02
@@ -127,9 +123,7 @@ class RuleLearner(nn.Module):
     def prune(self, tiles: Tiles, progress: float) -> None:
         """Remove each rule's weakest conditions, down to the number allowed at this ``progress`` from 0 to 1."""
         antecedent = self.net.antecedent
-        due = min(max((progress - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0]), 0), 1)
-        n_descriptors = antecedent.sets.in_features
-        allowed = round(n_descriptors * (MAX_CONDITIONS / n_descriptors) ** due)
+        allowed = _SCHEDULE.conditions_allowed(antecedent.sets.in_features, progress)
         if allowed >= antecedent.tested.sum(1).max():
             return
         rows = _sample_rows(self.net.standardise(tiles.descriptors))
@@ -162,11 +156,7 @@ class RuleLearner(nn.Module):
 
     def backward(self, tiles: Tiles, optimizer: torch.optim.Optimizer, progress: float) -> Tensor:
         """Set the learning rates for this ``progress`` from 0 to 1, compute the gradients, and return the loss."""
-        factor = min((progress + 1e-3) / _WARM_UP, 1.0, (1 - progress) / _COOL_DOWN)
-        for group in optimizer.param_groups:
-            group["lr"] = factor * group["peak"]
-            for parameter in group["params"]:
-                parameter.grad = None
+        _SCHEDULE.begin_step(optimizer, progress)
         loss = self.loss(tiles, with_band=progress >= _BAND_FROM)
         loss.backward()
         return loss.detach()

@@ -8,31 +8,12 @@ import torch
 from torch import Tensor
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.functional import log_bell, log_gaussian
-
-# Corners are held within this, so that one at infinity gives a flat side and not inf / inf.
-_FARTHEST = 1e30
-
-
-def _ramp(x: Tensor, foot: Tensor, top: Tensor) -> Tensor:
-    """From 0 at the ``foot`` up to 1 at the ``top``. Where they coincide it is a step that includes the top."""
-    foot = foot.clamp(-_FARTHEST, _FARTHEST)
-    top = top.clamp(-_FARTHEST, _FARTHEST)
-    slope = ((x - foot) / torch.where(top > foot, top - foot, 1.0)).clamp(0, 1)
-    return torch.where(x >= top, 1.0, slope)
-
-
-def _fall(x: Tensor, top: Tensor, foot: Tensor) -> Tensor:
-    return _ramp(-x, -foot, -top)
+from fuzzytorch.functional import falling, log_bell, log_gaussian, rising, trapezoid
 
 
 def s_curve(degree: Tensor) -> Tensor:
     """Two parabolas that lead from 0 to 1 and meet at a half."""
     return torch.where(degree <= 0.5, 2 * degree.square(), 1 - 2 * (1 - degree).square())
-
-
-def _trapezoid(x: Tensor, a: Tensor, b: Tensor, c: Tensor, d: Tensor) -> Tensor:
-    return torch.minimum(_ramp(x, a, b), _fall(x, c, d))
 
 
 def _gaussian(x: Tensor, width: Tensor, center: Tensor) -> Tensor:
@@ -72,13 +53,13 @@ class Shape:
 
 _TWO_SIGMOIDS = ("slope", "center") * 2
 SHAPES = {
-    "triangle": Shape("trimf", ("corner",) * 3, lambda x, a, b, c: _trapezoid(x, a, b, b, c)),
-    "trapezoid": Shape("trapmf", ("corner",) * 4, _trapezoid),
-    "rising": Shape("linsmf", ("corner",) * 2, _ramp),
-    "falling": Shape("linzmf", ("corner",) * 2, _fall),
-    "s_curve": Shape("smf", ("corner",) * 2, lambda x, a, b: s_curve(_ramp(x, a, b))),
-    "z_curve": Shape("zmf", ("corner",) * 2, lambda x, a, b: s_curve(_fall(x, a, b))),
-    "pi_curve": Shape("pimf", ("corner",) * 4, lambda x, *corners: s_curve(_trapezoid(x, *corners))),
+    "triangle": Shape("trimf", ("corner",) * 3, lambda x, a, b, c: trapezoid(x, a, b, b, c)),
+    "trapezoid": Shape("trapmf", ("corner",) * 4, trapezoid),
+    "rising": Shape("linsmf", ("corner",) * 2, rising),
+    "falling": Shape("linzmf", ("corner",) * 2, falling),
+    "s_curve": Shape("smf", ("corner",) * 2, lambda x, a, b: s_curve(rising(x, a, b))),
+    "z_curve": Shape("zmf", ("corner",) * 2, lambda x, a, b: s_curve(falling(x, a, b))),
+    "pi_curve": Shape("pimf", ("corner",) * 4, lambda x, *corners: s_curve(trapezoid(x, *corners))),
     "gaussian": Shape("gaussmf", ("width", "center"), _gaussian, (1, 0)),
     "two_sided_gaussian": Shape("gauss2mf", ("width", "center") * 2, _two_sided_gaussian, (1, 0, 3, 2)),
     "bell": Shape("gbellmf", ("width", "slope", "center"), lambda x, w, s, c: log_bell(x, c, w, s).exp(), (2, 0, 1)),

@@ -1,6 +1,6 @@
 """Fitting a written system to data."""
 
-import copy
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from torch import Tensor
 from fuzzytorch._errors import InputError, check_count, check_number, suggestion
 from fuzzytorch._inputs.reading import as_frame
 from fuzzytorch.functional import row_weights
+from fuzzytorch.optim import train_keeping_best
 from fuzzytorch.written._defuzzifiers import WITHOUT_GRADIENT
 from fuzzytorch.written._growing import with_one_more_rule
 from fuzzytorch.written._system import FuzzySystem
@@ -71,38 +72,21 @@ def _error(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) -> Tensor
     return (weights * ((system(x) - y) / spans).square().sum(1)).mean()
 
 
-@torch.enable_grad()
 def _train(system: FuzzySystem, rows: _Rows, held: _Rows, steps: int, lr: float, generator: torch.Generator) -> float:
     """Train with Adam, restore the parameters that did best on the ``held`` rows, and return their error there."""
-    with torch.no_grad():
-        best_error = _error(system, *held).item()
-        best_step = 0
-        best = copy.deepcopy(system.state_dict())
     parameters = [one for one in system.parameters() if one.requires_grad]
     if not parameters:
-        return best_error
+        return _error(system, *held).item()
     optimizer = torch.optim.Adam(parameters, lr=lr, foreach=True)
-    for step in range(1, steps + 1):
-        batch = torch.randint(len(rows[0]), (_BATCH,), generator=generator).to(rows[0].device)
-        error = _error(system, *(part[batch] for part in rows))
-        if not error.requires_grad:
-            break
-        optimizer.param_groups[0]["lr"] = lr * min(1.0, 2 * (1 - (step - 1) / steps))
-        optimizer.zero_grad()
-        error.backward()
-        optimizer.step()
-        if step % _STEPS_BETWEEN_CHECKS == 0 or step == steps:
-            with torch.no_grad():
-                held_error = _error(system, *held).item()
-            if held_error < best_error:
-                best_error = held_error
-                best_step = step
-                best = copy.deepcopy(system.state_dict())
-            elif step - best_step >= _PATIENCE * _STEPS_BETWEEN_CHECKS:
-                break
-    optimizer.zero_grad()
-    system.load_state_dict(best)
-    return best_error
+
+    def losses_from(first: int) -> Iterator[Tensor]:
+        for step in range(first, min(first + _STEPS_BETWEEN_CHECKS, steps)):
+            optimizer.param_groups[0]["lr"] = lr * min(1.0, 2 * (1 - step / steps))
+            batch = torch.randint(len(rows[0]), (_BATCH,), generator=generator).to(rows[0].device)
+            yield _error(system, *(part[batch] for part in rows))
+
+    rounds = map(losses_from, range(0, steps, _STEPS_BETWEEN_CHECKS))
+    return train_keeping_best(system, optimizer, rounds, lambda: _error(system, *held), _PATIENCE)
 
 
 def tune(

@@ -20,6 +20,10 @@ from fuzzytorch._learning.structure._partition import (
     PartitionSettings as PartitionSettings,
 )
 from fuzzytorch._learning.structure._ranks import ALONE as ALONE, Ranks as Ranks
+from fuzzytorch._learning.structure._schedule import (
+    MOST_CONDITIONS as MOST_CONDITIONS,
+    PruningSchedule as PruningSchedule,
+)
 from fuzzytorch._learning.structure._seeding import (
     draw_seed as draw_seed,
     forked_random_state as forked_random_state,

@@ -6,17 +6,13 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from fuzzytorch._learning.structure import MOST_CONDITIONS, PruningSchedule
 from fuzzytorch._learning.table_rules._net import TableRules
 from fuzzytorch.functional import draw_by_weight
 
-MOST_CONDITIONS = 4
+_SCHEDULE = PruningSchedule(prunes_from=0.15, prunes_until=0.5, cool_down=0.5)
 _CONDITION_RATE = 0.03
 _COEFFICIENT_RATE = 0.02
-# Fractions of the training: the learning rates rise until the first, and fall from the second.
-_WARM_UP = 0.03
-_COOL_DOWN = 0.5
-# Between these fractions of the training, rules go from testing every feature to testing MOST_CONDITIONS.
-_PRUNING = (0.15, 0.5)
 # The bounds on the sets' widths and centers, in standard deviations of a rank.
 _WIDTHS = (0.08, 20.0)
 _FARTHEST_CENTER = 4.0
@@ -102,16 +98,16 @@ def train_rules(net: TableRules, rows: Rows, recipe: Recipe, steps: int, batch_s
         {"params": [net.shared, net.own], "peak": _COEFFICIENT_RATE},
     ]
     optimizer = torch.optim.Adam(groups, betas=(0.9, 0.99), fused=tested.device.type in ("cpu", "cuda"))
-    initial = allowed = int(tested.sum(1).max())
+    initial = int(tested.sum(1).max())
+    allowed = initial
     for step, batch in enumerate(rows.draw(steps * batch_size).view(steps, batch_size)):
         progress = step / steps
-        pruned = min(max((progress - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0]), 0), 1)
-        if allowed > MOST_CONDITIONS and (due := round(initial * (MOST_CONDITIONS / initial) ** pruned)) < allowed:
-            prune(net, rows.ranks[:, rows.draw(_ROWS_FOR_PRUNING)], allowed := due)
-        for group in optimizer.param_groups:
-            group["lr"] = group["peak"] * min((progress + 1e-3) / _WARM_UP, 1, (1 - progress) / (1 - _COOL_DOWN))
-            for parameter in group["params"]:
-                parameter.grad = None
+        if allowed > MOST_CONDITIONS:
+            due = _SCHEDULE.conditions_allowed(initial, progress)
+            if due < allowed:
+                allowed = due
+                prune(net, rows.ranks[:, rows.draw(_ROWS_FOR_PRUNING)], allowed)
+        _SCHEDULE.begin_step(optimizer, progress)
         ranks = rows.ranks[:, batch]
         outputs = net.standardised(ranks.add_(torch.randn_like(ranks), alpha=recipe.jitter), rows.terms[:, batch])
         penalty = net.own.square().sum() + _SHARPNESS * (tested / sets.widths).sum()

@@ -6,7 +6,8 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
-from fuzzytorch._learning.table_rules._descent import MOST_CONDITIONS, Recipe, Rows, prune, train_rules
+from fuzzytorch._learning.structure import MOST_CONDITIONS
+from fuzzytorch._learning.table_rules._descent import Recipe, Rows, prune, train_rules
 from fuzzytorch._learning.table_rules._net import TableRules
 
 # From the simplest, which is one linear model, to the freest.
