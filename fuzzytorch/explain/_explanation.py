@@ -107,5 +107,6 @@ def summary_rows(table: pd.DataFrame, most: int = 8) -> list[list[str]]:
     rows = [["", "", amount(one), reason] for one, reason in plain[["contribution", "reason"]].to_numpy()]
     for base, rule, weight, one, reason in shown[["base", "rule", "weight", "contribution", "reason"]].to_numpy():
         rows.insert(len(rows) - len(plain) + 1, [f"{base} rule {rule}".strip(), f"{weight:.0%}", figure(one), reason])
-    rows += [[f"{len(rest)} other rules", "", figure(rest["contribution"].sum()), ""]] if len(rest) else []
+    if len(rest):
+        rows.append([f"{len(rest)} other rules", "", figure(rest["contribution"].sum()), ""])
     return [*rows, ["forecast", "", amount(parts["contribution"].sum()), ""]]

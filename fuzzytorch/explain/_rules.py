@@ -75,7 +75,8 @@ class Rules:
     def _repr_html_(self) -> str:
         shown = [*(self._plain or self)][:_MOST_SHOWN]
         notes = [self._preface.replace("`", "")]
-        notes += [f"print() gives the other {len(self) - len(shown):,} rules."] if len(self) > len(shown) else []
+        if len(self) > len(shown):
+            notes.append(f"print() gives the other {len(self) - len(shown):,} rules.")
         return "".join([*map(rule_html, shown), *(f"<p><small>{escape(note)}</small></p>" for note in notes)])
 
     def to_frame(self) -> pd.DataFrame:
@@ -98,13 +99,15 @@ class Rules:
         parts = ["# Rules", self._preface]
         told = set()
         for named, sentences in zip(self._bases, self._sentences, strict=True):
-            if not self._plain and ((how := _how_it_fires(named)) not in told or not named.base.place):
+            how = _how_it_fires(named)
+            if not self._plain and (how not in told or not named.base.place):
                 parts.append(how)
                 told.add(how)
             parts += map(markdown.code_block, sentences)
         if tables:
             for named in self._bases:
-                parts += [_how_it_fires(named)] if self._plain else []
+                if self._plain:
+                    parts.append(_how_it_fires(named))
                 for index in range(len(named.rules)):
                     parts += [f"## {named.title(index)} in full", _table(named, index, self._words(named, index))]
         return "\n\n".join(parts) + "\n"
@@ -128,7 +131,8 @@ def _how_it_fires(named: NamedRules) -> str:
     text += ". The output is the mean of the rules' conclusions, weighted by firing."
     if base.reducer:
         text += f" Type-2 firing is an interval, reduced by {base.reducer}."
-        text += " A formula gives the middle of its conclusion's interval." if named.rules[0].spreads else ""
+        if named.rules[0].spreads:
+            text += " A formula gives the middle of its conclusion's interval."
         text += " These intervals are not prediction intervals."
     return text
 

@@ -22,7 +22,8 @@ def _condition(variable: Variable, fuzzy_set: FuzzySet) -> str:
     center = fuzzy_set.center
     if variable.name in POSITIONS:
         return f"{variable.name} is about {min(max(center, low), high):.3g}"
-    if (low, high) == (0, 1) and (flag := re.fullmatch(rf"\(([^(].*\]){IS_WORD}(.+)\)", variable.name)):
+    flag = re.fullmatch(rf"\(([^(].*\]){IS_WORD}(.+)\)", variable.name)
+    if flag and (low, high) == (0, 1):
         return f"{flag[1]} is {'not ' if center < 0.5 else ''}{flag[2]}"
     where = f"about {variable.figure(center)}"
     if max(low - center, center - high) > 1e-6 * (high - low):

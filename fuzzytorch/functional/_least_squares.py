@@ -129,11 +129,15 @@ def minimum_norm(design: Tensor, y: Tensor, l2: float = 0.0) -> tuple[Tensor, Te
     return coefficients, (triangle[:, :n] @ coefficients - triangle[:, n:]).square().sum()
 
 
+def _gram(design: Tensor) -> Tensor:
+    return design.T @ design
+
+
 def _minimum_norm_by_output(design: Tensor, y: Tensor, l2: float) -> tuple[Tensor, Tensor]:
     if l2 > torch.finfo(design.dtype).eps ** 0.5 * design.square().sum():
         # Such a penalty leaves normal equations digits enough, and they are much quicker than a QR for each output.
         design = design.contiguous()
-        grams = grams_by_step(design.T @ design, lambda rows: (part := design[rows]).T @ part, y)
+        grams = grams_by_step(_gram(design), lambda rows: _gram(design[rows]), y)
         grams.diagonal(dim1=-2, dim2=-1).add_(l2)
         coefficients = torch.linalg.solve_ex(grams, (zero_where_missing(y, y).T @ design)[..., None])[0][..., 0].T
     else:

@@ -80,7 +80,8 @@ def state_scan(moves: Tensor, start: Tensor | None, restart: Tensor | None, disc
         return pad(0 * moves[..., 0], (1, 0))
     start = moves.new_zeros(leading) if start is None else start.expand(leading)
     restart = moves.new_zeros(steps, dtype=torch.bool) if restart is None else restart
-    if not can_branch(moves) or (kernel := compiled(_scan_arrays)) is None:
+    kernel = compiled(_scan_arrays) if can_branch(moves) else None
+    if kernel is None:
         return scan_in_torch(moves, start, restart, discrete)
     found = pad(start.detach().double().reshape(-1, 1), (0, steps))
     flat = moves.detach().double().reshape(len(found), steps, n_states).contiguous()

@@ -44,7 +44,8 @@ class EMG(LinearSystem):
 
     def _advance(self, x: np.ndarray, y: np.ndarray, row: int) -> int:
         """Rows that create no rule and lack no target go through a compiled loop, if numba is installed."""
-        if self.rules and (loop := compiled(follow_rules)):
+        loop = compiled(follow_rules) if self.rules else None
+        if loop:
             arrays = (self.rules[key] for key in ("centers", "precisions", "coefficients", "covariances", "used"))
             bound = _chi_squared_bound(self.lambda1, x.shape[1])
             firings = np.empty(self.n_rules)

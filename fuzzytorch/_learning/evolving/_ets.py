@@ -90,7 +90,10 @@ class ETS(_FocalPoints):
 
     def _revise(self, point: np.ndarray, y: np.ndarray, spread: float, distances: np.ndarray) -> None:
         potential = self._potential(spread, distances)
-        if potential is None or potential <= (highest := self.rules["scores"].max()):
+        if potential is None:
+            return
+        highest = self.rules["scores"].max()
+        if potential <= highest:
             return
         if potential / highest - np.sqrt(distances.min()) / self.r >= 1:
             self._replace(int(distances.argmin()), point, potential)

@@ -24,11 +24,12 @@ def _observed_node_means(forest: Any, x: np.ndarray, y: np.ndarray) -> list[np.n
         paths = estimator.decision_path(x[drawn]).T
         counts = paths @ observed[drawn].astype(float)
         means = paths @ y[drawn] / counts.clip(min=1)
-        parents = np.zeros(1, dtype=int)
-        while len(parents := parents[tree.children_left[parents] >= 0]):
+        nodes = np.zeros(1, dtype=int)
+        while len(nodes):
+            parents = nodes[tree.children_left[nodes] >= 0]
             children = np.stack([tree.children_left[parents], tree.children_right[parents]])
             means[children] = np.where(counts[children] > 0, means[children], means[parents])
-            parents = children.ravel()
+            nodes = children.ravel()
         found.append(means)
     return found
 
