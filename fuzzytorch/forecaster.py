@@ -192,7 +192,8 @@ class Forecaster:
             folds: How many pieces the split's test part is cut into.
             window: ``expanding`` trains on all earlier rows, and ``sliding`` on a fixed number of them.
             seeds: How many seeds to fit with, counting up from this forecaster's; or a list of seeds.
-            season: The number of rows in a season. By default it follows from the time stamps.
+            season: The number of rows in a season. By default it follows from the time stamps, unless the values
+                clearly repeat at another period.
             grid: Values to choose among on each fold's validation rows, such as ``{"n_rules": [2, 4, 8]}``. A setting
                 applies to the models that have it.
             update: Whether to score each model that can be updated a second time, learning each row after it has

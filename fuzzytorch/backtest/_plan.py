@@ -8,7 +8,7 @@ from typing import Any
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, suggestion
 from fuzzytorch._inputs.samples import Problem, prepare
-from fuzzytorch._inputs.series import Panel, seasons
+from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import (
     Config,
     DataDefaults,
@@ -61,6 +61,7 @@ class Plan:
 
     Attributes:
         whole: The baselines' problem, before it is cut into folds.
+        season: The user's, or None until one is looked for in the values.
         rivals: The user's own scikit-learn regressors, by their names among the ``baselines``.
     """
 
@@ -146,12 +147,10 @@ def _seeds(seeds: Any, first: int) -> Sequence[int]:
     return list(dict.fromkeys(check_count("Each of seeds", one, least=0) for one in seeds))
 
 
-def _season(season: Any, panel: Panel, fold: Fold) -> int | None:
-    """The given season, or else the clock's shortest, which must have passed before the first test row."""
+def _checked_season(season: Any, fold: Fold) -> int | None:
+    """A season that is given must have passed before the first test row."""
     before = fold.training + fold.validation
-    if season is None:
-        return min((steps for steps in seasons(panel.clock).values() if steps <= before), default=None)
-    if check_count("season", season, least=2) > before:
+    if season is not None and check_count("season", season, least=2) > before:
         raise InputError(f"season={season} is longer than the {before:,} rows before the first test row.")
     return season
 
@@ -209,10 +208,7 @@ def make_plan(
     notes = [
         f"{name} has none of the grid's settings." for name in entries if grid and entries[name].candidates == [{}]
     ]
-    season = _season(season, panel, cuts[0])
-    if season is None and "seasonal_naive" in names:
-        names.remove("seasonal_naive")
-        notes.append("seasonal_naive is left out, because no season is known. Give its rows, as in season=12.")
+    season = _checked_season(season, cuts[0])
     if not names:
         raise InputError(" ".join(["There is no baseline to compare with; try baselines=[persistence].", *notes]))
     chosen_seeds = _seeds(seeds, settings.seed)

@@ -15,6 +15,7 @@ from fuzzytorch._text import counted
 from fuzzytorch.backtest._folds import Fold
 from fuzzytorch.backtest._plan import REGRESSORS, Plan
 from fuzzytorch.backtest._result import Backtest
+from fuzzytorch.backtest._season import with_season
 from fuzzytorch.backtest._tables import curve_table, losses_by_time, significance_table, summary_table
 from fuzzytorch.backtest._trials import Trial, baseline_trial, check_models, model_trial, warm_up
 from fuzzytorch.evaluation import seed_keys
@@ -120,6 +121,7 @@ def _closing_notes(plan: Plan, search: pd.DataFrame) -> list[str]:
 
 
 def run_folds(plan: Plan, progress: bool) -> Backtest:
+    plan = with_season(plan)
     check_models(plan)
     warm_up()
     record = _Record(plan)

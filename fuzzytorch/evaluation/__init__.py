@@ -15,6 +15,7 @@ from fuzzytorch.evaluation._metrics import forecast_metrics
 from fuzzytorch.evaluation._regressors import regression as regression, seed_keys as seed_keys
 from fuzzytorch.evaluation._seasons import (
     seasonal_changes as seasonal_changes,
+    seasons_of_values as seasons_of_values,
     steadiest_season as steadiest_season,
     suited_window as suited_window,
 )

@@ -10,18 +10,26 @@ from fuzzytorch.features import DAY, WindowSpec, choose_window
 _FEW_SERIES = 8
 
 
+def _end_to_end(panel: Panel, known: np.ndarray) -> tuple[torch.Tensor, torch.Tensor]:
+    """The target at the ``known`` ticks, and the offsets at which each series begins among them."""
+    offsets = np.r_[0, np.add.reduceat(known, panel.starts, dtype=int).cumsum()]
+    return torch.from_numpy(panel.values[known, 0]), torch.from_numpy(offsets)
+
+
+def seasons_of_values(panel: Panel, known: np.ndarray) -> tuple[int, ...]:
+    """The season at which the ``known`` ticks clearly repeat, if there is one, whatever their stamps say."""
+    return choose_window((1,), None, *_end_to_end(panel, known)).seasons
+
+
 def suited_window(panel: Panel, known: np.ndarray, steps: tuple[int, ...] = (1,)) -> WindowSpec:
     """The raw window, and so the seasons, that suit the ticks of the mask ``known``."""
-    offsets = np.r_[0, np.add.reduceat(known, panel.starts, dtype=int).cumsum()]
-    values = torch.from_numpy(panel.values[known, 0])
     spacing = seconds_per_step(panel.clock)
     # A holiday acts through its effect within the window, and the usual eight weeks may hold none.
     whole_year = panel.holidays and spacing == DAY and panel.n_series <= _FEW_SERIES
     return choose_window(
         steps,
         spacing,
-        values,
-        torch.from_numpy(offsets),
+        *_end_to_end(panel, known),
         n_features=panel.n_features,
         n_known=panel.n_known,
         history=seasons(panel.clock)["year"] if whole_year else 0,

@@ -63,9 +63,19 @@ def test_seasonal_naive_looks_back_whole_seasons_and_never_past_the_origin(table
     assert rows["forecast"].tolist() == table["load"][rows["row"] - back].tolist()
 
 
+@pytest.mark.parametrize(("freq", "period", "season"), [(None, 11, 11), ("D", 11, 11), ("D", 28, 7), ("h", 12, 24)])
+def test_the_season_is_that_of_the_stamps_unless_the_values_repeat_at_an_unrelated_one(freq, period, season):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"load": np.resize(rng.normal(size=period), 400) + rng.normal(0, 0.2, 400)})
+    if freq:
+        table["time"] = pd.date_range("2024-01-01", periods=400, freq=freq)
+    rows = of(backtest(table, baselines=["seasonal_naive"], folds=1), "seasonal_naive")
+    assert rows["forecast"].tolist() == table["load"][320 - season : 400 - season].tolist()
+
+
 def test_seasonal_naive_is_left_out_with_a_note_until_a_season_is_given(table):
     options = {"baselines": ["persistence", "seasonal_naive"], "folds": 1}
-    result = backtest(table[["load"]], **options)
+    result = backtest(pd.DataFrame({"load": np.random.default_rng(0).normal(size=400).cumsum()}), **options)
     assert "seasonal_naive" not in result.summary.index
     assert "season=12" in repr(result)
     rows = of(backtest(table[["load"]], season=7, **options), "seasonal_naive")

@@ -6,10 +6,13 @@ import numpy as np
 
 from fuzzytorch._inputs.samples import Problem, Window
 from fuzzytorch._inputs.series import calendar_terms, seasons
+from fuzzytorch.evaluation import seasons_of_values
 
 _RECENT_LAG_COUNTS = (1, 2, 3, 6, 12, 24, 48)
 # Seasonal lags are added for about this many steps of the horizon at most.
 _MOST_STEPS = 12
+# The recent lags already cover a shorter period.
+_SHORTEST_PERIOD = 4
 
 
 @dataclass(frozen=True)
@@ -41,22 +44,6 @@ class Inputs:
         )
         names = wide.input_names(columns)
         return [names.index(name) for name in own.input_names(columns)]
-
-
-def _strongest_period(problem: Problem) -> int | None:
-    """The lag, beyond the first few, at which the training rows' changes resemble themselves most."""
-    ticks = np.flatnonzero(problem.labels == 0)
-    changes = np.nan_to_num(
-        np.diff(problem.windows.resized(problem.windows.table[ticks, :1], ticks, np.zeros(1, int))[:, 0])
-    )
-    changes -= changes.mean()
-    spectrum = np.abs(np.fft.rfft(changes, 2 * len(changes))) ** 2
-    likeness = np.fft.irfft(spectrum)[: problem.panel.lengths.max() // 8]
-    troughs = np.flatnonzero(np.diff(likeness) > 0)
-    if not len(troughs) or likeness[0] <= 0:
-        return None
-    period = int(troughs[0] + likeness[troughs[0] :].argmax())
-    return period if period > 3 and likeness[period] / likeness[0] > max(0.1, 4 / len(changes) ** 0.5) else None
 
 
 def _seasonal_lags(period: int, horizon: tuple[int, ...]) -> frozenset[int]:
@@ -91,9 +78,8 @@ def input_candidates(problem: Problem) -> tuple[list[Inputs], list[Inputs]]:
         additions += [
             Inputs(frozenset(), frozenset(range(count))) for count in counts[1:] if count * window.n_features <= 96
         ]
-    periods = {
-        multiple * period for period in (*cycles.values(), _strongest_period(problem)) if period for multiple in (1, 2)
-    }
+    found = [period for period in seasons_of_values(problem.panel, problem.labels == 0) if period >= _SHORTEST_PERIOD]
+    periods = {multiple * period for period in (*cycles.values(), *found) for multiple in (1, 2)}
     additions += [
         Inputs(_seasonal_lags(period, window.horizon), frozenset())
         for period in sorted(periods)
