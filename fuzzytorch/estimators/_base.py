@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from torch import Tensor
 
 from fuzzytorch._errors import InputError, check_count
+from fuzzytorch._percentiles import QUANTILE_LEVELS
 from fuzzytorch.explain import NamedRules, Variable, rule_table
 from fuzzytorch.functional import row_weights
 from fuzzytorch.nets import Net
@@ -86,7 +87,7 @@ class RuleEstimator(BaseEstimator):
         check_is_fitted(self)
         n = self._x.shape[1]
         names = [*self._input_names(), *self._output_names()]
-        quantiles = np.quantile(torch.cat([self._x, self._y], 1).numpy(), np.linspace(0, 1, 6), axis=0).T
+        quantiles = np.quantile(torch.cat([self._x, self._y], 1).numpy(), QUANTILE_LEVELS, axis=0).T
         mean, scale = self._scales()
         known = [Variable(name, float(mean[j]), float(scale[j]), tuple(quantiles[j])) for j, name in enumerate(names)]
         with torch.random.fork_rng(devices=[]):
@@ -99,8 +100,8 @@ class RuleEstimator(BaseEstimator):
         """Return the fitted rules as a table.
 
         Args:
-            style: How a fuzzy set is written: as ``"numbers"`` (center ± width), as ``"words"`` from "very low" to
-                "very high" by the fifths of the training rows, or ``"both"``.
+            style: How a fuzzy set is written: as ``"numbers"`` (center ± width), as ``"words"`` such as "high",
+                which is the highest 30% of the training rows, or ``"both"``.
 
         Returns:
             A DataFrame with a row for each rule, and a column for each tested input and each output. An ensemble's is

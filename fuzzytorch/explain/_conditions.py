@@ -12,30 +12,12 @@ from itertools import groupby
 import numpy as np
 
 from fuzzytorch._inputs.series import Clock
+from fuzzytorch._percentiles import WORDS
 from fuzzytorch.explain._breakdown import decimals_for, fixed
 from fuzzytorch.explain._subjects import Subject
 from fuzzytorch.explain._time_words import duration
 from fuzzytorch.nets import FuzzySet
 
-# The per cent of the data at which each word begins and ends.
-WORDS = {
-    "extremely low": (0, 3),
-    "very low": (0, 12),
-    "low": (0, 30),
-    "in the lower half": (0, 50),
-    "not high": (0, 70),
-    "not very high": (0, 88),
-    "fairly low": (12, 50),
-    "medium": (30, 70),
-    "not extreme": (12, 88),
-    "fairly high": (50, 88),
-    "not very low": (12, 100),
-    "not low": (30, 100),
-    "in the upper half": (50, 100),
-    "high": (70, 100),
-    "very high": (88, 100),
-    "extremely high": (97, 100),
-}
 # A set is no condition worth telling if its membership stays above this part of its greatest.
 _NEARLY_EVEN = 0.65
 # What a condition on a time or an amount counts for, over one on a score, which is harder to picture.

@@ -8,14 +8,13 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._percentiles import QUANTILE_LEVELS, VALUE_EDGES, words_legend
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._rules import Rules
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.explain._window_rules import window_inputs, window_rules
 from fuzzytorch.layers import FuzzyStack, RuleSystem
 from fuzzytorch.nets import DeepFuzzyNet, FuzzySet, Net, RuleBase, WindowRulesNet, rule_base_of
-
-_FIFTHS = np.linspace(0, 1, 6)
 
 
 def _checked_names(what: str, names: Sequence[str], count: int) -> list[str]:
@@ -25,10 +24,11 @@ def _checked_names(what: str, names: Sequence[str], count: int) -> list[str]:
 
 
 def _span(sets: list[FuzzySet]) -> tuple[float, ...]:
-    """Five equal parts of the range that these sets lie in."""
+    """A stand-in for quantiles, which gives each of the five words an equal part of the range of these sets."""
     centers = [one.center for one in sets] or [0.0]
     margin = (max(centers) - min(centers)) / 8 or 1.0
-    return tuple(np.linspace(min(centers) - margin, max(centers) + margin, 6).tolist())
+    edges = np.linspace(min(centers) - margin, max(centers) + margin, 6)
+    return tuple(np.interp(QUANTILE_LEVELS, np.array([0, *VALUE_EDGES, 100]) / 100, edges).tolist())
 
 
 def _sets_on(place: int, bases: list[RuleBase]) -> list[FuzzySet]:
@@ -48,7 +48,7 @@ def _of_window_net(net: WindowRulesNet, names: Sequence[str], x: Tensor | None) 
             "A WindowRulesNet's rules test quantities that it works out itself, so give some windows as x."
         )
     reasons = net.reasons(x)
-    quantiles = np.quantile(window_inputs(reasons).flatten(0, 1).cpu().numpy(), _FIFTHS, axis=0).T
+    quantiles = np.quantile(window_inputs(reasons).flatten(0, 1).cpu().numpy(), QUANTILE_LEVELS, axis=0).T
     return Rules._with_legend([window_rules(net, columns, reasons.shares.mean((0, 1)).tolist(), quantiles)], "", "")
 
 
@@ -61,8 +61,8 @@ def rules_of(
     Args:
         inputs: A name for each input; for a ``WindowRulesNet``, for the target and each other column.
         outputs: By default ``y``, or ``y1``, ``y2`` and so on.
-        x: Some inputs ``[..., in_features]``. With them, rules get their shares, and each word covers a fifth of
-            these rows. Without, each covers a fifth of the range that the sets lie in.
+        x: Some inputs ``[..., in_features]``. With them, rules get their shares, and "high" is the highest 30% of
+            these rows. Without, each word covers a fifth of the range that the sets lie in.
 
     Example:
         >>> from fuzzytorch.layers import TSK
@@ -94,14 +94,14 @@ def rules_of(
         x = x.reshape(-1, sizes[0])
         weights = module.rule_weights(x)
         shares = [one.mean(0).tolist() for one in (weights if isinstance(weights, list) else [weights])]
-        spans = list(map(tuple, np.quantile(x.cpu().double().numpy(), _FIFTHS, axis=0).T.tolist()))
+        spans = list(map(tuple, np.quantile(x.cpu().double().numpy(), QUANTILE_LEVELS, axis=0).T.tolist()))
     concluded = _span([one for base in bases for rule in base.rules for one in rule.output_sets or []])
     given = [Variable(name, 0.0, 1.0, span) for name, span in zip(names, spans, strict=True)]
     returned = [Variable(name, 0.0, 1.0, concluded) for name in targets]
     named = [NamedRules.of(base, own, given, returned) for base, own in zip(bases, shares, strict=True)]
-    whose = "the range of an input's sets" if x is None else "the rows given"
+    without_rows = "The words from very low to very high each cover a fifth of the range of an input's sets."
     return Rules._with_legend(
         [replace(one, has_shares=x is not None, of_steps=False) for one in named],
         module.description if isinstance(module, Net) else "",
-        f"The words from very low to very high each cover a fifth of {whose}.",
+        without_rows if x is None else words_legend("the rows given"),
     )

@@ -6,6 +6,7 @@ from html import escape
 
 import pandas as pd
 
+from fuzzytorch._percentiles import words_legend
 from fuzzytorch._text import figure
 from fuzzytorch.explain import _markdown as markdown
 from fuzzytorch.explain._html import rule_html
@@ -24,7 +25,7 @@ _JOINS = {
 }
 
 _MOST_SHOWN = 64
-LEGEND = "`[t]` is the last known row. The words from very low to very high each cover a fifth of the training rows."
+LEGEND = f"`[t]` is the last known row. {words_legend('the training rows')}"
 
 
 class Rules:

@@ -55,7 +55,8 @@ def test_the_worked_example_of_tables_1_and_2():
     found = torch.cat([rules.centers, rules.widths, rules.intercepts, rules.output_widths], 1)
     np.testing.assert_allclose(found, [[24, 14.18, 60.43, 53.29], [116, 11.31, 407.35, 21.00]], atol=0.006)
     assert model.show_rules("numbers").loc[1].to_dict() == {"Claims": "24 ± 14.18", "Total amount": "60.43 ± 53.3"}
-    assert model.show_rules("words")["Claims"].tolist() == ["low", "very high"]
+    # Among the five claims, 24 lies at percentile 31 and 116 at 87.5.
+    assert model.show_rules("words")["Claims"].tolist() == ["medium", "high"]
 
 
 @pytest.mark.parametrize(

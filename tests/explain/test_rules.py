@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fuzzytorch import Forecaster
+from fuzzytorch._percentiles import QUANTILE_LEVELS
 from fuzzytorch.explain._variables import Variable
 
 QUICK = {"trainer_options": {"max_epochs": 2}}
@@ -35,9 +36,15 @@ def test_rules_are_sentences_whose_shares_sum_to_one(table):
     assert "not prediction intervals" in rules.to_markdown()
 
 
-def test_words_follow_the_fifths_of_the_training_rows():
-    skewed = Variable("x", 0, 1, (0, 1, 2, 4, 50, 1000))
-    assert [skewed.word(v) for v in (-5, 1.5, 3, 10, 60)] == ["very low", "low", "medium", "high", "very high"]
+def test_words_change_at_the_percentiles_that_the_manual_gives():
+    skewed = Variable("x", 0, 1, tuple(np.quantile(np.arange(101.0) ** 4, QUANTILE_LEVELS)))
+    words = [skewed.word(per_cent**4) for per_cent in (11, 13, 29, 31, 69, 71, 87, 89)]
+    assert words == ["very low", "low", "low", "medium", "medium", "high", "high", "very high"]
+
+
+def test_words_are_placed_between_the_six_quantiles_of_an_older_file():
+    even = Variable("x", 0, 1, (0, 20, 40, 60, 80, 100))
+    assert [even.word(v) for v in (11, 13, 65, 85, 89)] == ["very low", "low", "medium", "high", "very high"]
 
 
 def test_a_column_name_stays_text_in_markdown(table):

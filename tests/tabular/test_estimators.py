@@ -47,13 +47,13 @@ def test_a_condition_is_worded_where_its_set_is_half_met():
     x = torch.tensor(table.to_numpy())
     net = TableRules(1, 1, 4).double().measure(x, x)
     # Ranks of an even column are (x - 50) / 28.87, and a Gaussian halves 1.177 widths from its center.
-    places = torch.tensor([[[0.0, 10]], [[50, 20]], [[-50, 80]], [[50, 200]]]) / 28.87
+    places = torch.tensor([[[0.0, 10]], [[50, 30]], [[-50, 70]], [[50, 200]]]) / 28.87
     net.antecedent.sets.place(places[..., 0], places[..., 1] / 1.1774)
     worded = WordedRules.of(net, Encoding.of(table), x, ["y"], of_classes=False)
     assert [worded.when(rule)[0] for rule in range(4)] == [
         "x is medium (about 40 to 60)",
-        "x is very high (above about 80)",
-        "x is not very high (below about 80)",
+        "x is high (above about 70)",
+        "x is not high (below about 70)",
         "x is preferably very high (toward 100)",
     ]
 

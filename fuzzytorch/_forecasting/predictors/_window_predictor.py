@@ -16,6 +16,7 @@ from fuzzytorch._forecasting.predictors._packing import pack
 from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, Predictor, checked_finite
 from fuzzytorch._inputs.samples import Part, Problem, RawWindow, RawWindows, Windows, some_of
 from fuzzytorch._inputs.series import Panel
+from fuzzytorch._percentiles import QUANTILE_LEVELS
 from fuzzytorch.explain import (
     Breakdown,
     NamedRules,
@@ -71,7 +72,7 @@ class WindowPredictor(Predictor):
     """The predictor of a ``WindowRulesNet``, which scales each window and holds its band itself.
 
     Attributes:
-        quantiles: For each input of the rules, its values at 0, 20, ..., 100 per cent of the training rows.
+        quantiles: For each input of the rules, its values at even steps from 0 to 100% of the training rows.
     """
 
     net: WindowRulesNet
@@ -86,7 +87,7 @@ class WindowPredictor(Predictor):
         found = [net.reasons(x) for x in batches(net, windows, some_of(origins, most))]
         inputs = torch.cat([window_inputs(one) for one in found]).flatten(0, 1).numpy()
         shares = torch.cat([one.shares for one in found]).mean((0, 1)).tolist()
-        return cls(net, [shares], np.quantile(inputs, np.linspace(0, 1, 6), axis=0).T)
+        return cls(net, [shares], np.quantile(inputs, QUANTILE_LEVELS, axis=0).T)
 
     def packed(self) -> dict[str, Any]:
         return {"quantiles": pack(self.quantiles)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzytorch._inputs.samples._windows import Windows, some_of
+from fuzzytorch._percentiles import QUANTILE_LEVELS
 
 # The quantiles only place words such as "low", so they are taken from a subsample of at most this many values.
 _CELLS_FOR_QUANTILES = 2**22
@@ -50,7 +51,7 @@ class Scaling:
 
     Attributes:
         mean, scale, quantiles: For each input and, last, for the outputs. The steps share one scale, so that
-            the loss is the squared error in the user's units. Quantiles, at 0, 20, ..., 100 per cent, are
+            the loss is the squared error in the user's units. Quantiles, evenly spaced from 0 to 100%, are
             what words such as "low" refer to.
     """
 
@@ -80,7 +81,7 @@ class Scaling:
             moments[1].add(targets(origins[chunk]).reshape(-1, 1))
         thinned = origins[:: -(-len(origins) * (len(window.inputs) + len(window.horizon)) // _CELLS_FOR_QUANTILES)]
         sampled = windows.inputs(thinned), targets(thinned).reshape(-1, 1)
-        quantiles = np.concatenate([np.nanquantile(side, np.linspace(0, 1, 6), axis=0).T for side in sampled])
+        quantiles = np.concatenate([np.nanquantile(side, QUANTILE_LEVELS, axis=0).T for side in sampled])
         quantiles[:, 0], quantiles[:, -1] = np.concatenate([side.range for side in moments], axis=1)
         mean, scale = np.concatenate([side.shift_and_scale(scale_to) for side in moments], axis=1)
         if window.form == "changes":

@@ -13,10 +13,8 @@ from torch import Tensor
 from fuzzytorch._errors import check_choice
 from fuzzytorch._learning.table_rules._encoding import Encoding, Feature
 from fuzzytorch._learning.table_rules._net import RANK_END, TableRules
+from fuzzytorch._percentiles import word_for_percentile, word_for_range
 from fuzzytorch._text import figure
-
-# Each word is a fifth of the training rows, in every rule.
-_WORDS = ("very low", "low", "medium", "high", "very high")
 
 
 @dataclass(frozen=True)
@@ -39,8 +37,8 @@ class WordedCondition:
 def _on_number(feature: Feature, center: float, width: float, knots: np.ndarray, ranks: np.ndarray) -> WordedCondition:
     """Describe a Gaussian set on a feature's rank by a word such as "low", and by its range in the user's units."""
 
-    def word(rank: float) -> str:
-        return _WORDS[min(int((rank / RANK_END + 1) / 2 * len(_WORDS)), len(_WORDS) - 1)]
+    def percentile(rank: float) -> float:
+        return 50 * (rank / RANK_END + 1)
 
     def value(rank: float) -> str:
         return figure(float(np.interp(rank, ranks, knots)), 3 + _shared_digits(knots))
@@ -53,16 +51,13 @@ def _on_number(feature: Feature, center: float, width: float, knots: np.ndarray,
     to_highest = high >= ranks[-1]
     if from_lowest and to_highest:
         # Such a set never falls to a half, so it only tips the balance between rules.
-        return WordedCondition(feature.column, f"preferably {word(peak)}", f"toward {value(peak)}")
+        word = word_for_percentile(percentile(peak))
+        return WordedCondition(feature.column, f"preferably {word}", f"toward {value(peak)}")
     span = f"below about {value(high)}" if from_lowest else f"above about {value(low)}"
     span = span if from_lowest or to_highest else f"about {value(low)} to {value(high)}"
-    middle = ((-RANK_END if from_lowest else low) + (RANK_END if to_highest else high)) / 2
-    # One that leaves out only an end of the column is named by that end.
-    if from_lowest and high > 0.4 * RANK_END:
-        return WordedCondition(feature.column, f"not {word((high + RANK_END) / 2)}", span)
-    if to_highest and low < -0.4 * RANK_END:
-        return WordedCondition(feature.column, f"not {word((low - RANK_END) / 2)}", span)
-    return WordedCondition(feature.column, word(middle), span)
+    start = 0 if from_lowest else percentile(low)
+    end = 100 if to_highest else percentile(high)
+    return WordedCondition(feature.column, word_for_range(start, end), span)
 
 
 def _on_words(features: list[Feature], cases: Tensor, log_memberships: Tensor) -> WordedCondition:

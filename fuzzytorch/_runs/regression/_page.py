@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from fuzzytorch._percentiles import words_legend
 from fuzzytorch._runs.regression._model import TableModel
 from fuzzytorch._runs.regression._problem import TableProblem
 from fuzzytorch._runs.regression._scoring import headline, score_table
@@ -28,7 +29,7 @@ pre { background: #f6f6f6; padding: .6rem .8rem; white-space: pre-wrap; font-siz
 """
 _HOW_RULES_JOIN = (
     "A row's prediction is a mean over the rules, weighted by how well the row meets each rule's conditions. "
-    'The words from "very low" to "very high" are the fifths of the training rows. A condition fades gradually, and '
+    f"{words_legend('the training rows')} A condition fades gradually, and "
     'is half met at the numbers in brackets; one with "preferably" is always more than half met. '
 )
 _OF_NUMBERS = "A rule gives its value for the typical one of its rows, and how that changes with each column."
