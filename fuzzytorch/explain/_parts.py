@@ -19,13 +19,14 @@ _MEANINGS = {
     LAST_YEAR: "what happened around these dates in the years before",
     HELD: "the cut that keeps the forecast within the target's limits",
 }
+_PATTERNS = ("hourly pattern", "daily pattern", "weekly pattern", "yearly pattern")
 _CALENDAR_PARTS = {"hour of day": "daily pattern", "day of year": "yearly pattern"}
 
 
 def column_of(label: Label, spec: WindowSpec) -> int | None:
     """The place among the table's columns of the one that a descriptor or a term is about, unless it is the target."""
-    kind, _, place = label.part.partition(" ")
-    return 1 + int(place) + spec.n_features * (kind == "known") if kind in ("feature", "known") else None
+    first = {"feature": 1, "known": 1 + spec.n_features}.get(label.source)
+    return None if first is None else first + label.index
 
 
 def column_part(column: int, panel: Panel) -> str:
@@ -33,21 +34,19 @@ def column_part(column: int, panel: Panel) -> str:
     name = panel.columns[column]
     from_the_end = len(panel.columns) - column
     name = panel.holidays[-from_the_end][0] if from_the_end <= len(panel.holidays) else panel.flags.get(name, name)
-    is_taken = name in (*_MEANINGS, EARLIER_CYCLES) or name.endswith("ly pattern")
+    is_taken = name in (*_MEANINGS, EARLIER_CYCLES, *_PATTERNS)
     return f"column {name}" if is_taken else name
 
 
 def term_part(label: Label, spec: WindowSpec, panel: Panel) -> str:
-    kind, _, place = label.part.partition(" ")
     column = column_of(label, spec)
     if column is not None:
         return column_part(column, panel)
-    if kind == "season" and label.name.endswith(("carried on", "speeding up of the change per cycle")):
-        # Growth that is measured from cycle to cycle is still growth.
+    if label.is_growth:
         return TREND
-    if kind == "season":
-        return season_words(spec.seasons[int(place)], panel.clock)[1]
-    return LAST_YEAR if kind == "year" else label.part
+    if label.source == "season":
+        return season_words(spec.seasons[label.index], panel.clock)[1]
+    return LAST_YEAR if label.source == "year" else label.part
 
 
 def lag_parts(window: Window, panel: Panel) -> list[str]:

@@ -8,6 +8,7 @@ from torch import Tensor
 from fuzzytorch._inputs.samples import timed
 from fuzzytorch.explain._explanation import FORECAST
 from fuzzytorch.explain._named_rules import NamedRules
+from fuzzytorch.explain._parts import column_of
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.explain._words import conditions
 from fuzzytorch.features import Label, WindowSpec
@@ -15,14 +16,14 @@ from fuzzytorch.nets import FuzzySet, Reasons, Rule, RuleBase, WindowRulesNet
 
 
 def _name(label: Label, spec: WindowSpec, columns: list[str]) -> str:
-    kind, _, place = label.part.partition(" ")
-    if kind in ("calendar", "step"):
+    if label.source in ("calendar", "step"):
         return label.name
-    if kind == "season":
-        return f"season of {spec.seasons[int(place)]}: {label.name}"
-    if kind in ("feature", "known"):
-        return f"{columns[1 + int(place) + spec.n_features * (kind == 'known')]}: {label.name}"
-    return f"{'a year before' if kind == 'year' else kind}: {label.name}"
+    column = column_of(label, spec)
+    if column is not None:
+        return f"{columns[column]}: {label.name}"
+    if label.source == "season":
+        return f"season of {spec.seasons[label.index]}: {label.name}"
+    return f"{'a year before' if label.source == 'year' else label.source}: {label.name}"
 
 
 def window_inputs(reasons: Reasons) -> Tensor:

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._forecasting.predictors import Fitted, LagPredictor
+from fuzzytorch._forecasting.predictors import Fitted
 from fuzzytorch.explain import NamedRules
 from fuzzytorch.export._fis_format import Term, system_lines, variable_lines
 from fuzzytorch.export._fis_names import described_names, fis_names
@@ -95,13 +95,10 @@ def fis_text(fitted: Fitted) -> str:
     named = _only_base(fitted)
     predictor = fitted.predictor
     spans = np.array([(one.quantiles[0], one.quantiles[-1]) for one in named.inputs])
-    if isinstance(predictor, LagPredictor):
-        adds_latest = predictor.window.form == "changes"
-        changes = predictor.scaling.quantiles[-1, [0, -1]]
+    adds_latest, changes = predictor.conclusion_range()
+    if predictor.rules_read_window:
         inputs, outputs = fis_names(fitted.columns, predictor.window)
     else:
-        adds_latest = True
-        changes = np.zeros(2)
         inputs, outputs = described_names(
             fitted.columns[0], [one.name for one in named.inputs], predictor.window.horizon
         )

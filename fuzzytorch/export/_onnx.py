@@ -2,47 +2,57 @@
 
 import json
 import logging
+import math
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, optional
-from fuzzytorch._forecasting.predictors import Fitted, LagPredictor
-from fuzzytorch._inputs.samples import some_of, timed
+from fuzzytorch._forecasting.predictors import Fitted, Portable, bounds_of
+from fuzzytorch._inputs.samples import timed
 from fuzzytorch._logs import quieter
-from fuzzytorch.export._in_units import Exported, InUnits, RawInUnits
 
 if TYPE_CHECKING:
     from onnx import ModelProto
 
 # Of the forecast's scale, and so independent of the level of the series.
 _TOLERANCE = 1e-6
-_TRIAL_ROWS = 64
+
+
+class _Bounded(nn.Module):
+    """Holds the forecasts of a portable module within the model's bounds."""
+
+    def __init__(self, module: nn.Module, fitted: Fitted) -> None:
+        super().__init__()
+        self.module = module
+        # One graph serves every series, so the limit of zero holds only if it does for all.
+        low, high = bounds_of(fitted.settings, np.array([fitted.endings.was_negative.any()]))
+        self.bounds = [None if math.isinf(one) else one for one in (low.item(), high)]
+
+    def forward(
+        self, window: Tensor, state: Tensor | None = None, shift: Tensor | None = None, stretch: Tensor | None = None
+    ) -> tuple[Tensor, ...]:
+        further = {"state": state, "shift": shift, "stretch": stretch}
+        forecast, *states = self.module(window, **{name: one for name, one in further.items() if one is not None})
+        return forecast if self.bounds == [None, None] else forecast.clamp(*self.bounds), *states
 
 
 def onnx_bytes(fitted: Fitted) -> bytes:
     for package in ("onnx", "onnxscript", "onnxruntime"):
         optional(package, "onnx", "Export to ONNX")
-    module: Exported
-    predictor = fitted.predictor
-    if isinstance(predictor, LagPredictor):
-        module = InUnits(fitted, predictor)
-        windows = _trial_windows(predictor)
-        scale = predictor.scaling.scale[-1]
-    else:
-        module = RawInUnits(fitted)
-        windows = _last_windows(fitted)
-        scale = float(np.nanstd(fitted.endings.panel.values[:, 0])) + 1e-9
-    model = _traced(module, windows)
-    if module.n_resized:
-        _make_scales_optional(model, module.n_resized)
-    for key, value in _metadata(fitted, module.n_state).items():
+    portable = fitted.predictor.portable(fitted.endings)
+    portable = replace(portable, module=_Bounded(portable.module, fitted).requires_grad_(False).eval())
+    model = _traced(portable)
+    if portable.n_resized:
+        _make_scales_optional(model, portable.n_resized)
+    for key, value in _metadata(fitted, portable).items():
         model.metadata_props.add(key=key, value=json.dumps(value))
     content: bytes = model.SerializeToString()
-    _check(content, module, windows, scale)
+    _check(content, portable)
     return content
 
 
@@ -67,57 +77,40 @@ def _series_scales(fitted: Fitted) -> dict[str, object]:
     return {"columns": fitted.columns} | {key: values.tolist() for key, values in scales.items()}
 
 
-def _metadata(fitted: Fitted, n_state: int) -> dict[str, object]:
+def _metadata(fitted: Fitted, portable: Portable) -> dict[str, object]:
     columns = fitted.columns
     window = fitted.predictor.window
     return _series_scales(fitted) | {
         "model": fitted.settings.model.name,
         "target": columns[0],
-        "inputs": window.input_names(columns),
+        "inputs": portable.input_names,
         "outputs": [timed(columns[0], step) for step in window.horizon],
         "steps": list(window.horizon),
-        "n_state": n_state,
+        "n_state": portable.n_state,
     }
 
 
-def _last_windows(fitted: Fitted) -> Tensor:
-    """From all over the last rows of the data, where the earliest have mostly NaN before them."""
-    endings = fitted.endings
-    origins = some_of(np.flatnonzero(endings.panel.is_past), _TRIAL_ROWS)
-    return torch.from_numpy(endings.windows(fitted.predictor.window).inputs(np.resize(origins, _TRIAL_ROWS)))
-
-
-def _trial_windows(predictor: LagPredictor) -> Tensor:
-    """Raw windows whose inputs are spread like the training rows', and a quarter of them three times as widely."""
-    quantiles = predictor.scaling.quantiles[:-1]
-    references = predictor.window.references
-    draws = np.random.default_rng(0).random((len(quantiles), _TRIAL_ROWS))
-    levels = np.linspace(0, 1, quantiles.shape[1])
-    x = np.column_stack([np.interp(draw, levels, own) for draw, own in zip(draws, quantiles, strict=True)])
-    x[::4] += 2 * (x[::4] - x.mean(0))
-    return torch.from_numpy(np.where(references == np.arange(len(references)), x, x[:, references] - x))
-
-
-def _start(module: Exported, windows: Tensor) -> dict[str, Tensor]:
-    state = {"state": windows.new_zeros(len(windows), module.n_state)} if module.n_state else {}
-    shift = torch.linspace(-0.1, 0.1, len(windows), dtype=windows.dtype)[:, None].repeat(1, module.n_resized)
-    scales = {"shift": shift, "stretch": 1 + shift} if module.n_resized else {}
+def _start(portable: Portable) -> dict[str, Tensor]:
+    windows = portable.trial_windows
+    state = {"state": windows.new_zeros(len(windows), portable.n_state)} if portable.n_state else {}
+    shift = torch.linspace(-0.1, 0.1, len(windows), dtype=windows.dtype)[:, None].repeat(1, portable.n_resized)
+    scales = {"shift": shift, "stretch": 1 + shift} if portable.n_resized else {}
     return {"window": windows, **state, **scales}
 
 
-def _traced(module: Exported, windows: Tensor) -> "ModelProto":
+def _traced(portable: Portable) -> "ModelProto":
     from onnxscript import optimizer
 
     from fuzzytorch.export._onnx_operators import OPSET, TRANSLATIONS
 
-    inputs = _start(module, windows)
+    inputs = _start(portable)
     # The exporter's notes are about its own workings, and the check afterwards is what counts.
     with quieter(logging.ERROR, "torch.onnx"), warnings.catch_warnings(action="ignore"):
         program = torch.onnx.export(
-            module,
+            portable.module,
             kwargs=inputs,
             input_names=list(inputs),
-            output_names=["forecast", "next_state"][: 1 + bool(module.n_state)],
+            output_names=["forecast", "next_state"][: 1 + bool(portable.n_state)],
             dynamic_shapes={name: {0: "batch"} for name in inputs},
             opset_version=OPSET,
             custom_translation_table=TRANSLATIONS,
@@ -138,19 +131,20 @@ def _traced(module: Exported, windows: Tensor) -> "ModelProto":
 
 
 @torch.no_grad()
-def _check(content: bytes, module: Exported, windows: Tensor, scale: float) -> None:
+def _check(content: bytes, portable: Portable) -> None:
     """Compare with the net at batch sizes that were and were not traced, carrying any state from call to call."""
     import onnxruntime
 
     quiet = onnxruntime.SessionOptions()
     quiet.log_severity_level = 3
     session = onnxruntime.InferenceSession(content, quiet, providers=["CPUExecutionProvider"])
-    inputs = _start(module, windows)
-    for size in (len(windows), len(windows) - 1, 1):
+    inputs = _start(portable)
+    n_rows = len(portable.trial_windows)
+    for size in (n_rows, n_rows - 1, 1):
         inputs = {name: value[-size:] for name, value in inputs.items()}
-        expected = module(**inputs)
+        expected = portable.module(**inputs)
         found = session.run(None, {name: value.numpy() for name, value in inputs.items()})
-        for ours, theirs, unit in zip(expected, found, (scale, 1.0), strict=False):
+        for ours, theirs, unit in zip(expected, found, (portable.scale, 1.0), strict=False):
             if not np.allclose(theirs, ours.numpy(), rtol=1e-9, atol=_TOLERANCE * unit):
                 raise InputError(
                     f"In onnxruntime {onnxruntime.__version__} the exported model differs from the original by "

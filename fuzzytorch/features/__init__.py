@@ -7,8 +7,8 @@ kinds from a batch of windows.
 
 from fuzzytorch.features._choosing import choose_window
 from fuzzytorch.features._features import Features, describe
+from fuzzytorch.features._label import Label
 from fuzzytorch.features._season_lengths import DAY as DAY, YEAR as YEAR
-from fuzzytorch.features._sheet import Label
 from fuzzytorch.features._spec import WindowSpec
 
 __all__ = ["Features", "Label", "WindowSpec", "choose_window", "describe"]

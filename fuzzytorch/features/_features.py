@@ -1,21 +1,20 @@
 """All descriptors and terms of a batch of raw windows."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor
 
 from fuzzytorch.features._columns import add_features, add_known, known_effects
+from fuzzytorch.features._label import Label
 from fuzzytorch.features._level import add_level, add_trend
 from fuzzytorch.features._season import add_cycle_changes, add_cycles, add_pattern
-from fuzzytorch.features._sheet import Label, Sheet
+from fuzzytorch.features._sets import feature_set_of
+from fuzzytorch.features._sheet import Sheet
 from fuzzytorch.features._spec import WindowSpec
 from fuzzytorch.features._year import add_course, add_events, earlier_years
 from fuzzytorch.functional import latest_position, mean_change, mean_of, split_gaps, wild_in_window
-
-# Seasonal patterns grow with the level's height above zero. For a series with negative values, zero is taken to lie
-# this many scales below, so that its patterns have the same size at every level.
-_FAR = 1e4
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,14 @@ def _typical_change(values: Tensor, seen: Tensor, season: int) -> Tensor:
     return torch.maximum(seasonal, from_row_to_row / 20)
 
 
-def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtype) -> Features:
+def describe(
+    x: Tensor,
+    spec: WindowSpec,
+    known_units: Tensor,
+    dtype: torch.dtype,
+    feature_set: int = 1,
+    keys: Mapping[str, Sequence[str]] | None = None,
+) -> Features:
     """Compute the descriptors and terms of a batch of raw windows.
 
     Args:
@@ -67,10 +73,14 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
         known_units: The mean and the standard deviation of each known column, ``[2, spec.n_known]``.
         dtype: That of the descriptors and terms. The level is taken out before rounding to it, so float32 serves for a
             series with large values and small changes.
+        feature_set: The version of the descriptors, the terms and their constants. A version never changes.
+        keys: Which ``descriptors`` and which ``terms`` to return, in order, each as a list of ``Label.key``. By default
+            all are returned.
 
     Returns:
         The descriptors and terms, with their names and the scale that they are measured in.
     """
+    constants = feature_set_of(feature_set)
     year, recent, features, known, calendar = spec.split(x)
     raw, seen = split_gaps(recent[:, 0])
     seen = seen * ~wild_in_window(raw, seen, spec.seasons)
@@ -91,9 +101,9 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
     values = (values / scale).to(dtype)
     seen = seen.to(dtype)
     # Where zero lies on the scale of the values.
-    floor = torch.where(positive, -reference / scale, -_FAR).clamp_min(-_FAR).to(dtype)
+    floor = torch.where(positive, -reference / scale, -constants.far).clamp_min(-constants.far).to(dtype)
 
-    sheet = Sheet(spec, values)
+    sheet = Sheet(spec, constants, values)
     sheet.descriptor("step", "steps ahead (log)", sheet.ahead.log())
     # Beyond this the count says nothing about a series, and rules would use it to recognise those they trained on.
     ample = max(3 * spec.longest_season, 20)
@@ -122,7 +132,7 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
     add_level(sheet, adjusted - level, seen)
     add_trend(sheet, adjusted - level, seen, (level - floor).clamp_min(0) * (positive & moves), seasonal)
     if spec.year:
-        year = (year / scale[..., None]).clamp(-_FAR, _FAR).to(dtype)
+        year = (year / scale[..., None]).clamp(-constants.far, constants.far).to(dtype)
         earlier = earlier_years(spec, year, year_seen.to(dtype), patterns)
         add_course(sheet, earlier, adjusted, seen, level, floor)
         add_events(sheet, earlier, calendar[:, spec.calendar.index("date")] if "date" in spec.calendar else None)
@@ -130,7 +140,9 @@ def describe(x: Tensor, spec: WindowSpec, known_units: Tensor, dtype: torch.dtyp
         add_features(sheet, features)
     for index, name in enumerate(spec.calendar):
         if name != "date":
-            sheet.descriptor("calendar", name, split_gaps(calendar[:, index])[0])
+            sheet.calendar(name, split_gaps(calendar[:, index])[0])
 
-    descriptors, terms = (sheet.stacked(one, dtype) for one in (sheet.descriptors, sheet.terms))
-    return Features(descriptors, terms, reference, scale, moves, zeros, list(sheet.descriptors), list(sheet.terms))
+    keys = keys or {}
+    descriptor_labels, descriptors = sheet.stacked(sheet.descriptors, keys.get("descriptors"), dtype)
+    term_labels, terms = sheet.stacked(sheet.terms, keys.get("terms"), dtype)
+    return Features(descriptors, terms, reference, scale, moves, zeros, descriptor_labels, term_labels)

@@ -6,22 +6,14 @@ from torch import Tensor
 from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import TINY, autocorrelation, changes, fading, mean_change, mean_of, weighted_means
 
-# The smoothed levels and the fitted lines. Each has a memory in rows, and a coefficient before any training.
-_LEVELS = {"last few rows": (1.5, 0.3), "recent rows": (4.0, 0.1), "longer past": (12.0, 0.0), "window": (1e4, 0.0)}
-_TRENDS = {"latest": (2.5, 0.0), "recent": (8.0, 0.1), "long": (40.0, 0.2)}
-# The latest trend fades by this factor with each step ahead.
-_DAMPING = 0.85
-# The logarithm of the largest factor by which compound growth is carried on.
-_MOST_GROWTH = 1.5
-
 
 def add_level(sheet: Sheet, values: Tensor, seen: Tensor) -> None:
     """Add smoothed levels of ``values``, which are measured from their latest one."""
-    memories = tuple(memory for memory, _ in _LEVELS.values())
-    weights = fading(values.shape[-1], memories, values)
+    memories = sheet.feature_set.level_memories
+    weights = fading(values.shape[-1], tuple(memories.values()), values)
     levels = weighted_means(values, seen, weights)
-    for column, (name, (_, prior)) in enumerate(_LEVELS.items()):
-        sheet.term("level", f"return to the mean of the {name}", levels[:, column, None], prior)
+    for column, name in enumerate(memories):
+        sheet.term("level", f"return to the mean of the {name}", levels[:, column, None])
     middle = median_of_last_three(values[:, -3:] * seen[:, -3:])[:, None]
     sheet.term("level", "return to the middle of the last three rows", middle)
     change, both = changes(values, seen, 1)
@@ -54,7 +46,8 @@ def add_trend(sheet: Sheet, values: Tensor, seen: Tensor, height: Tensor, season
     """
     length = values.shape[-1]
     ahead = sheet.ahead
-    weights = fading(length, tuple(memory for memory, _ in _TRENDS.values()), values)
+    constants = sheet.feature_set
+    weights = fading(length, tuple(constants.trend_memories.values()), values)
     rows = torch.arange(1 - length, 1, device=values.device, dtype=values.dtype)[:, None]
     both_weights = torch.cat([weights, weights * rows], 1)
     total, row, square = (seen @ torch.cat([both_weights, weights * rows.square()], 1)).chunk(3, -1)
@@ -63,21 +56,21 @@ def add_trend(sheet: Sheet, values: Tensor, seen: Tensor, height: Tensor, season
     row = row / total
     slopes = (product - row * value) / ((square / total - row.square()).clamp_min(0) + 0.1)
     ends = value - slopes * row
-    damped = (1 - _DAMPING**ahead) / (1 - _DAMPING)
+    damped = (1 - constants.damping**ahead) / (1 - constants.damping)
     change, both = changes(values, seen, 1)
     movement = mean_of(change.abs(), both) + 0.01
-    for column, (name, (_, prior)) in enumerate(_TRENDS.items()):
+    for column, name in enumerate(constants.trend_memories):
         slope = slopes[:, column, None]
         sheet.term("level", f"return to the {name} line", ends[:, column, None])
-        sheet.term("trend", f"{name} trend", slope * (ahead if column else damped), prior)
+        sheet.term("trend", f"{name} trend", slope * (ahead if column else damped))
         sheet.descriptor("trend", f"{name} trend", (slope / movement).div(0.3).tanh())
     drift = mean_of(change, both)
     steadiness = drift / movement
-    sheet.term("trend", "mean change", drift * ahead, 0.2)
+    sheet.term("trend", "mean change", drift * ahead)
     ordinary = torch.minimum(torch.maximum(change, -movement), movement)
     sheet.term("trend", "mean change without jumps", mean_of(ordinary, both) * ahead)
     sheet.term("trend", "mean change, where steady", drift * steadiness.abs() * ahead)
-    rate = (slopes[:, 1:2] / height.clamp_min(1) * ahead).clamp(-_MOST_GROWTH, _MOST_GROWTH)
+    rate = (slopes[:, 1:2] / height.clamp_min(1) * ahead).clamp(-constants.most_growth, constants.most_growth)
     sheet.term("trend", "compounding of the recent trend", height * (rate.exp() - 1 - rate))
     if sheet.spec.seasons:
         growth = (slopes[:, 2:] / height.clamp_min(1) * ahead).clamp(-0.5, 0.5) * (height > 0)

@@ -6,11 +6,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from fuzzytorch.features._sheet import Sheet, log_ratio, median_of_last_three
+from fuzzytorch.features._sheet import Numbered, Sheet, log_ratio, median_of_last_three
 from fuzzytorch.functional import autocorrelation, by_phase, changes, fading, mean_of, moving_mean, weighted_means
-
-# Over how many cycles the usual pattern and the recent pattern are averaged.
-_MEMORIES = (8.0, 2.0)
 
 
 @dataclass(frozen=True)
@@ -32,7 +29,7 @@ def add_pattern(sheet: Sheet, index: int, values: Tensor, seen: Tensor, latest: 
         latest: The position of the last value seen.
         floor: Where zero is on the scale of ``values``, if the pattern grows with the level; otherwise far below.
     """
-    part = f"season {index}"
+    part = Numbered("season", index)
     season = sheet.spec.seasons[index]
     length = values.shape[-1]
     rows = torch.arange(1 - length, 1, device=values.device)
@@ -43,7 +40,7 @@ def add_pattern(sheet: Sheet, index: int, values: Tensor, seen: Tensor, latest: 
     size = (height / height.gather(-1, latest)).clamp(0.25, 4.0)
     departures = by_phase((values - level) / size, season)
     present = by_phase(seen, season)
-    weights = fading(present.shape[-1], _MEMORIES, values)
+    weights = fading(present.shape[-1], sheet.feature_set.pattern_memories, values)
     usual, recent = weighted_means(departures, present, weights).unbind(-1)
 
     counts = present.sum(-1)
@@ -59,7 +56,7 @@ def add_pattern(sheet: Sheet, index: int, values: Tensor, seen: Tensor, latest: 
 
     phase = (sheet.steps - 1) % season
     now = past.gather(-1, latest)
-    sheet.term(part, "usual change from now", coming[:, phase] - now, prior=1.0)
+    sheet.term(part, "usual change from now", coming[:, phase] - now)
     for name, pattern in {"doubtful rest of the pattern": usual - coming, "shift of pattern": recent - usual}.items():
         sheet.term(part, name, pattern[:, phase])
         sheet.term(part, f"{name}, now", pattern[:, -1:])
@@ -95,7 +92,7 @@ def _with_neighbours(cycle: Tensor, present: Tensor) -> Tensor:
 
 def add_cycles(sheet: Sheet, index: int, values: Tensor, seen: Tensor, expected: Tensor) -> None:
     """Add the values at the target's place in earlier cycles, each measured from ``expected [batch, steps]``."""
-    part = f"season {index}"
+    part = Numbered("season", index)
     season = sheet.spec.seasons[index]
     phase = (sheet.steps - 1) % season
     cycles = by_phase(values, season)[:, phase]
@@ -109,7 +106,7 @@ def add_cycles(sheet: Sheet, index: int, values: Tensor, seen: Tensor, expected:
 
 def add_cycle_changes(sheet: Sheet, index: int, values: Tensor, seen: Tensor) -> None:
     """Add how the latest rows differ from those a cycle before them."""
-    part = f"season {index}"
+    part = Numbered("season", index)
     season = sheet.spec.seasons[index]
     shortest = sheet.spec.shortest_season
     change, both = changes(values, seen, season)

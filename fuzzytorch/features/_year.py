@@ -10,9 +10,6 @@ from fuzzytorch.features._sheet import Sheet
 from fuzzytorch.features._spec import WindowSpec
 from fuzzytorch.functional import mean_of, minmod, moving_mean, split_gaps, trimmed_moments
 
-# A departure from the level counts as an event beyond the first number of scales, and as a great one beyond the second.
-_ORDINARY = 1.5
-_GREAT = 6.0
 # 1972-02-29, in days since 1970. Every fourth year is taken for a leap year, which holds from 1901 to 2099.
 _A_LEAP_DAY = 789
 _DAYS_IN_FOUR_YEARS = 1461
@@ -76,7 +73,7 @@ def add_course(sheet: Sheet, years: EarlierYears, recent: Tensor, seen: Tensor, 
     course = (smooth[..., targets] - smooth[..., origin - span // 2, None]) * comparable
     slow_course = (smooth[..., targets] - level_before) * comparable
     growth = ((level - floor + 1) / (level_before[:, 0] - floor + 1).clamp_min(1)).clamp(0.3, 3)
-    sheet.term("year", "course from here", course[:, 0], prior=0.1)
+    sheet.term("year", "course from here", course[:, 0])
     sheet.term("year", "course from the weeks before", slow_course[:, 0])
     sheet.term("year", "course from the weeks before, two years ago", slow_course[:, 1])
     sheet.term("year", "course that both years took", minmod(course[:, 0], course[:, 1]))
@@ -110,6 +107,8 @@ def _leap_days(spec: WindowSpec, dates: Tensor) -> Tensor:
 def add_events(sheet: Sheet, years: EarlierYears, dates: Tensor | None) -> None:
     """Add how the targets' dates stood out in earlier years."""
     spec = sheet.spec
+    ordinary_limit = sheet.feature_set.event
+    great_limit = sheet.feature_set.great_event
     origin = -sheet.spec.year_rows[0]
     targets = origin + sheet.steps
     if dates is None:
@@ -119,27 +118,26 @@ def add_events(sheet: Sheet, years: EarlierYears, dates: Tensor | None) -> None:
         places = (targets - _leap_days(spec, dates) * (spec.year // 365)).clamp_min(0).long()
         on_date = years.departures.gather(-1, places)
         around = years.around.gather(-1, places)
-    confirmed = _beyond(minmod(on_date[:, 0], on_date[:, 1]), _ORDINARY)
-    great = _beyond(confirmed, _GREAT)
-    sheet.term("year", "event on the same date in both years", confirmed - great, prior=0.8)
-    # Great events are too rare to learn a coefficient from, and an error in it would be many scales large.
-    sheet.term("year", "great event on the same date in both years", great, prior=1.0, fixed=True)
+    confirmed = _beyond(minmod(on_date[:, 0], on_date[:, 1]), ordinary_limit)
+    great = _beyond(confirmed, great_limit)
+    sheet.term("year", "event on the same date in both years", confirmed - great)
+    sheet.term("year", "great event on the same date in both years", great)
     # What only one year shows may have been a fault, so it is held within bounds.
-    events = _beyond(on_date, _ORDINARY)
-    unconfirmed = (events - confirmed[:, None]).clamp(-_GREAT, _GREAT)
+    events = _beyond(on_date, ordinary_limit)
+    unconfirmed = (events - confirmed[:, None]).clamp(-great_limit, great_limit)
     sheet.term("year", "departure on the same date", (on_date - events)[:, 0])
     sheet.term("year", "event on the same date last year alone", unconfirmed[:, 0])
     # A holiday is like a Sunday on whatever day it falls, so it takes less from a day that is low already.
     coming = sum((pattern.at(sheet.steps) for pattern in years.patterns), torch.zeros_like(confirmed))
-    moved = (around - coming[:, None]).clamp(-_GREAT, _GREAT) * events.abs().clamp_max(1)
+    moved = (around - coming[:, None]).clamp(-great_limit, great_limit) * events.abs().clamp_max(1)
     sheet.term("year", "event on the same date, moved to this weekday", moved[:, 0])
     sheet.term("year", "event on the same date two years ago, moved to this weekday", moved[:, 1])
-    at_origin = years.departures[:, 0, origin, None].clamp(-_GREAT, _GREAT)
-    sheet.term("year", "event on the origin's date", _beyond(at_origin, _ORDINARY))
+    at_origin = years.departures[:, 0, origin, None].clamp(-great_limit, great_limit)
+    sheet.term("year", "event on the origin's date", _beyond(at_origin, ordinary_limit))
     sheet.descriptor("year", "departure on the same date", on_date[:, 0], 6)
 
     lag = spec.year_lags[0]
     season = spec.longest_season
-    on_weekday = years.departures[:, 0, targets + lag - round(lag / season) * season].clamp(-_GREAT, _GREAT)
-    sheet.term("year", "departure on the same weekday", on_weekday.clamp(-_ORDINARY, _ORDINARY))
-    sheet.term("year", "event on the same weekday", _beyond(on_weekday, _ORDINARY))
+    on_weekday = years.departures[:, 0, targets + lag - round(lag / season) * season].clamp(-great_limit, great_limit)
+    sheet.term("year", "departure on the same weekday", on_weekday.clamp(-ordinary_limit, ordinary_limit))
+    sheet.term("year", "event on the same weekday", _beyond(on_weekday, ordinary_limit))

@@ -108,7 +108,7 @@ class RuleLearner(nn.Module):
         units = torch.stack([mean, deviation.clamp_min(0.05)])
         net.descriptor_units.copy_(torch.where(net.measured, net.descriptor_units, units))
         net.measured.fill_(True)
-        freedom = [_COLUMN_FREEDOM if label.part.startswith(("known", "feature")) else 1 for label in net.term_labels]
+        freedom = [_COLUMN_FREEDOM if label.source in ("known", "feature") else 1 for label in net.term_labels]
         learnt = tiles.terms.new_tensor([not label.fixed for label in net.term_labels])
         whitening = _whitening(tiles._replace(terms=tiles.terms * learnt[:, None]), ridge) * learnt
         self.whitening.copy_(whitening.new_tensor(freedom)[:, None] * whitening)

@@ -65,6 +65,9 @@ class WindowRulesNet(Net):
         spec: The layout of the window as plain values, such as ``{"steps": (1, 2, 3), "seasons": (7,)}``.
         n_rules: The number of rules.
         keep_prob: In training mode, the probability that a rule is kept for a row (DropRule).
+        feature_set: The version of the descriptors, the terms and their constants.
+        keys: The ``descriptors`` and the ``terms`` that the tensors stand for, in order, each as a list of
+            ``Label.key``. By default they are all that the feature set has. ``arguments`` always lists them.
 
     Shape:
         Input ``[rows, spec.n_inputs]``, NaN where missing; returns ``[rows, steps]`` of the same type. Give float64
@@ -83,15 +86,22 @@ class WindowRulesNet(Net):
     descriptor_units: Tensor
     measured: Tensor
 
-    def __init__(self, spec: dict[str, Any], n_rules: int = 32, keep_prob: float = 0.8) -> None:
-        super().__init__(spec=spec, n_rules=check_count("n_rules", n_rules), keep_prob=keep_prob)
+    def __init__(
+        self,
+        spec: dict[str, Any],
+        n_rules: int = 32,
+        keep_prob: float = 0.8,
+        feature_set: int = 1,
+        keys: dict[str, list[str]] | None = None,
+    ) -> None:
+        super().__init__(
+            spec=spec, n_rules=check_count("n_rules", n_rules), keep_prob=keep_prob, feature_set=feature_set, keys=keys
+        )
         self.spec = WindowSpec(**spec)
         standard = torch.tensor([[0.0], [1.0]])
         self.register_buffer("steps", torch.tensor(self.spec.steps, dtype=standard.dtype), persistent=False)
         self.register_buffer("known_units", standard.repeat(1, self.spec.n_known))
-        blank = describe(torch.zeros(1, self.spec.n_inputs), self.spec, self.known_units, standard.dtype)
-        self.descriptor_labels = blank.descriptor_labels
-        self.term_labels = blank.term_labels
+        self._find_labels()
         n_descriptors = len(self.descriptor_labels)
         self.register_buffer("descriptor_units", standard.repeat(1, n_descriptors))
         # Which descriptors have had their units, a mean and a standard deviation, taken from data.
@@ -104,6 +114,22 @@ class WindowRulesNet(Net):
         self.band = Band(n_descriptors, n_rules, len(self.spec.steps))
         with torch.no_grad():
             self.consequent.weight[0] = torch.tensor([label.prior for label in self.term_labels])
+
+    def _find_labels(self) -> None:
+        blank = self.features(self.steps.new_zeros(1, self.spec.n_inputs))
+        self.descriptor_labels = blank.descriptor_labels
+        self.term_labels = blank.term_labels
+        self._arguments["keys"] = {
+            "descriptors": [label.key for label in blank.descriptor_labels],
+            "terms": [label.key for label in blank.term_labels],
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        # A net that was pickled before feature sets had versions has the first, and labels that declare too little.
+        if "feature_set" not in self._arguments:
+            self._arguments = self._arguments | {"feature_set": 1, "keys": None}
+            self._find_labels()
 
     @property
     def n_rules(self) -> int:
@@ -119,7 +145,14 @@ class WindowRulesNet(Net):
         if x.dim() != 2 or x.shape[1] != self.spec.n_inputs:
             raise InputError(f"Expected windows of shape [rows, {self.spec.n_inputs}], got {list(x.shape)}.")
         with full_precision(x):
-            return describe(x, self.spec, self.known_units, self.steps.dtype)
+            return describe(
+                x,
+                self.spec,
+                self.known_units,
+                self.steps.dtype,
+                self._arguments["feature_set"],
+                self._arguments["keys"],
+            )
 
     def standardise(self, descriptors: Tensor) -> Tensor:
         """Standardise ``descriptors [steps, descriptors, rows]``, and clip them at ``reach``."""
@@ -180,9 +213,9 @@ class WindowRulesNet(Net):
         """The offset and factor ``[2, descriptors]`` that put a known column's descriptors in its own units."""
         units = self.known_units.new_tensor([[0.0], [1.0]]).repeat(1, len(self.descriptor_labels))
         for index, label in enumerate(self.descriptor_labels):
-            if label.part.startswith("known"):
-                mean, deviation = self.known_units[:, int(label.part.split()[1])]
-                units[0, index] = 0 if label.name == "against the usual" else mean
+            if label.source == "known":
+                mean, deviation = self.known_units[:, label.index]
+                units[0, index] = 0 if label.units == "departure" else mean
                 units[1, index] = deviation
         return units
 

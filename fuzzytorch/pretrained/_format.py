@@ -5,12 +5,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from fuzzytorch.features import Label, WindowSpec
+from fuzzytorch.features import WindowSpec
 from fuzzytorch.nets import WindowRulesNet
-
-
-def _key(label: Label) -> str:
-    return f"{label.part}: {label.name}"
 
 
 def _rounded(values: Tensor) -> Any:
@@ -21,7 +17,7 @@ def pack(net: WindowRulesNet, shares: Tensor) -> dict[str, Any]:
     """The net as the content of a base's JSON file. Its rules are listed by their mean ``shares``, largest first."""
     order = shares.argsort(descending=True)
     sets = net.antecedent.sets
-    keys = [_key(label) for label in net.descriptor_labels]
+    keys = [label.key for label in net.descriptor_labels]
     rules = [
         {
             "share": _rounded(shares[rule]),
@@ -35,13 +31,14 @@ def pack(net: WindowRulesNet, shares: Tensor) -> dict[str, Any]:
         for rule in order.tolist()
     ]
     return {
+        "feature_set": net.arguments["feature_set"],
         "rules": rules,
         "descriptors": {
             key: {"units": _rounded(net.descriptor_units[:, index]), "band": _rounded(net.band.weight[:, index])}
             for index, key in enumerate(keys)
         },
         "terms": {
-            _key(label): _rounded(net.consequent.weight[:, order, index]) for index, label in enumerate(net.term_labels)
+            label.key: _rounded(net.consequent.weight[:, order, index]) for index, label in enumerate(net.term_labels)
         },
         "multiples": _rounded(net.band.multiples.mean(0)),
     }
@@ -56,15 +53,15 @@ def unpack(packed: dict[str, Any], spec: WindowSpec, n_rules: int) -> WindowRule
     """
     rules = packed["rules"][:n_rules]
     with torch.random.fork_rng(devices=[]):
-        net = WindowRulesNet(spec.plain(), len(rules))
+        net = WindowRulesNet(spec.plain(), len(rules), feature_set=packed.get("feature_set", 1))
     for index, label in enumerate(net.term_labels):
-        if _key(label) in packed["terms"]:
-            net.consequent.weight[..., index] = torch.tensor(packed["terms"][_key(label)])[:, : len(rules)]
+        if label.key in packed["terms"]:
+            net.consequent.weight[..., index] = torch.tensor(packed["terms"][label.key])[:, : len(rules)]
     net.band.multiples[:] = torch.tensor(packed["multiples"])
     net.band.by_rule[:] = torch.tensor([rule["band"] for rule in rules]).permute(1, 2, 0)
     net.band.shared.zero_()
 
-    places = {_key(label): index for index, label in enumerate(net.descriptor_labels)}
+    places = {label.key: index for index, label in enumerate(net.descriptor_labels)}
     absent = {}
     for key, descriptor in packed["descriptors"].items():
         units = torch.tensor(descriptor["units"])

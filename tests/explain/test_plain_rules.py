@@ -14,7 +14,7 @@ from fuzzytorch.explain._parts import lag_parts
 from fuzzytorch.explain._subjects import Subject, descriptor_subject, lag_subject
 from fuzzytorch.features import Label, WindowSpec
 from fuzzytorch.layers import IT2TSK, TSK, FuzzyStack
-from fuzzytorch.nets import FuzzySet
+from fuzzytorch.nets import FuzzySet, WindowRulesNet
 
 
 def number(text):
@@ -175,9 +175,11 @@ def test_lags_are_told_as_times_and_grouped_by_season():
     assert lag_subject(7, window, half_hours()).name == "load a week earlier"
 
 
-def test_a_descriptor_without_wording_keeps_its_name():
-    subject = descriptor_subject(Label("season 0", "lopsidedness"), WindowSpec((1,), (48,)), half_hours())
-    assert subject.name == "lopsidedness (daily pattern)"
+def test_a_descriptor_is_told_in_the_words_that_it_declares():
+    spec = WindowSpec((1,), (48,))
+    labels = WindowRulesNet(spec.plain()).descriptor_labels
+    subject = descriptor_subject(labels[labels.index(Label("season 0", "strength"))], spec, half_hours())
+    assert subject.name == "the strength of the daily pattern"
 
 
 def test_a_layers_printed_rule_gives_its_output():

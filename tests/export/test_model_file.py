@@ -30,7 +30,7 @@ def test_numpy_settings_and_time_zones_survive_safe_loading(table, tmp_path, zon
         table.set_index("time"), "load"
     )
     forecaster.save(tmp_path / "m.pt")
-    assert torch.load(tmp_path / "m.pt", weights_only=True)["format_version"] == 2
+    assert torch.load(tmp_path / "m.pt", weights_only=True)["format_version"] == 3
     assert Forecaster.load(tmp_path / "m.pt").predict().to_csv() == forecaster.predict().to_csv()
 
 

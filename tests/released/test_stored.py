@@ -4,6 +4,7 @@ import gzip
 import json
 import pickle
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,10 @@ import pytest
 import torch
 
 from fuzzytorch import Forecaster, InputError
+from fuzzytorch.features import _features, _sets
+from fuzzytorch.features._label import term
+from fuzzytorch.features._sheet import Sheet
+from fuzzytorch.nets import WindowRulesNet
 from tests.released.record_stored import FOLDER, FORECASTERS, TABLE_MODELS, behaviour, rows
 
 
@@ -85,3 +90,43 @@ def test_a_file_with_zeroed_bytes_is_refused_or_unharmed(name, tmp_path):
         except InputError:
             n_refused += 1
     assert n_refused > 30
+
+
+@pytest.fixture
+def second_feature_set(monkeypatch):
+    """A later release, with a new term before the others and another constant."""
+    first = _sets.FEATURE_SETS[1]
+    second = replace(first, terms=(term("level", "novelty", prior=0.5), *first.terms), damping=0.5)
+    monkeypatch.setitem(_sets.FEATURE_SETS, 2, second)
+    add_level = _features.add_level
+
+    def with_new_term(sheet, values, seen):
+        sheet.term("level", "novelty", values[:, :1])
+        add_level(sheet, values, seen)
+
+    monkeypatch.setattr(_features, "add_level", with_new_term)
+
+
+@pytest.mark.usefixtures("second_feature_set")
+@pytest.mark.parametrize("name", ["v2_days", "v2_days_pretrained", "v2_hours", "v2_hours_updated"])
+def test_a_new_term_and_constant_move_no_stored_model(name):
+    assert_as_recorded(Forecaster.load(FOLDER / f"{name}.pt"), name)
+
+
+@pytest.mark.usefixtures("second_feature_set")
+def test_a_net_of_the_new_feature_set_has_the_new_term_and_constant():
+    x = torch.arange(32.0)[None] ** 2
+    first, second = (WindowRulesNet({"steps": (3,)}, feature_set=version).features(x) for version in (1, 2))
+    assert [label.name for label in second.term_labels] == ["novelty", *(label.name for label in first.term_labels)]
+    differs = (first.terms != second.terms[:, 1:]).flatten()
+    assert [label.name for label, one in zip(first.term_labels, differs, strict=True) if one] == ["latest trend"]
+
+
+def test_a_saved_model_is_read_by_name_whatever_the_order_of_the_code(tmp_path, monkeypatch):
+    Forecaster.load(FOLDER / "v2_days_pretrained.pt").save(tmp_path / "m.pt")
+    stacked = Sheet.stacked
+    monkeypatch.setattr(
+        Sheet, "stacked", lambda self, values, *rest: stacked(self, dict(reversed(values.items())), *rest)
+    )
+    expected = json.loads((FOLDER / "v2_days_pretrained.json").read_text())["predict"]["forecast"]
+    np.testing.assert_allclose(Forecaster.load(tmp_path / "m.pt").predict()["forecast"], expected)

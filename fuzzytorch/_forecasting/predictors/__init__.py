@@ -6,6 +6,7 @@ from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor as LagPredictor
 from fuzzytorch._forecasting.predictors._memory import Memory as Memory
 from fuzzytorch._forecasting.predictors._model_file import load_model as load_model, save_model as save_model
+from fuzzytorch._forecasting.predictors._portable import Portable as Portable
 from fuzzytorch._forecasting.predictors._predictor import (
     Columns as Columns,
     Levels as Levels,

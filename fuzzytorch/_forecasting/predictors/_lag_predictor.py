@@ -12,9 +12,11 @@ from torch import Tensor
 
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._packing import pack_arrays, unpack_arrays
+from fuzzytorch._forecasting.predictors._portable import Portable, portable_on_lags
 from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, Predictor, checked_finite
 from fuzzytorch._inputs.samples import Part, Problem, Scaling, SeriesScales, Window, Windows
 from fuzzytorch._inputs.series import Panel
+from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch.evaluation import VOLATILITY_ROWS, Intervals, volatility
 from fuzzytorch.explain import (
     LEVEL,
@@ -44,6 +46,9 @@ class LagPredictor(Predictor):
         reset_state: Whether a recurrent net's state restarts where a part of the fitted table begins.
     """
 
+    kind = "lags"
+    rules_read_window = True
+
     net: Net
     shares: list[list[float]]
     window: Window
@@ -71,10 +76,10 @@ class LagPredictor(Predictor):
         }
 
     @classmethod
-    def unpacked(cls, net: Net, content: dict[str, Any], reset_state: bool) -> "LagPredictor":
+    def unpacked(cls, net: Net, content: dict[str, Any], settings: RunSettings) -> "LagPredictor":
         scales = unpack_arrays(Scaling, content["scaling"]), unpack_arrays(SeriesScales, content["series_scales"])
         intervals = content["intervals"] and Intervals(**content["intervals"])
-        return cls(net, content["shares"], Window(**content["window"]), *scales, reset_state, intervals)
+        return cls(net, content["shares"], Window(**content["window"]), *scales, settings.model.reset_state, intervals)
 
     def calibrated(self, errors: np.ndarray, recent: np.ndarray, levels: Levels) -> "LagPredictor":
         """Add intervals from held-out ``errors`` and the ``recent`` volatility, in the typical series' units."""
@@ -82,6 +87,24 @@ class LagPredictor(Predictor):
             return self
         intervals = Intervals.calibrate(errors, recent, levels.coverage or 0.9, self.window.horizon, levels.quantiles)
         return replace(self, intervals=intervals)
+
+    @torch.no_grad()
+    def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
+        errors = torch.from_numpy(windows.actual(origins) - self.forecasts(windows, origins, Levels())["forecast"])
+        return {
+            "sizes": errors.abs().nanmean(1),
+            "errors": errors / torch.from_numpy(windows.stretch(origins)),
+            "volatility": torch.from_numpy(volatility(windows, origins)),
+        }
+
+    def recalibrated(self, evidence: dict[str, Tensor], sums: dict[str, Tensor], levels: Levels) -> "LagPredictor":
+        return self.calibrated(evidence["errors"].numpy(), evidence["volatility"].numpy(), levels)
+
+    def portable(self, endings: Endings) -> Portable:
+        return portable_on_lags(self.net, self.window, self.scaling, endings)
+
+    def conclusion_range(self) -> tuple[bool, np.ndarray]:
+        return self.window.form == "changes", self.scaling.quantiles[-1, [0, -1]]
 
     def with_intervals_of(self, other: Predictor) -> "LagPredictor":
         """A copy with the intervals of a predictor that was fitted on fewer rows.

@@ -70,5 +70,11 @@ def _from_version_1(content: Content) -> Content:
     return content | {"format_version": 2, "series_scales": None, "endings": flat}
 
 
+def _from_version_2(content: Content) -> Content:
+    """The net's class told the kind of predictor. A net on raw windows had feature set 1, which is its default."""
+    kind = "raw windows" if content["net"]["class"] == "WindowRulesNet" else "lags"
+    return content | {"format_version": 3, "predictor": kind}
+
+
 # Each brings a file up by one version.
-MIGRATIONS: dict[int, Callable[[Content], Content]] = {1: _from_version_1}
+MIGRATIONS: dict[int, Callable[[Content], Content]] = {1: _from_version_1, 2: _from_version_2}

@@ -1,15 +1,18 @@
 """What forecasting asks of a trained model."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from torch import Tensor
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._forecasting.predictors._endings import Endings
+from fuzzytorch._forecasting.predictors._portable import Portable
 from fuzzytorch._inputs.samples import Part, Problem, Window, Windows
 from fuzzytorch._inputs.series import Panel
+from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch.explain import Breakdown, NamedRules, Subject
 from fuzzytorch.nets import Net
 
@@ -35,7 +38,16 @@ class Predictor(ABC):
 
     Attributes:
         shares: For each rule base, each rule's mean weight on the training samples.
+        kind: Its name in the model file.
+        least_history: The fewest rows from which a forecast tells something about the model.
+        endings_suffice: Whether its endings hold the last rows as they were read, and so all that an update needs.
+        rules_read_window: Whether the rules' inputs are the window's own values, and not quantities derived from them.
     """
+
+    kind: ClassVar[str]
+    least_history: ClassVar[int] = 1
+    endings_suffice: ClassVar[bool] = False
+    rules_read_window: ClassVar[bool] = False
 
     net: Net
     window: Window
@@ -103,6 +115,30 @@ class Predictor(ABC):
     @abstractmethod
     def packed(self) -> dict[str, Any]:
         """Its entries for the model file, other than the net and the shares."""
+
+    @classmethod
+    @abstractmethod
+    def unpacked(cls, net: Any, content: dict[str, Any], settings: RunSettings) -> Self:
+        """Build it again from its net and its entries in the model file."""
+
+    @abstractmethod
+    def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
+        """What :meth:`recalibrated` needs to know of each origin. ``sizes`` are their mean absolute errors."""
+
+    @abstractmethod
+    def recalibrated(self, evidence: dict[str, Tensor], sums: dict[str, Tensor], levels: Levels) -> "Predictor":
+        """The predictor with its band fitted to the :meth:`band_evidence`. ``sums`` last from one update to the next.
+
+        The net may be changed in place.
+        """
+
+    @abstractmethod
+    def portable(self, endings: Endings) -> Portable:
+        """The forecast as one module that other software can run, from a window in the user's units."""
+
+    def conclusion_range(self) -> tuple[bool, np.ndarray]:
+        """Whether the rules conclude a change from their first input, and the range of that conclusion, if known."""
+        return True, np.zeros(2)
 
     def state_functions(self, problem: Problem) -> tuple[np.ndarray, np.ndarray] | None:
         """For a net with fuzzy states, each state's test forecast of the first step, and the state's weight."""

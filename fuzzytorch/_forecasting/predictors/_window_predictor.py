@@ -13,9 +13,11 @@ from torch import Tensor
 
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._packing import pack
+from fuzzytorch._forecasting.predictors._portable import Portable, portable_on_raw_windows
 from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, Predictor, checked_finite
-from fuzzytorch._inputs.samples import Part, Problem, RawWindow, RawWindows, Windows, some_of
+from fuzzytorch._inputs.samples import LEAST_HISTORY, Part, Problem, RawWindow, RawWindows, Windows, some_of
 from fuzzytorch._inputs.series import Panel
+from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch.explain import (
     Breakdown,
     NamedRules,
@@ -74,6 +76,10 @@ class WindowPredictor(Predictor):
         quantiles: For each input of the rules, its values at 0, 20, ..., 100 per cent of the training rows.
     """
 
+    kind = "raw windows"
+    least_history = LEAST_HISTORY
+    endings_suffice = True
+
     net: WindowRulesNet
     shares: list[list[float]]
     quantiles: np.ndarray
@@ -92,7 +98,7 @@ class WindowPredictor(Predictor):
         return {"quantiles": pack(self.quantiles)}
 
     @classmethod
-    def unpacked(cls, net: WindowRulesNet, content: dict[str, Any]) -> "WindowPredictor":
+    def unpacked(cls, net: WindowRulesNet, content: dict[str, Any], settings: RunSettings) -> "WindowPredictor":
         return cls(net, content["shares"], content["quantiles"].numpy())
 
     @cached_property
@@ -118,6 +124,22 @@ class WindowPredictor(Predictor):
                 "upper": np.maximum(columns["upper"], forecast),
             }
         return columns
+
+    @torch.no_grad()
+    def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
+        forecast, below, above = forecasts_and_spreads(self.net, windows, origins)
+        errors = torch.from_numpy(windows.actual(origins)) - forecast
+        return {"sizes": errors.abs().nanmean(1), "errors": errors, "below": below, "above": above}
+
+    def recalibrated(self, evidence: dict[str, Tensor], sums: dict[str, Tensor], levels: Levels) -> "WindowPredictor":
+        # Calibration moves part of the way from where the band stands, so each starts from the fit's.
+        multiples = self.net.band.multiples
+        multiples.copy_(sums.setdefault("fitted_band", multiples.clone()))
+        self.net.calibrate(evidence["errors"], evidence["below"], evidence["above"])
+        return self
+
+    def portable(self, endings: Endings) -> Portable:
+        return portable_on_raw_windows(self.net, self.window, endings)
 
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
         return self.forecasts(problem.windows, problem.origins[part], levels)

@@ -7,20 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import torch
-from torch import Tensor
 
 from fuzzytorch._forecasting.predictors import (
-    LagPredictor,
-    Levels,
     Memory,
-    WindowPredictor,
-    forecasts_and_spreads,
     levels_of,
 )
 from fuzzytorch._forecasting.updates._learners import learner_for
-from fuzzytorch._inputs.samples import LEAST_HISTORY, Windows, some_of
+from fuzzytorch._inputs.samples import Windows, some_of
 from fuzzytorch._inputs.settings import RunSettings
-from fuzzytorch.evaluation import volatility
 
 # The band is fitted to this many of the latest errors.
 _RECENT = 500
@@ -59,15 +53,14 @@ class Stream:
     @torch.no_grad()
     def take_in(self, windows: Windows, origins: np.ndarray) -> np.ndarray:
         """Learn :func:`complete_origins`. Returns each one's mean absolute error from before it was learnt."""
-        if isinstance(self.predictor, WindowPredictor):
-            origins = origins[windows.panel.places[origins] >= LEAST_HISTORY - 1]
+        origins = origins[windows.panel.places[origins] >= self.predictor.least_history - 1]
         if not len(origins):
             return np.zeros(0)
         ranks = pd.factorize(windows.panel.stamps[origins])[0]
         turns = ranks * _MOST_TURNS // (ranks[-1] + 1)
         sizes = []
         for some in np.split(origins, np.flatnonzero(np.diff(turns)) + 1):
-            scores = self._scores(windows, some)
+            scores = self.predictor.band_evidence(windows, some)
             sizes.append(scores["sizes"].numpy())
             kept = some_of(np.arange(len(some)), _RECENT)
             for key, values in scores.items():
@@ -76,28 +69,7 @@ class Stream:
         self._recalibrate()
         return np.concatenate(sizes)
 
-    def _scores(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
-        """What ``Memory.recent`` keeps of these origins. ``sizes`` are their mean absolute errors."""
-        actual = torch.from_numpy(windows.actual(origins))
-        predictor = self.predictor
-        if isinstance(predictor, LagPredictor):
-            errors = actual - torch.from_numpy(predictor.forecasts(windows, origins, Levels())["forecast"])
-            stretch = torch.from_numpy(windows.stretch(origins))
-            recent = torch.from_numpy(volatility(windows, origins))
-            return {"sizes": errors.abs().nanmean(1), "errors": errors / stretch, "volatility": recent}
-        forecast, below, above = forecasts_and_spreads(predictor.net, windows, origins)
-        errors = actual - forecast
-        return {"sizes": errors.abs().nanmean(1), "errors": errors, "below": below, "above": above}
-
     def _recalibrate(self) -> None:
-        recent = self.recent
-        predictor = self.predictor
-        if len(recent["errors"]) < min(max(_LEAST_RECENT, _RECENT_PER_STEP * predictor.window.horizon[-1]), _RECENT):
-            return
-        if isinstance(predictor, LagPredictor):
-            self.predictor = predictor.calibrated(recent["errors"].numpy(), recent["volatility"].numpy(), self._levels)
-            return
-        # Calibration moves part of the way from where the band stands, so each starts from the fit's.
-        band = predictor.net.band
-        band.multiples.copy_(self.sums.setdefault("fitted_band", band.multiples.clone()))
-        predictor.net.calibrate(recent["errors"], recent["below"], recent["above"])
+        n_needed = min(max(_LEAST_RECENT, _RECENT_PER_STEP * self.predictor.window.horizon[-1]), _RECENT)
+        if len(self.recent["errors"]) >= n_needed:
+            self.predictor = self.predictor.recalibrated(self.recent, self.sums, self._levels)

@@ -7,7 +7,7 @@ import pandas as pd
 import torch
 
 from fuzzytorch._errors import InputError, memory_checked
-from fuzzytorch._forecasting.predictors import Endings, Fitted, Memory, Predictor, WindowPredictor, profile_of
+from fuzzytorch._forecasting.predictors import Endings, Fitted, Memory, Predictor, profile_of
 from fuzzytorch._forecasting.updates._drift import warn_if_drifted
 from fuzzytorch._forecasting.updates._learners import learner_for
 from fuzzytorch._forecasting.updates._stream import Stream, complete_origins
@@ -30,7 +30,7 @@ def _tail_length(settings: RunSettings, predictor: Predictor) -> int:
 
 
 def _tail(settings: RunSettings, predictor: Predictor, panel: Panel) -> Panel | None:
-    if isinstance(predictor, WindowPredictor):
+    if predictor.endings_suffice:
         return None
     return Endings.of(panel, _tail_length(settings, predictor), panel).panel
 

@@ -17,6 +17,7 @@ from fuzzytorch._inputs.series._calendar import (
     steps_ahead_of_utc as steps_ahead_of_utc,
 )
 from fuzzytorch._inputs.series._clock import Clock as Clock
+from fuzzytorch._inputs.series._holidays import ANY_HOLIDAY as ANY_HOLIDAY
 from fuzzytorch._inputs.series._joining import joined as joined
 from fuzzytorch._inputs.series._panel import IS_WORD as IS_WORD, Panel as Panel
 from fuzzytorch._inputs.series._zones import instants as instants

@@ -1,5 +1,7 @@
 """A net with some of another's rules."""
 
+from typing import Any
+
 import torch
 from torch import Tensor
 
@@ -21,6 +23,7 @@ def rearranged(net: WindowRulesNet, rules: Tensor, blends: Tensor | None = None)
         by_rule = state[key].movedim(axis, -1)
         state[key] = (by_rule[..., rules] if blends is None else by_rule @ blends.T.to(by_rule)).movedim(-1, axis)
     with torch.random.fork_rng(devices=[]):
-        made = WindowRulesNet(net.spec.plain(), len(rules), net.arguments["keep_prob"]).to(net.steps.dtype)
+        arguments: dict[str, Any] = net.arguments | {"n_rules": len(rules)}
+        made = WindowRulesNet(**arguments).to(net.steps.dtype)
     made.load_state_dict(state)
     return made.eval()
