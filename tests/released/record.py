@@ -34,11 +34,16 @@ CASES = {
 }
 
 
+def _shown(default):
+    """A path is shown by its last part, which is the same on every machine."""
+    return f".../{default.name}" if isinstance(default, Path) else repr(default)
+
+
 def _arguments(name, function):
     """One line for each argument, with its place if it has one and its default."""
     for place, one in enumerate(inspect.signature(function).parameters.values()):
         at = f" at {place}" if one.kind is one.POSITIONAL_OR_KEYWORD else ""
-        default = "" if one.default is one.empty else f"={one.default!r}"
+        default = "" if one.default is one.empty else f"={_shown(one.default)}"
         yield f"{name}({one.name}{default}{at})"
 
 
