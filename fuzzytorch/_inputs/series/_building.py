@@ -20,11 +20,18 @@ from fuzzytorch._inputs.reading import (
     numeric_columns,
 )
 from fuzzytorch._inputs.series._ahead import constant_columns, reaching_ahead, with_constants_filled
-from fuzzytorch._inputs.series._holiday_sources import Events, read_events, with_files_read
+from fuzzytorch._inputs.series._holiday_sources import (
+    Events,
+    listed_years,
+    notes_on_calendars,
+    read_events,
+    with_files_read,
+)
 from fuzzytorch._inputs.series._holidays import with_holidays
 from fuzzytorch._inputs.series._ids import grouped
 from fuzzytorch._inputs.series._layouts import ALL_TARGETS, LongTable, long_table, with_ids_found
 from fuzzytorch._inputs.series._panel import Panel
+from fuzzytorch._inputs.series._renamed_holidays import holiday_names, remembering_days, under_fitted_names
 from fuzzytorch._inputs.series._time_axis import from_the_first_target, on_time_axis, one_row_per_time
 from fuzzytorch._inputs.series._time_columns import find_time_columns, fitted_time_columns, read_time
 from fuzzytorch._inputs.series._words import with_flags, word_codes
@@ -155,14 +162,19 @@ def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | N
         data = data.changed(holidays=with_files_read(data.holidays))
     elif like and like.holidays:
         raise InputError("The model has holidays among its inputs, so data.holidays cannot be empty.")
-    events, closed = read_events(data.holidays, panel.stamps)
+    events, closed = read_events(data.holidays, panel.stamps, holiday_names(like))
     panel = one_row_per_time(panel, data, [panel.columns.index(name) for name in words], long.provenance)
     panel = on_time_axis(panel, data, closed, like)
     if long.rows is not None:
         rows = np.where(panel.rows < 0, -1, long.rows[panel.rows])
         panel = from_the_first_target(replace(panel, rows=rows, n_rows=len(frame)))
     data = data.changed(target=data.target or panel.columns[0], features=panel.columns[1 : 1 + panel.n_features])
-    return data, _with_derived_columns(panel, data, words, events, like, limits)
+    if not data.holidays:
+        return data, _with_derived_columns(panel, data, words, events, like, limits)
+    events, notes = under_fitted_names(events, listed_years(panel.stamps), like)
+    panel = _with_derived_columns(panel, data, words, events, like, limits)
+    notes += notes_on_calendars(data.holidays, panel.stamps, fitting=like is None)
+    return data, remembering_days(replace(panel, notes=(*panel.notes, *notes)), events, like)
 
 
 def make_panel(table: Any, data: DataSettings, like: Panel | None = None) -> Panel:

@@ -1,8 +1,7 @@
 """Reading ``data.holidays``: the dates of public holidays, of a market's closed days and of the user's own events."""
 
 import re
-import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzytorch._errors import InputError, suggestion
+from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.reading import Provenance, holds_numbers, read_table
+from fuzzytorch._inputs.series._official_holidays import Events as Events, OfficialCalendar
 from fuzzytorch._inputs.series._stamps import parse_stamps
 from fuzzytorch._inputs.series._time_columns import is_dated
 from fuzzytorch._inputs.series._zones import local_times
 from fuzzytorch._inputs.settings import HolidaySource
-
-# For each event's name, the days on which it happens.
-Events = dict[str, np.ndarray]
 
 _UNNAMED = "event"
 _CODE = re.compile(r"([A-Za-z]{2,8})(?:[-_](\w[\w ]*))?")
@@ -67,52 +64,46 @@ def with_files_read(sources: list[HolidaySource]) -> list[HolidaySource]:
     return found + ([{_UNNAMED: dates}] if dates else [])
 
 
-def _official_holidays(code: str, years: range) -> tuple[Events, bool]:
-    """The holidays of a country, a region or a market, and whether it is a market."""
-    import holidays
-    from holidays.registry import EntityLoader
-
-    place, _, region = code.replace("_", "-").partition("-")
-    countries = [*EntityLoader.get_country_codes()]
-    markets = [*EntityLoader.get_financial_codes()]
-    if place.upper() not in countries + markets:
-        hint = suggestion(place, countries + markets)
-        raise InputError(
-            f'data.holidays has "{code}", which is no country, market or file.{hint} '
-            "Give a code such as ES, ES-MD or NYSE, dates, or a file such as events.csv."
-        )
-    kind = getattr(holidays, place.upper())
-    regions = {one.upper(): one for one in (*kind.subdivisions, *kind.subdivisions_aliases)}
-    if region and region.upper() not in regions:
-        raise InputError(
-            f'{place} has no region "{region}" (data.holidays). Its regions: {", ".join(kind.subdivisions)}.'
-        )
-    # The names are in English whatever the machine's language, since a model finds its inputs by them.
-    with warnings.catch_warnings(action="ignore"):
-        calendar = kind(subdiv=regions.get(region.upper()), years=years, language="en_US")
-    events: dict[str, list[Any]] = {}
-    for day in sorted(calendar):
-        for name in calendar.get_list(day):
-            events.setdefault(name, []).append(day)
-    return {name: np.array(days, "datetime64[D]") for name, days in events.items()}, place.upper() in markets
+def listed_years(stamps: pd.Index) -> range:
+    """The years for which official holidays are listed, given a table's stamps."""
+    return range(stamps.min().year - 1, stamps.max().year + _YEARS_AHEAD)
 
 
-def _calendars(sources: list[HolidaySource], stamps: pd.Index) -> Iterator[tuple[Events, bool]]:
+def _calendars(sources: list[HolidaySource], stamps: pd.Index, known: Collection[str]) -> Iterator[tuple[Events, bool]]:
+    """The events of each source, and whether they are the days on which a market is closed."""
     if sources and not isinstance(stamps, pd.DatetimeIndex):
         raise InputError("data.holidays needs a table with dates. Name their column as data.time.")
     for source in with_files_read(sources):
         if isinstance(source, dict):
             yield {name: _days(dates, f'The event "{name}"') for name, dates in source.items()}, False
         else:
-            yield _official_holidays(source, range(stamps.min().year - 1, stamps.max().year + _YEARS_AHEAD))
+            official = OfficialCalendar.of(source)
+            yield official.events(listed_years(stamps), known), official.is_market
 
 
-def read_events(sources: list[HolidaySource], stamps: pd.Index) -> tuple[Events, tuple[int, ...]]:
-    """The events around and after the ``stamps``, and the days, counted from 1970, on which a market is closed."""
+def read_events(
+    sources: list[HolidaySource], stamps: pd.Index, known: Collection[str] = ()
+) -> tuple[Events, tuple[int, ...]]:
+    """The events around and after the ``stamps``, and the days, counted from 1970, on which a market is closed.
+
+    ``known`` are the names of the holidays among a fitted model's inputs.
+    """
     events: Events = {}
     closed: set[int] = set()
-    for calendar, is_market in _calendars(sources, stamps):
+    for calendar, is_market in _calendars(sources, stamps, known):
         for name, days in calendar.items():
             events[name] = np.union1d(events.get(name, days), days)
-            closed.update(days.astype(np.int64).tolist() * is_market)
+            if is_market:
+                closed.update(days.astype(np.int64).tolist())
     return events, tuple(sorted(closed))
+
+
+def notes_on_calendars(sources: list[HolidaySource], stamps: pd.Index, fitting: bool) -> list[str]:
+    """What the official calendars are likely to lack for these stamps. Regions matter only before ``fitting``."""
+    notes = []
+    for code in [source for source in sources if isinstance(source, str)]:
+        official = OfficialCalendar.of(code)
+        notes.append(official.note_on_years(range(stamps.min().year, stamps.max().year + 1)))
+        if fitting:
+            notes.append(official.note_on_regions(stamps.max().year))
+    return [note for note in notes if note]
