@@ -59,6 +59,8 @@ class Forecaster:
         refit: Whether to fit again on all rows after scoring, and to forecast with that model. By default only ``auto``
             and ``pretrained`` do.
         progress: Whether to show a progress bar.
+        rules: Effects of your own, as text or the path of a file, such as ``"IF promotion is 1 THEN add ?"``. They
+            are kept as they are, and more are learnt beside them. Only ``auto`` takes them.
 
     Example:
         >>> from fuzzytorch.data import mackey_glass
@@ -83,6 +85,7 @@ class Forecaster:
         quantiles: Sequence[float] = (),
         refit: bool | None = None,
         progress: bool = False,
+        rules: _Path | None = None,
     ) -> None:
         given = {
             "seed": seed,
@@ -90,6 +93,7 @@ class Forecaster:
             "quantiles": quantiles,
             "refit": refit,
             "progress": progress,
+            "rules": rules,
             "data": {**(data_options or {}), **without_none(lags=lags, horizon=horizon, split=split)},
             "model": {**(model_options or {}), "name": model},
             "trainer": trainer_options or {},
@@ -215,7 +219,9 @@ class Forecaster:
         log_reading(plan.whole.panel)
         return run_plan(plan, settings.progress)
 
-    def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    def predict(
+        self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None, rules: _Path | None = None
+    ) -> pd.DataFrame:
         """Forecast the steps after the end of each series.
 
         The model learns nothing from a newer table; :meth:`update` does that. A series that cannot be forecast, such as
@@ -226,12 +232,20 @@ class Forecaster:
                 updated with.
             data_options: Changes to how that table is read, such as ``{"separator": ";"}``. By default it is read as
                 the fitted one was.
+            rules: Further effects for this forecast alone, as text or the path of a file, such as ``"IF date is
+                2025-06-21 THEN sales = 0"``. They are applied last, to the finished forecast, and nothing is fitted.
 
         Returns:
             A row for each series and step, with ``time``, ``step`` and ``forecast``. ``lower`` and ``upper`` bound the
             prediction interval, each quantile has a column such as ``q0.1``, and several series have an ``id``.
         """
-        return self._fitted.continuation(self._endings(table, data_options))
+        fitted = self._fitted
+        endings = self._endings(table, data_options)
+        if rules is None:
+            return fitted.continuation(endings)
+        from fuzzytorch.written import rules_text
+
+        return fitted.continuation(endings, fitted.planned(*rules_text(rules), endings))
 
     def update(self, table: _Table, *, data_options: Mapping[str, Any] | None = None) -> Self:
         """Learn from newer rows without starting again, and forecast from their end from now on.
@@ -259,7 +273,9 @@ class Forecaster:
         Args:
             table, data_options: As for :meth:`predict`.
             by: ``rule`` or ``part``. The parts are the latest value, and what the level, the trend, each season and
-                each other column add to it. Only ``auto``, ``pretrained``, ``tsk`` and ``anfis`` split by part.
+                each other column add to it. Only ``auto``, ``pretrained``, ``tsk`` and ``anfis`` split by part. The
+                default model starts from no latest value. By rule it has the ``baseline`` and each effect that holds,
+                and by part the baseline's level, trend and seasons, and the effects of each column.
 
         Returns:
             A table whose ``contribution`` column is in the target's units. Several series have an ``id`` column too.
@@ -300,6 +316,8 @@ class Forecaster:
         name = panel.columns[0] + ("" if panel.names is None else f" of {panel.names[0]}")
         past = pd.Series(panel.values[panel.is_past, 0], panel.stamps_of(0), name=name)
         parts = fitted.parts(endings) if fitted.predictor.has_parts else None
+        if fitted.told_effects:
+            forecast["baseline"] = fitted.split(endings).baseline[0]
         figure = pyplot.figure(layout="constrained")
         draw_forecast(figure, past.tail(max(48, 4 * forecast["step"].max())), forecast, parts)
         return figure
@@ -328,7 +346,12 @@ class Forecaster:
             )
         data = self._settings.data.changed(**plain_values(without_none(**columns)))
         data, panel = read_panel(table, data, self._settings.limits)
-        return self._settings.changed(data=data), panel
+        settings = self._settings.changed(data=data)
+        if settings.rules is not None:
+            from fuzzytorch.written import with_rules_read
+
+            settings = with_rules_read(settings, panel)
+        return settings, panel
 
     def _endings(self, table: _Table | None, data_options: Mapping[str, Any] | None) -> "Endings":
         """The last rows of the series that can be forecast, from a newer table or else from the model's own."""
@@ -351,15 +374,28 @@ class Forecaster:
         log_reading(panel)
         return panel
 
-    def rules(self) -> "Rules":
-        """Return the rules in words, with the table's column names and units. Print them, or iterate over them."""
-        return self._fitted.rules
+    def rules(self, of: str = "forecast") -> "Rules":
+        """Return the rules in words, with the table's column names and units. Print them, or iterate over them.
+
+        The default model tells its baseline in a few sentences, and then its effects, largest first. Those are the
+        items, and ``text()`` gives them as ``rules=`` reads them.
+
+        Args:
+            of: ``baseline`` gives the rules by which the default model's baseline forecasts.
+        """
+        fitted = self._fitted
+        return fitted.rules if check_choice("of", of, ("forecast", "baseline")) == "forecast" else fitted.baseline.rules
 
     def summary(self) -> str:
-        """Return, as text, the test errors beside those of the baselines, and whether the model beat them."""
+        """Return, as text, the test errors beside those of the baselines, and whether the model beat them.
+
+        For the default model, its baseline and its effects follow.
+        """
         from fuzzytorch.evaluation import comparison
 
-        return comparison(self.metrics_)
+        fitted = self._fitted
+        story = [str(fitted.rules)] if fitted.has_effects else []
+        return "\n\n".join([comparison(fitted.metrics), *story])
 
     def save(self, path: _Path) -> None:
         """Write the fitted model to a file, which :meth:`load` reads.

@@ -1,4 +1,4 @@
-# Pretrained rules, tuned on your data, or least-squares rules where those win. The default.
+# A pretrained baseline, and a few effects that are learnt from your data. The default.
 name: auto
 module: WindowRulesModel
 chooses_inputs: true
@@ -6,3 +6,4 @@ chooses_inputs: true
 data_defaults: {lags: 24, form: changes, skips_wild: true}
 budget: 80
 n_rules: null
+add_rules: null

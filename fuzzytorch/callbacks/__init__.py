@@ -11,6 +11,7 @@ from fuzzytorch.callbacks._access import (
     rule_system as rule_system,
     solve as solve,
 )
+from fuzzytorch.callbacks._effects import EffectSearch
 from fuzzytorch.callbacks._evolving import Evolution as Evolution
 from fuzzytorch.callbacks._keep_best import KeepBest
 from fuzzytorch.callbacks._layerwise import LayerwiseTraining as LayerwiseTraining
@@ -35,4 +36,4 @@ from fuzzytorch.callbacks._samples import each_loader as each_loader
 from fuzzytorch.callbacks._sampling import check_time_order as check_time_order
 from fuzzytorch.callbacks._search import Search as Search, loss_is_monitored as loss_is_monitored
 
-__all__ = ["KeepBest", "LeastSquaresConsequents", "RulePlacement", "SelfOrganisation"]
+__all__ = ["EffectSearch", "KeepBest", "LeastSquaresConsequents", "RulePlacement", "SelfOrganisation"]

@@ -78,7 +78,7 @@ class Samples:
         batches = [batch_parts(self._hooked(one)) for one in self._fetch(slice(start, min(stop, self._count)))]
         parts = batches[0] if len(batches) == 1 else [torch.cat(column) for column in zip(*batches, strict=True)]
         net = getattr(self._module, "net", None)
-        if isinstance(net, Net) and "in_features" in net.arguments:
+        if isinstance(net, Net) and "out_features" in net.arguments:
             Rows.of(parts).check_widths(net.arguments["in_features"], net.arguments["out_features"])
         return parts
 

@@ -7,7 +7,7 @@ from fuzzytorch._errors import InputError, check_choice, check_count
 
 # The values of these keys are taken as they were typed, where Hydra would read them as numbers, lists or sweeps.
 TEXT_KEYS = (
-    *("out", "run", "config", "data.path", "data.dir", "data.target", "data.id"),
+    *("out", "run", "config", "rules", "data.path", "data.dir", "data.target", "data.id"),
     *("data.time", "data.time_format", "data.timezone", "data.resample"),
     *("data.encoding", "data.separator", "data.decimal", "data.sheet"),
 )

@@ -13,7 +13,7 @@ def run(arguments: list[str]) -> None:
     from fuzzytorch.explain import parts_sentence, summary_rows
 
     table = fitted.explanation(endings)
-    parts = fitted.parts(endings) if fitted.plain_rules else None
+    parts = fitted.parts(endings) if fitted.plain_rules or fitted.has_effects else None
     print(fitted.rules)
     for name, series in table.groupby("id", sort=False) if "id" in table else [(None, table)]:
         for step in sorted({series["step"].min(), series["step"].max()}):

@@ -42,6 +42,8 @@ Without data.path or data=, a Mackey-Glass series is generated.
   data.na_values=[-999]  Further markers of a missing value
   model=auto             See "fuzzytorch list", also for data= and experiment=
   model.n_rules=8        Any setting of the model
+  rules=FILE             Effects of your own, as in: IF promotion is 1 THEN add ?
+  model.add_rules=5      The most effects to learn; 0 for none
   trainer.max_epochs=50  Default: the model's own
   trainer=gpu            Or ddp, with trainer.devices=2 processes
   coverage=0.9           What the prediction intervals should hold
@@ -81,6 +83,7 @@ Forecast the steps after the end of a file, or for rows without time predict eac
   run=FOLDER       A run folder or a model file
   data.path=FILE   A newer table: the earlier rows and the new ones. Default: the run's data
   out=FILE         Where to write the CSV. Default: standard output
+  rules=FILE       Effects for this forecast alone, as in: IF date is 2025-06-21 THEN add 50%
   trust=[my.Net]   The classes of your own that the run may import
 
 Columns are matched by name, and the rows must have the run's interval. The file is

@@ -10,18 +10,22 @@ from fuzzytorch.cli._saved_run import load_forecaster, parse_with_newer_file, re
 
 
 def run(arguments: list[str]) -> None:
-    given = parse_with_newer_file(arguments, "out")
+    given = parse_with_newer_file(arguments, "out", "rules")
     forecaster = load_forecaster(given)
     model = given["run"]
     path = given.get("data.path")
     out = given.get("out")
     if out is not None:
         out = Path(out).expanduser()
-        inputs = [Path(one).expanduser().resolve() for one in (model, path, forecaster._settings.data.path) if one]
+        inputs = [
+            Path(one).expanduser().resolve()
+            for one in (model, path, given.get("rules"), forecaster._settings.data.path)
+            if one
+        ]
         if out.resolve() in inputs + [one for one in run_files(out.parent) if one.name != "forecast.csv"]:
             raise InputError(f"out={out} would replace an input of this command, the run's data or a file of a run.")
 
-    forecast = forecaster.predict(path, data_options=reading_options(given))
+    forecast = forecaster.predict(path, data_options=reading_options(given), rules=given.get("rules"))
     if out is None:
         sys.stdout.write(csv_text(forecast))
     else:

@@ -12,6 +12,8 @@ _MOST_RULES = 2
 
 def _rules(fitted: Fitted) -> list[str]:
     """Only rules in everyday words are shown. The other models' formulas need the legend of rules.md."""
+    if fitted.has_effects:
+        return [str(fitted.rules)]
     rules = fitted.plain_rules or []
     shown = sorted(rules, key=lambda rule: -rule.share)[:_MOST_RULES]
     title = [f"The {len(shown)} most used of its {counted(len(rules), 'rule')}:"] if len(shown) < len(rules) else []

@@ -48,8 +48,6 @@ def concerns_a_table(command: str, arguments: list[str]) -> bool:
     earlier = _value_of("config", arguments)
     if task is None and earlier is not None:
         task = read_config(earlier).get("task")
-    if task in (None, "forecast") and _value_of("rules", arguments):
-        raise InputError("rules= needs task=regression or task=classification.")
     return check_choice("task", task or "forecast", TASKS) != "forecast"
 
 

@@ -24,10 +24,12 @@ def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
         return f"\n{forecaster.summary()}\n{where}"
     # It needs torch, which a mistake in the input should not wait for.
     from fuzzytorch.cli._preview import preview
+    from fuzzytorch.evaluation import comparison
 
+    heading = _ERRORS if forecaster.metrics_["test"] else ""
     # The fit has given any warning about its forecast already.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        parts = [preview(forecaster._fitted), _ERRORS * bool(forecaster.metrics_["test"]) + forecaster.summary()]
+        parts = [preview(forecaster._fitted), heading + comparison(forecaster.metrics_)]
     parts.append(f"{where}\nTo see them, open {Path(out) / 'report.html'} in a browser.")
     return "\n" + "\n\n".join(filter(None, parts))
 

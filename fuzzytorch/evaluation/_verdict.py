@@ -64,7 +64,8 @@ def interval_sentence(metrics: Mapping[str, Any]) -> str:
 def error_table(metrics: Mapping[str, Any]) -> list[list[str]]:
     """As text: a header, a row for the model, and one for each baseline."""
     shown = dict.fromkeys([leading_error(metrics), "rmse", "mae", "mase", "ndei", "r2"])
-    rows = {f"{metrics['model']} ({counted(metrics['n_rules'], 'rule')})": metrics["test"], **metrics["baselines"]}
+    size = counted(metrics["n_effects"], "effect") if "n_effects" in metrics else counted(metrics["n_rules"], "rule")
+    rows = {f"{metrics['model']} ({size})": metrics["test"], **metrics["baselines"]}
     keys = [key for key in shown if key in metrics["test"]]
     return [["", *map(str.upper, keys)], *([name, *(figure(one[key]) for key in keys)] for name, one in rows.items())]
 

@@ -18,6 +18,7 @@ from fuzzytorch.explain._html import rule_html as rule_html
 from fuzzytorch.explain._markdown import code_block as code_block
 from fuzzytorch.explain._modules import rules_of
 from fuzzytorch.explain._named_rules import NamedRules as NamedRules
+from fuzzytorch.explain._ordinary import ordinary_sentences as ordinary_sentences
 from fuzzytorch.explain._parts import (
     LEVEL as LEVEL,
     column_part as column_part,
@@ -35,6 +36,13 @@ from fuzzytorch.explain._plain_rules import (
 )
 from fuzzytorch.explain._profile import Profile as Profile
 from fuzzytorch.explain._rules import Rules
+from fuzzytorch.explain._story import (
+    BASELINE as BASELINE,
+    EFFECTS as EFFECTS,
+    EffectRecord as EffectRecord,
+    Story as Story,
+    ToldEffect as ToldEffect,
+)
 from fuzzytorch.explain._subjects import (
     Subject as Subject,
     descriptor_subject as descriptor_subject,

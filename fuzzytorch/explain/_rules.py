@@ -6,6 +6,7 @@ from html import escape
 
 import pandas as pd
 
+from fuzzytorch._errors import InputError
 from fuzzytorch._percentiles import words_legend
 from fuzzytorch._text import figure
 from fuzzytorch.explain import _markdown as markdown
@@ -79,6 +80,10 @@ class Rules:
         if len(self) > len(shown):
             notes.append(f"print() gives the other {len(self) - len(shown):,} rules.")
         return "".join([*map(rule_html, shown), *(f"<p><small>{escape(note)}</small></p>" for note in notes)])
+
+    def text(self) -> str:
+        """The default model's effects, one on each line, as text that ``rules=`` reads."""
+        raise InputError("Only the effects of the default model can be written as text. Print these rules instead.")
 
     def to_frame(self) -> pd.DataFrame:
         """Every number: a row for each rule and input, and one for its intercept.

@@ -15,6 +15,15 @@ from fuzzytorch.layers._consequents import (
     MamdaniConsequent,
     SignedIntervalConsequent as SignedIntervalConsequent,
 )
+from fuzzytorch.layers._effects import (
+    Effect,
+    Effects,
+    PerUnit,
+    Side as Side,
+    When,
+    plain_effect as plain_effect,
+    set_degree as set_degree,
+)
 from fuzzytorch.layers._fading_consequent import (
     FadingConsequent as FadingConsequent,
     coefficients_at as coefficients_at,
@@ -53,6 +62,8 @@ __all__ = [
     "CoAntecedent",
     "ConstantConsequent",
     "DropRule",
+    "Effect",
+    "Effects",
     "FuzzyStack",
     "GaussianSets",
     "IntervalAntecedent",
@@ -64,6 +75,7 @@ __all__ = [
     "MamdaniConsequent",
     "MemoryNeuron",
     "NieTan",
+    "PerUnit",
     "QFactor",
     "RuleWeights",
     "StateMachine",
@@ -73,4 +85,5 @@ __all__ = [
     "UncertainMeanSets",
     "UncertainTriangularSets",
     "UncertainWidthSets",
+    "When",
 ]

@@ -12,6 +12,7 @@ afresh, build a new model. The ``fine_tune`` epochs of some models work best wit
 
 from fuzzytorch.models._auto import GivenRulesModel
 from fuzzytorch.models._deep import DeepFuzzyModel
+from fuzzytorch.models._effects import EffectsModel
 from fuzzytorch.models._evolving import EvolvingModel
 from fuzzytorch.models._foreign import as_model as as_model
 from fuzzytorch.models._mfrfnn import MFRFNNModel
@@ -28,6 +29,7 @@ from fuzzytorch.models._window_rules import WindowRulesModel
 __all__ = [
     "ANFISModel",
     "DeepFuzzyModel",
+    "EffectsModel",
     "EnsembleNFISiSModel",
     "EvolvingModel",
     "GeneticNFISiSModel",

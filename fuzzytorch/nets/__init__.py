@@ -7,6 +7,7 @@ on that scale.
 # A model file may name these classes and no others.
 
 from fuzzytorch.nets._deep import DeepFuzzyNet
+from fuzzytorch.nets._effects import EffectsNet
 from fuzzytorch.nets._evolving import EvolvingNet
 from fuzzytorch.nets._foreign import ForeignNet as ForeignNet
 from fuzzytorch.nets._mfrfnn import MFRFNNNet
@@ -27,6 +28,7 @@ from fuzzytorch.nets._window_rules import Reasons as Reasons, WindowRulesNet
 
 __all__ = [
     "DeepFuzzyNet",
+    "EffectsNet",
     "EvolvingNet",
     "IT2TSKNet",
     "MFRFNNNet",

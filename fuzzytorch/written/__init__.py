@@ -16,6 +16,22 @@ from fuzzytorch.written._description import (
     WrittenRule as WrittenRule,
     joined as joined,
 )
+from fuzzytorch.written._effect_conditions import PERIODS as PERIODS
+from fuzzytorch.written._effect_parsing import (
+    WrittenEffect as WrittenEffect,
+    parse_effects as parse_effects,
+    rules_text as rules_text,
+    with_rules_read as with_rules_read,
+)
+from fuzzytorch.written._effect_printing import (
+    amount_text as amount_text,
+    column_text as column_text,
+    condition_words as condition_words,
+    conditions_text as conditions_text,
+    effect_text as effect_text,
+    reading_name as reading_name,
+)
+from fuzzytorch.written._effect_words import MONTHS as MONTHS, WEEKDAYS as WEEKDAYS, Vocabulary as Vocabulary
 from fuzzytorch.written._parsing import file_text as file_text, on_line as on_line, parse_rules, read_rules
 from fuzzytorch.written._printing import condition_text as condition_text
 from fuzzytorch.written._shapes import SHAPES as SHAPES, check_numbers as check_numbers

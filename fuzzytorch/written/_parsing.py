@@ -233,7 +233,7 @@ class _Reader:
         return Description(tuple(self.inputs), outputs, tuple(self.rules), defaults | self.methods)
 
 
-def _statements(text: str) -> list[tuple[int, Line]]:
+def statements(text: str) -> list[tuple[int, Line]]:
     """The statements with their line numbers. A line that begins with AND, OR, THEN or WITH continues the last."""
     found: list[tuple[int, Line]] = []
     for number, line in enumerate(map(Line, text.splitlines()), 1):
@@ -247,7 +247,7 @@ def _statements(text: str) -> list[tuple[int, Line]]:
 def _parse(text: str, source: str) -> FuzzySystem:
     reader = _Reader()
     defuzzifier_line = 0
-    for number, line in _statements(text):
+    for number, line in statements(text):
         with on_line(source, number):
             reader.read(line)
         if line.tokens[0].lower() == "defuzzifier" and ":" in line.tokens:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fuzzytorch._errors import InputError, suggestion
 from fuzzytorch.written._operators import HEDGES
@@ -71,6 +71,27 @@ class Line:
             choices = f"Choices: {', '.join(spelled(one) for one in names if one)}." if any(names) else "There is none."
             raise InputError(f'"{name}" is not {what}.{suggestion(name, names)} {choices}')
         return names.index(name)
+
+    def phrase(self, options: Iterable[str]) -> str:
+        """Take the longest option that comes next, in quotation marks or not, and return it; or else nothing.
+
+        Letter case counts only between options that differ in nothing else.
+        """
+        rest = self.tokens[self.at :]
+        if re.fullmatch(_QUOTED, self.peek()):
+            rest = [self.peek()[1:-1].replace('""', '"')]
+        is_quoted = rest != self.tokens[self.at :]
+        matches = []
+        for option in options:
+            tokens = [option] if is_quoted else _TOKEN.findall(option)
+            if tokens and [one.casefold() for one in tokens] == [one.casefold() for one in rest[: len(tokens)]]:
+                matches.append((len(tokens), tokens == rest[: len(tokens)], option))
+        length, _, found = max(matches, default=(0, False, ""))
+        self.at += length
+        return found
+
+    def has_number(self) -> bool:
+        return bool(re.fullmatch(_NUMBER, self.peek()))
 
     def sign(self) -> float:
         return -1.0 if self.accept("-", "+") == "-" else 1.0

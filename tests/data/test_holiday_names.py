@@ -70,7 +70,7 @@ def test_a_stored_model_finds_a_renamed_holiday_by_its_dates(names, tmp_path, ca
 
 def test_an_earlier_model_finds_it_by_its_last_rows_or_says_that_it_is_gone(names):
     table = days("2021-01-01", "2024-04-09")
-    earlier = replace(panel_of(table, holidays="IS"), holiday_days=())
+    earlier = replace(panel_of(table, holidays="IS"), events=None)
     names[:] = ["Festival"] * 4
     assert flagged(panel_of(table, earlier, holidays="IS"), "Feast") == FEAST
     names[:] = [None] * 4

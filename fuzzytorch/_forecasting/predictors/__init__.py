@@ -1,6 +1,10 @@
 """A fitted model, and its file."""
 
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
+from fuzzytorch._forecasting.predictors._effects_predictor import (
+    EffectsPredictor as EffectsPredictor,
+    latest_value_window as latest_value_window,
+)
 from fuzzytorch._forecasting.predictors._endings import Endings as Endings
 from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_of as levels_of
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor as LagPredictor
@@ -14,6 +18,8 @@ from fuzzytorch._forecasting.predictors._predictor import (
     checked_finite as checked_finite,
 )
 from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
+from fuzzytorch._forecasting.predictors._splitting import Split as Split
+from fuzzytorch._forecasting.predictors._table_effects import Ahead as Ahead, TableEffects as TableEffects
 from fuzzytorch._forecasting.predictors._window_predictor import (
     WindowPredictor as WindowPredictor,
     batches as batches,

@@ -21,6 +21,7 @@ class Endings:
         volatility: How much it moved lately, in the typical series' units; NaN if that was not measured.
         resizing: Its scale, if it has one of its own.
         states: A recurrent net's state before the very last row.
+        inner: For a model with effects, the endings that its baseline keeps of the series without them.
     """
 
     panel: Panel
@@ -28,6 +29,7 @@ class Endings:
     volatility: np.ndarray
     resizing: Resizing | None = None
     states: Tensor | None = None
+    inner: "Endings | None" = None
 
     @classmethod
     def of(cls, panel: Panel, n_rows: int, as_read: Panel) -> "Endings":
@@ -46,6 +48,7 @@ class Endings:
             self.volatility[series],
             self.resizing and self.resizing[series],
             None if self.states is None else self.states[series],
+            None if self.inner is None else self.inner[series],
         )
 
     def first(self) -> "Endings":
@@ -56,6 +59,10 @@ class Endings:
             raise InputError(f'The table has one series, so there is no id "{name}" to pick.')
         names = self.panel.names.astype(str)
         return self[names == check_choice("id", str(name), names.tolist())]
+
+    @property
+    def of_baseline(self) -> "Endings":
+        return self if self.inner is None else self.inner
 
     @property
     def origins(self) -> np.ndarray:

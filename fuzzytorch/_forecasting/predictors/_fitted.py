@@ -10,9 +10,13 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._forecasting.predictors._bounds import within_bounds
+from fuzzytorch._forecasting.predictors._effect_checks import with_values_ahead
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._memory import Memory
 from fuzzytorch._forecasting.predictors._predictor import Levels, Predictor
+from fuzzytorch._forecasting.predictors._profiling import profile_of
+from fuzzytorch._forecasting.predictors._splitting import Split
+from fuzzytorch._forecasting.predictors._table_effects import Ahead, TableEffects
 from fuzzytorch._inputs.samples import RawWindow
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
@@ -20,14 +24,18 @@ from fuzzytorch.explain import (
     FORECAST,
     HELD,
     LATEST,
+    LEVEL,
     PLAIN_LEGEND,
     TYPICAL_SIZE,
     NamedRules,
     PlainRule,
     Profile,
     Rules,
+    Story,
+    ToldEffect,
     plain_rules,
 )
+from fuzzytorch.written import Vocabulary, parse_effects
 
 # How many forecasts (series times steps) are split into parts at a time.
 _FORECASTS_AT_ONCE = 2**14
@@ -65,7 +73,7 @@ class Fitted:
     @property
     def resizes(self) -> bool:
         """Whether the net sees series in other units than their own."""
-        return self.endings.resizing is not None
+        return self.endings.of_baseline.resizing is not None
 
     @cached_property
     def named_rules(self) -> list[NamedRules]:
@@ -79,8 +87,38 @@ class Fitted:
         subjects = {place: self.predictor.subject(place, panel) for place in self.profile.tested.tolist()}
         return plain_rules(self.named_rules[0], subjects, self.profile, panel)
 
+    @property
+    def has_effects(self) -> bool:
+        """Whether it is a baseline with effects around it, of which there may be none."""
+        return self.predictor.effects is not None
+
+    @cached_property
+    def baseline(self) -> "Fitted":
+        """The model without its effects. Its rules are measured on the last rows, when they are asked for."""
+        if not self.has_effects:
+            return self
+        predictor = self.predictor.baseline
+        panel = self.endings.of_baseline.panel
+        profile = profile_of(predictor, panel, panel.is_past, len(panel.values))
+        return Fitted(self.settings, predictor, self.endings.of_baseline, self.metrics, None, profile)
+
+    def words(self, panel: Panel) -> Vocabulary:
+        return Vocabulary(panel, tuple(self.settings.data.id_columns))
+
+    @cached_property
+    def told_effects(self) -> list[ToldEffect]:
+        return self.predictor.effects.told(self.words(self.endings.panel)) if self.predictor.effects else []
+
+    def _baseline_rules(self) -> Rules:
+        return self.baseline.rules
+
     @cached_property
     def rules(self) -> Rules:
+        effects = self.predictor.effects
+        if effects is not None:
+            used = effects.columns(self.endings.panel)
+            idle = [name for name in self.words(self.endings.panel).columns if name not in used]
+            return Story(effects.ordinary, self.told_effects, idle, self._baseline_rules)
         if not self.plain_rules:
             return Rules(self.named_rules, self.predictor.description)
         notes = [self.predictor.description, TYPICAL_SIZE * (len(self.endings) > 1)]
@@ -119,7 +157,7 @@ class Fitted:
 
     def ready(self, endings: Endings | None = None, needed: bool = True) -> Endings:
         """Keep the series that can be forecast, of these ``endings`` or by default of the model's own."""
-        return (self.endings if endings is None else endings).ready(self.predictor.window, needed)
+        return self.predictor.ready(self.endings if endings is None else endings, needed)
 
     def _by_step(self, endings: Endings, values: dict[str, np.ndarray]) -> pd.DataFrame:
         """A row for each series and step, with these ``values [series, steps]``."""
@@ -130,12 +168,36 @@ class Fitted:
         times = panel.clock.after(panel.stamps[endings.origins.repeat(len(horizon))], steps)
         return pd.DataFrame(ids | {"time": times, "step": steps} | {name: one.ravel() for name, one in values.items()})
 
-    def continuation(self, endings: Endings) -> pd.DataFrame:
-        """Forecast the steps after the end of each series, as ``Forecaster.predict`` returns them."""
+    def planned(self, text: str, source: str, endings: Endings) -> TableEffects:
+        """The effects in a text that is to be applied to the forecasts from these endings."""
+        readings, written = parse_effects(text, source, self.words(endings.panel), may_be_open=False)
+        return TableEffects.of(readings, [one.effect for one in written], [0.0] * len(written), len(written))
+
+    def continuation(self, endings: Endings, plan: TableEffects | None = None) -> pd.DataFrame:
+        """Forecast the steps after the end of each series, as ``Forecaster.predict`` returns them.
+
+        The effects of a ``plan`` are applied last, to the finished forecast.
+        """
+        steps = self.predictor.window.horizon
+        if plan:
+            endings = with_values_ahead(endings, plan, steps[-1], needed=True)
         if not len(endings):
             return pd.DataFrame(columns=["time", "step", "forecast"])
         columns = self.predictor.final_forecasts(endings, levels_of(self.settings))
-        return self._by_step(endings, within_bounds(columns, self.settings, endings.was_negative))
+        columns = within_bounds(columns, self.settings, endings.was_negative)
+        if plan:
+            columns = plan.applied(columns, Ahead(plan, endings.panel, steps)(endings.origins))
+            columns = within_bounds(columns, self.settings, endings.was_negative)
+        return self._by_step(endings, columns)
+
+    def split(self, endings: Endings) -> Split:
+        """The forecasts of a model with effects, before any bounds, as its baseline and what each effect adds."""
+        effects = self.predictor.effects
+        assert effects is not None
+        baseline = self.predictor.baseline.final_forecasts(endings.of_baseline, Levels())[FORECAST]
+        return Split.of(
+            effects, Ahead(effects, endings.panel, self.predictor.window.horizon)(endings.origins), baseline
+        )
 
     def rule_inputs(self, endings: Endings) -> pd.DataFrame:
         names = self.predictor.input_names(self.columns)
@@ -148,7 +210,10 @@ class Fitted:
 
     def explanation(self, endings: Endings) -> pd.DataFrame:
         """What each rule adds to :meth:`continuation`."""
-        table = self.predictor.explanation(endings, self.named_rules)
+        if self.has_effects:
+            table = self.split(endings).explanation(self.told_effects, self.predictor.window.horizon)
+        else:
+            table = self.predictor.explanation(endings, self.named_rules)
         if self.plain_rules:
             reasons = {rule.number: " AND ".join(rule.conditions) for rule in self.plain_rules}
             table["reason"] = table["rule"].map(reasons).fillna(table["reason"])
@@ -163,19 +228,30 @@ class Fitted:
             table.insert(0, "id", endings.panel.names[series])
         return table
 
-    def parts(self, endings: Endings) -> pd.DataFrame:
-        """What the level, the trend, each season and each column add to :meth:`continuation`."""
-        if not self.predictor.has_parts:
+    def baseline_parts(self, endings: Endings) -> dict[str, np.ndarray]:
+        """What each part adds to the forecasts ``[series, steps]``, before any effects and bounds."""
+        predictor = self.predictor.baseline
+        if not predictor.has_parts:
             raise InputError(
                 f"The forecast of {self.settings.model.name} is no weighted sum of its inputs, so it splits by rule "
                 "alone. auto, pretrained, tsk and anfis split by part too."
             )
-        windows = endings.windows(self.predictor.window)
+        origins = endings.of_baseline.origins
+        windows = endings.of_baseline.windows(predictor.window)
         pieces = []
-        for chunk in windows.chunks(endings.origins, _FORECASTS_AT_ONCE // len(windows.window.horizon)):
-            found = self.predictor.breakdown(windows, endings.origins[chunk])
+        for chunk in windows.chunks(origins, _FORECASTS_AT_ONCE // len(windows.window.horizon)):
+            found = predictor.breakdown(windows, origins[chunk])
             pieces.append(np.insert(found.by_part, 0, found.latest, axis=-1))
         amounts = dict(zip([LATEST, *found.parts], np.moveaxis(np.concatenate(pieces), -1, 0), strict=True))
+        if self.has_effects:
+            return {LEVEL: amounts.pop(LATEST) + amounts.pop(LEVEL, 0), **amounts}
+        return amounts
+
+    def parts(self, endings: Endings) -> pd.DataFrame:
+        """What the level, the trend, each season and each column add to :meth:`continuation`."""
+        amounts = self.baseline_parts(endings)
+        if self.has_effects:
+            amounts |= self.split(endings).by_subject(self.told_effects, [*amounts, HELD])
         moved = self._moved_by_bounds(np.sum([*amounts.values()], 0), endings)
         if moved.any():
             amounts[HELD] = moved

@@ -26,20 +26,35 @@ _FORMAT = "fuzzytorch-model"
 _VERSION = 3
 
 
+def _packed_endings(endings: Endings) -> Content:
+    return {
+        "panel": pack_panel(endings.panel),
+        "was_negative": pack(endings.was_negative),
+        "volatility": pack(endings.volatility),
+        "resizing": pack_arrays(endings.resizing),
+        "states": endings.states,
+        "inner": None if endings.inner is None else _packed_endings(endings.inner),
+    }
+
+
+def _unpacked_endings(packed: Content) -> Endings:
+    return Endings(
+        unpack_panel(packed["panel"]),
+        packed["was_negative"].numpy(),
+        packed["volatility"].numpy(),
+        unpack_arrays(Resizing, packed["resizing"]),
+        packed["states"],
+        _unpacked_endings(packed["inner"]) if packed.get("inner") else None,
+    )
+
+
 def save_model(fitted: Fitted, path: Path) -> None:
-    endings = fitted.endings
     content = {
         "format": _FORMAT,
         "format_version": _VERSION,
         "config": fitted.settings.plain(),
         **pack_predictor(fitted.predictor),
-        "endings": {
-            "panel": pack_panel(endings.panel),
-            "was_negative": pack(endings.was_negative),
-            "volatility": pack(endings.volatility),
-            "resizing": pack_arrays(endings.resizing),
-            "states": endings.states,
-        },
+        "endings": _packed_endings(fitted.endings),
         "profile": pack_arrays(fitted.profile),
         "metrics": fitted.metrics,
         "memory": fitted.memory and fitted.memory.packed(),
@@ -53,12 +68,8 @@ def _unpacked(content: Content) -> Fitted:
     while content["format_version"] in MIGRATIONS:
         content = MIGRATIONS[content["format_version"]](content)
     settings = RunSettings.stored(content["config"])
-    ends = content["endings"]
     predictor = unpack_predictor(content, settings)
-    resizing = unpack_arrays(Resizing, ends["resizing"])
-    endings = Endings(
-        unpack_panel(ends["panel"]), ends["was_negative"].numpy(), ends["volatility"].numpy(), resizing, ends["states"]
-    )
+    endings = _unpacked_endings(content["endings"])
     memory = Memory.unpacked(content["memory"]) if content.get("memory") else None
     return Fitted(
         settings, predictor, endings, content["metrics"], memory, unpack_arrays(Profile, content.get("profile"))

@@ -57,7 +57,7 @@ _PLAIN += ("words", "holidays", "constants")
 
 
 def pack_panel(panel: Panel) -> dict[str, Any]:
-    packed = {key: pack(getattr(panel, key)) for key in (*_PLAIN, "values", "offsets", "rows", "names", "holiday_days")}
+    packed = {key: pack(getattr(panel, key)) for key in (*_PLAIN, "values", "offsets", "rows", "names", "events")}
     n_ahead = pack(panel.offsets[1:] - panel.ends)
     return packed | {"n_ahead": n_ahead, "stamps": pack_stamps(panel.stamps), "clock": asdict(panel.clock)}
 
@@ -69,5 +69,5 @@ def unpack_panel(packed: dict[str, Any]) -> Panel:
         names=None if packed["names"] is None else np.array(packed["names"], object),
         stamps=unpack_stamps(packed["stamps"]),
         clock=Clock.from_plain(packed["clock"]),
-        holiday_days=packed.get("holiday_days", ()),
+        events=packed.get("events"),
     )

@@ -10,6 +10,7 @@ from torch import Tensor
 from fuzzytorch._errors import InputError
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._portable import Portable
+from fuzzytorch._forecasting.predictors._table_effects import TableEffects
 from fuzzytorch._inputs.samples import Part, Problem, Window, Windows
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
@@ -38,12 +39,14 @@ class Predictor(ABC):
 
     Attributes:
         shares: For each rule base, each rule's mean weight on the training samples.
+        effects: The rules that it adds to the forecasts of its ``baseline``, or None if it is all one model.
         kind: Its name in the model file.
         least_history: The fewest rows from which a forecast tells something about the model.
         endings_suffice: Whether its endings hold the last rows as they were read, and so all that an update needs.
         rules_read_window: Whether the rules' inputs are the window's own values, and not quantities derived from them.
     """
 
+    effects: TableEffects | None = None
     kind: ClassVar[str]
     least_history: ClassVar[int] = 1
     endings_suffice: ClassVar[bool] = False
@@ -52,6 +55,19 @@ class Predictor(ABC):
     net: Net
     window: Window
     shares: list[list[float]]
+
+    @property
+    def baseline(self) -> "Predictor":
+        """The predictor without its effects."""
+        return self
+
+    def changed(self, baseline: "Predictor", effects: TableEffects | None) -> "Predictor":
+        """The like of this predictor, with another baseline and other effects."""
+        return baseline
+
+    def ready(self, endings: Endings, needed: bool = True) -> Endings:
+        """Keep the series that can be forecast, and warn of the others. If one is ``needed``, none is an error."""
+        return endings.ready(self.window, needed)
 
     @property
     def description(self) -> str:

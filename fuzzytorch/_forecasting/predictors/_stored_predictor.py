@@ -6,6 +6,7 @@ import torch
 
 from fuzzytorch import nets
 from fuzzytorch._errors import check_choice, look_up
+from fuzzytorch._forecasting.predictors._effects_predictor import EffectsPredictor
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor
 from fuzzytorch._forecasting.predictors._migrations import Content
 from fuzzytorch._forecasting.predictors._predictor import Predictor
@@ -49,15 +50,18 @@ def _net(content: Content, settings: ModelSettings) -> Any:
 
 
 def pack_predictor(predictor: Predictor) -> Content:
+    """The entries of a model's baseline, and those of any effects around it."""
     net = predictor.net
     return {
-        "predictor": predictor.kind,
+        "predictor": predictor.baseline.kind,
         "net": {"class": _class_name(net), "arguments": net.arguments, "state": dict(net.state_dict())},
         "shares": predictor.shares,
+        **predictor.baseline.packed(),
         **predictor.packed(),
     }
 
 
 def unpack_predictor(content: Content, settings: RunSettings) -> Predictor:
     kind = look_up("predictor", content["predictor"], {one.kind: one for one in _KINDS})
-    return kind.unpacked(_net(content, settings.model), content, settings)
+    baseline = kind.unpacked(_net(content, settings.model), content, settings)
+    return EffectsPredictor.unpacked(baseline, content, settings) if "effects" in content else baseline

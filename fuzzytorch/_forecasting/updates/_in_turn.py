@@ -16,6 +16,8 @@ def forecasts_in_turn(fitted: Fitted, problem: Problem) -> tuple[Columns, int]:
     assert fitted.memory is not None
     settings = fitted.settings
     windows = problem.windows
+    if fitted.has_effects:
+        windows = fitted.predictor.windows(problem.panel, settings.data.max_gap)
     panel = problem.panel
     origins = problem.origins["test"]
     stream = Stream(settings, fitted.predictor, fitted.memory)

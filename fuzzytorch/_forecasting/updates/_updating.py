@@ -9,6 +9,7 @@ import torch
 from fuzzytorch._errors import InputError, memory_checked
 from fuzzytorch._forecasting.predictors import Endings, Fitted, Memory, Predictor, profile_of
 from fuzzytorch._forecasting.updates._drift import warn_if_drifted
+from fuzzytorch._forecasting.updates._effects import updated_effects
 from fuzzytorch._forecasting.updates._learners import learner_for
 from fuzzytorch._forecasting.updates._stream import Stream, complete_origins
 from fuzzytorch._inputs.samples import WILD_ROWS, Problem
@@ -26,11 +27,11 @@ def _tail_length(settings: RunSettings, predictor: Predictor) -> int:
     """How many last rows to keep: those of the samples that still wait for a step, and all that those samples read."""
     window = predictor.window
     before = max(window.reach + (settings.data.max_gap or 0), VOLATILITY_ROWS + 1) + WILD_ROWS * window.skips_wild
-    return before + window.horizon[-1]
+    return before + window.horizon[-1] + (predictor.effects.reach if predictor.effects else 0)
 
 
 def _tail(settings: RunSettings, predictor: Predictor, panel: Panel) -> Panel | None:
-    if predictor.endings_suffice:
+    if predictor.baseline.endings_suffice:
         return None
     return Endings.of(panel, _tail_length(settings, predictor), panel).panel
 
@@ -46,8 +47,10 @@ def first_memory(settings: RunSettings, predictor: Predictor, problem: Problem) 
     if not settings.model.updates:
         return None
     panel = problem.panel
+    if predictor.effects is not None:
+        problem = replace(problem, panel=predictor.effects.removed_from(panel))
     n_learnt = np.maximum.reduceat(np.where(problem.labels == 0, panel.places + 1, 0), panel.starts)
-    sums = learner_for(settings, predictor).first_sums(predictor, problem)
+    sums = learner_for(settings, predictor.baseline).first_sums(predictor.baseline, problem)
     return Memory(_next_origins(panel, n_learnt, predictor), _tail(settings, predictor, panel), sums)
 
 
@@ -57,6 +60,13 @@ def _with_new_profile(fitted: Fitted, panel: Panel) -> Fitted:
         return fitted
     profile = profile_of(fitted.predictor, panel, panel.is_past, fitted.settings.data.max_gap)
     return replace(fitted, profile=profile and replace(profile, ranked=fitted.profile.ranked))
+
+
+def _is_new(panel: Panel, earlier: Endings) -> np.ndarray:
+    """The mask of the ticks after the ``earlier`` endings, whose series are the panel's first."""
+    lasts = earlier.panel.stamps[earlier.origins]
+    is_known_series = panel.members < len(lasts)
+    return panel.observed & (~is_known_series | (panel.stamps > lasts[np.where(is_known_series, panel.members, 0)]))
 
 
 @memory_checked()
@@ -85,6 +95,11 @@ def updated(fitted: Fitted, newer: Panel) -> Fitted:
     windows = fitted.predictor.windows(panel, settings.data.max_gap)
     sizes = stream.take_in(windows, complete_origins(windows, next_origins))
     predictor = stream.predictor
+    if predictor.effects is not None:
+        effects = updated_effects(
+            predictor.effects, panel, _is_new(panel, fitted.endings), predictor.window.horizon[-1]
+        )
+        predictor = predictor.changed(predictor.baseline, effects)
     log.info("Learnt %s.", counted(len(sizes), "new sample"))
     if len(sizes):
         warn_if_drifted(sizes, stream.recent["sizes"].numpy(), fitted.metrics, predictor.window.horizon[-1])
@@ -94,5 +109,6 @@ def updated(fitted: Fitted, newer: Panel) -> Fitted:
     memory = Memory(next_origins, _tail(settings, predictor, panel), stream.sums, stream.recent)
     n_samples = fitted.metrics.get("n_updated_samples", 0) + len(sizes)
     metrics = fitted.metrics | {"n_rules": predictor.net.n_rules, "n_updated_samples": n_samples}
-    fitted = replace(fitted, predictor=predictor, endings=fitted.endings_of(panel), metrics=metrics, memory=memory)
+    fitted = replace(fitted, predictor=predictor)
+    fitted = replace(fitted, endings=fitted.endings_of(panel), metrics=metrics, memory=memory)
     return _with_new_profile(fitted, panel) if len(sizes) else fitted

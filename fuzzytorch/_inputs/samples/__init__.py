@@ -8,6 +8,16 @@ from fuzzytorch._inputs.samples._raw import (
     RawWindow as RawWindow,
     RawWindows as RawWindows,
 )
+from fuzzytorch._inputs.samples._readings import (
+    DAYS_BEFORE_MONTH as DAYS_BEFORE_MONTH,
+    FARTHEST_EVENT as FARTHEST_EVENT,
+    FILLED_FROM as FILLED_FROM,
+    LEAP_DAY as LEAP_DAY,
+    Reader as Reader,
+    Reading as Reading,
+    ReadingKind as ReadingKind,
+    is_coarse as is_coarse,
+)
 from fuzzytorch._inputs.samples._scaling import Scaling as Scaling
 from fuzzytorch._inputs.samples._series_scales import Resizing as Resizing, SeriesScales as SeriesScales
 from fuzzytorch._inputs.samples._splits import PARTS as PARTS, Part as Part, Split as Split

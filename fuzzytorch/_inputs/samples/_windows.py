@@ -29,6 +29,11 @@ class Windows:
     max_gap: int | None
     resizing: Resizing | None = None
 
+    @property
+    def of_baseline(self) -> "Windows":
+        """The windows of the same ticks without any effects."""
+        return self
+
     @cached_property
     def is_wild(self) -> np.ndarray:
         """Whether each tick's target is an outlier, which is scored but otherwise counts as missing."""

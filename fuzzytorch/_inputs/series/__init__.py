@@ -1,5 +1,6 @@
 """From a table to series on a time axis."""
 
+from fuzzytorch._inputs.series._ahead import reaching_ahead as reaching_ahead
 from fuzzytorch._inputs.series._building import (
     log_reading as log_reading,
     make_panel as make_panel,
@@ -17,9 +18,10 @@ from fuzzytorch._inputs.series._calendar import (
     steps_ahead_of_utc as steps_ahead_of_utc,
 )
 from fuzzytorch._inputs.series._clock import Clock as Clock
-from fuzzytorch._inputs.series._holidays import ANY_HOLIDAY as ANY_HOLIDAY
+from fuzzytorch._inputs.series._holidays import ANY_HOLIDAY as ANY_HOLIDAY, step_boundaries as step_boundaries
+from fuzzytorch._inputs.series._ids import BETWEEN_IDS as BETWEEN_IDS
 from fuzzytorch._inputs.series._joining import joined as joined
-from fuzzytorch._inputs.series._panel import IS_WORD as IS_WORD, Panel as Panel
-from fuzzytorch._inputs.series._zones import instants as instants
+from fuzzytorch._inputs.series._panel import IS_WORD as IS_WORD, Panel as Panel, flag_name as flag_name
+from fuzzytorch._inputs.series._zones import instants as instants, local_times as local_times
 
 __all__: list[str] = []

@@ -174,7 +174,7 @@ def _read(table: Any, data: DataSettings, like: Panel | None, limits: Limits | N
     events, notes = under_fitted_names(events, listed_years(panel.stamps), like)
     panel = _with_derived_columns(panel, data, words, events, like, limits)
     notes += notes_on_calendars(data.holidays, panel.stamps, fitting=like is None)
-    return data, remembering_days(replace(panel, notes=(*panel.notes, *notes)), events, like)
+    return data, remembering_days(replace(panel, notes=(*panel.notes, *notes)), events)
 
 
 def make_panel(table: Any, data: DataSettings, like: Panel | None = None) -> Panel:

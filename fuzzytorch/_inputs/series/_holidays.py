@@ -19,7 +19,7 @@ _TIMES_FOR_NEIGHBOURS = 5
 _MOST_NAMES = 20
 
 
-def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
+def step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
     """For each stamp, the four days that bound the previous step, its own step and the next step."""
     days = local_times(stamps).astype("datetime64[D]")
     if clock.unit.startswith("month") and clock.count >= 1:
@@ -46,7 +46,7 @@ def with_holidays(panel: Panel, events: Events, like: Panel | None) -> Panel:
     """Add a known column for any holiday, one for each that has recurred, and those for the days around them."""
     codes, distinct = panel.distinct_stamps
     assert isinstance(distinct, pd.DatetimeIndex)
-    bounds = _step_boundaries(panel.clock, distinct)
+    bounds = step_boundaries(panel.clock, distinct)
     no_days = np.empty(0, "datetime64[D]")
     days_of = events | {ANY_HOLIDAY: np.unique(np.concatenate([no_days, *events.values()]))}
 

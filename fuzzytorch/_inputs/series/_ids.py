@@ -9,7 +9,7 @@ from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.reading import Provenance
 from fuzzytorch._inputs.series._panel import Panel
 
-_BETWEEN = " / "
+BETWEEN_IDS = " / "
 
 
 def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -33,13 +33,13 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
     first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(members), prepend=-1))
 
     def joined(empty: str) -> pd.Series:
-        pieces = (np.append(labels + _BETWEEN, empty)[codes[first_rows]] for codes, labels in parts)
-        return pd.Series(sum(pieces, np.array("", dtype=object))).str.removesuffix(_BETWEEN)
+        pieces = (np.append(labels + BETWEEN_IDS, empty)[codes[first_rows]] for codes, labels in parts)
+        return pd.Series(sum(pieces, np.array("", dtype=object))).str.removesuffix(BETWEEN_IDS)
 
     names = joined("")
     unclear = names.duplicated(keep=False) | (names == "")
     if unclear.any():
-        names = names.mask(unclear, joined(f"-{_BETWEEN}"))
+        names = names.mask(unclear, joined(f"-{BETWEEN_IDS}"))
     same = names.duplicated()
     if same.any():
         raise InputError(f'Two series of {source} would both be called "{names[same].iloc[0]}". Rename one.')

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.series._panel import Panel
+from fuzzytorch._inputs.series._zones import local_times
 
 # Fewer equal rows than this could be chance.
 _LEAST_OVERLAP = 8
@@ -58,6 +59,15 @@ def _absent_between(lasts: pd.Index, firsts: pd.Index, panel: Panel) -> np.ndarr
     return np.maximum(np.round(after - before).astype(int) - 1, 0)
 
 
+def _joined_events(old: Panel, new: Panel) -> dict[str, tuple[int, ...]] | None:
+    """The old panel's events up to where the new one begins, and from there on the new one's."""
+    if not old.events or not new.events:
+        return new.events or old.events
+    first = local_times(pd.DatetimeIndex(new.stamps)).min().astype("datetime64[D]").astype(np.int64)
+    earlier = {name: {day for day in days if day < first} for name, days in old.events.items()}
+    return {name: tuple(sorted({*earlier.get(name, ()), *new.events.get(name, ())})) for name in earlier | new.events}
+
+
 def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Panel:
     """The old series in their order, each continued by its new rows, and then the series that are new.
 
@@ -104,4 +114,5 @@ def joined(old: Panel, new: Panel, longest_gap: int, absent_is_zero: bool) -> Pa
         stamps=old.stamps[kept].append([gap_stamps, new.stamps[taken]])[order],
         names=None if old.names is None or new.names is None else np.r_[old.names, new.names[is_new_series]],
         n_ahead=n_ahead,
+        events=_joined_events(old, new),
     )

@@ -37,7 +37,7 @@ class Panel:
         words: For each column of words, those seen in training, and whether each has a flag among the ``columns``.
         holidays: The very last columns, each as its event and how many steps later that comes.
         constants: The table's known columns that never change within a series.
-        holiday_days: Each named holiday among the columns, with its days in training and after, counted from 1970.
+        events: Each holiday and event of ``data.holidays``, with its days in these years and after, counted from 1970.
     """
 
     source: str
@@ -58,7 +58,7 @@ class Panel:
     words: dict[str, dict[str, bool]] = field(default_factory=dict)
     holidays: tuple[tuple[str, int], ...] = ()
     constants: tuple[str, ...] = ()
-    holiday_days: tuple[tuple[str, tuple[int, ...]], ...] = ()
+    events: dict[str, tuple[int, ...]] | None = None
 
     @property
     def n_series(self) -> int:

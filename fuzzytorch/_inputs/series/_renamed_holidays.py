@@ -19,16 +19,14 @@ def holiday_names(panel: Panel | None) -> list[str]:
     return list(dict.fromkeys(name for name, _ in panel.holidays if name != ANY_HOLIDAY)) if panel else []
 
 
-def remembering_days(panel: Panel, events: Events, like: Panel | None) -> Panel:
-    """Keep the dates of the panel's named holidays with it, or those that the fitted panel has kept."""
-    names = [name for name in holiday_names(panel) if name in events]
-    days = tuple((name, tuple(events[name].astype(np.int64).tolist())) for name in names)
-    return replace(panel, holiday_days=like.holiday_days if like and like.holiday_days else days)
+def remembering_days(panel: Panel, events: Events) -> Panel:
+    """Keep the dates of the holidays with the panel."""
+    return replace(panel, events={name: tuple(days.astype(np.int64).tolist()) for name, days in events.items()})
 
 
 def _fitted_days(like: Panel, name: str) -> np.ndarray:
     """The days that the holiday had in training. A model of an earlier release shows only those of its last rows."""
-    kept = dict(like.holiday_days)
+    kept = like.events or {}
     if name in kept or (name, 0) not in like.holidays or (like.clock.days_per_step or 1) > 2:
         return np.array(kept.get(name, ()), "datetime64[D]")
     flags = like.values[:, like.holidays.index((name, 0)) - len(like.holidays)]
@@ -46,14 +44,14 @@ def under_fitted_names(events: Events, years: range, like: Panel | None) -> tupl
 
     ``years`` are those that the ``events`` cover.
     """
-    known = holiday_names(like)
+    known = [*like.events] if like and like.events else holiday_names(like)
     events = dict(events)
     notes = []
     for name in [one for one in known if one not in events]:
         assert like is not None
         fitted = _fitted_days(like, name)
         days = fitted[np.isin(fitted.astype("datetime64[Y]").astype(np.int64) + 1970, years)]
-        if len(fitted) and not len(days) and like.holiday_days:
+        if len(fitted) and not len(days) and like.events:
             # It had ended before these years.
             continue
         shares = {other: _shared(days, events[other]) for other in events if other not in known and len(days)}
@@ -61,7 +59,7 @@ def under_fitted_names(events: Events, years: range, like: Panel | None) -> tupl
         if best is not None and shares[best] >= _LEAST_SHARED:
             events[name] = events.pop(best)
             notes.append(f'The holiday "{name}" is now called "{best}", and was found by its dates.')
-        else:
+        elif name in holiday_names(like):
             notes.append(
                 f'The model has learnt the effect of "{name}", which data.holidays does not list, so it is never '
                 "applied. Add its dates under that name, or fit the model again."

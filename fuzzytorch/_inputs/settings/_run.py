@@ -24,7 +24,7 @@ from fuzzytorch._inputs.settings._section import (
     as_list,
     described,
 )
-from fuzzytorch._inputs.settings._systems import SETTINGS_OF_MODULES
+from fuzzytorch._inputs.settings._systems import SETTINGS_OF_MODULES, AutoSettings
 from fuzzytorch._inputs.settings._trainer import TrainerSettings
 
 # For data settings that earlier releases lacked, the values that match what those releases did.
@@ -103,6 +103,7 @@ class RunSettings(Section):
         described("a list of numbers from 0.001 to 0.999"),
     ]
     refit: Flag | None
+    rules: str | None = None
     out: Text | None
     overwrite: Flag
     resume: Flag
@@ -137,6 +138,13 @@ class RunSettings(Section):
                 del section[key]
 
     @property
+    def has_effects(self) -> bool:
+        """Whether the model is a baseline with effects. Given lags, it is so only if effects are asked for."""
+        if not isinstance(self.model, AutoSettings):
+            return False
+        return self.model.reads_raw_windows(self.data) or self.rules is not None or bool(self.model.add_rules)
+
+    @property
     def logs_to_tensorboard(self) -> bool:
         entries: Any = [self.logger] if TARGET in self.logger else self.logger.values()
         return any(entry and entry[TARGET].endswith("TensorBoardLogger") for entry in entries)
@@ -158,5 +166,6 @@ class RunSettings(Section):
         plain = self.plain()
         parts = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in plain[part].items()}
         return {
-            key: plain[key] for key in ("seed", "coverage", "quantiles", "refit", "callbacks", "optimizer", "scheduler")
+            key: plain[key]
+            for key in ("seed", "coverage", "quantiles", "refit", "rules", "callbacks", "optimizer", "scheduler")
         } | parts

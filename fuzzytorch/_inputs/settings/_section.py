@@ -75,6 +75,16 @@ class Section(BaseModel):
         except ValidationError as error:
             raise _input_error(error.errors()[0], cls.section) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """Settings that were pickled by an earlier release lack those that have been added since."""
+        fields = type(self).model_fields
+        added = {key: one.default for key, one in fields.items() if key not in state["__dict__"]}
+        known = {
+            "__dict__": state["__dict__"] | added,
+            "__pydantic_fields_set__": {*state["__pydantic_fields_set__"], *added},
+        }
+        super().__setstate__(state | known)
+
     def changed(self, **changes: Any) -> Self:
         """A copy with other values, which are checked too."""
         return self.of({**{key: getattr(self, key) for key in self.model_fields_set}, **changes})

@@ -44,6 +44,8 @@ class AutoSettings(LagSearchSettings):
     keeps_sign: ClassVar[bool] = True
     has_plain_rules: ClassVar[bool] = True
 
+    add_rules: CountOrZero | None = None
+
     def reads_raw_windows(self, data: SampleSettings) -> bool:
         """Not if the user sets the lags, their form or very many rules, which only the lag search can honour."""
         return not data.lag_settings and (self.n_rules or 0) <= MOST_WINDOW_RULES

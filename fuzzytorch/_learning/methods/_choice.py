@@ -3,6 +3,7 @@
 from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.samples import Problem
 from fuzzytorch._inputs.settings import LagSearchSettings, PretrainedSettings, RunSettings
+from fuzzytorch._learning.methods._effects import WithEffects
 from fuzzytorch._learning.methods._method import Method
 
 
@@ -16,6 +17,12 @@ def method_for(settings: RunSettings, problem: Problem) -> Method:
         from fuzzytorch._learning.methods._pretrained import Pretrained
 
         return Pretrained(settings, problem)
+    if settings.has_effects:
+        return WithEffects(settings, problem, _baseline_method)
+    return _baseline_method(settings, problem)
+
+
+def _baseline_method(settings: RunSettings, problem: Problem) -> Method:
     if settings.model.reads_raw_windows(settings.data):
         from fuzzytorch._learning.methods._auto import Auto
 

@@ -8,5 +8,6 @@ from fuzzytorch._learning.trainer._runner import (
     model_class as model_class,
     train as train,
 )
+from fuzzytorch._learning.trainer._whole_rows import WholeRows as WholeRows
 
 __all__: list[str] = []

@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuzzytorch._outputs.figures._axes import literal, time_axis
-from fuzzytorch.explain import LATEST
 
 _MOST_PARTS = 7
 
@@ -18,6 +17,10 @@ def _draw_series(axes: Axes, past: pd.Series, forecast: pd.DataFrame) -> None:
     axes.plot(times, forecast["forecast"], color="tab:orange", marker=marker, markersize=3, label="forecast")
     if forecast["step"].iloc[0] == 1:
         axes.plot([past.index[-1], times.iloc[0]], [past.iloc[-1], forecast["forecast"].iloc[0]], color="tab:orange")
+    if "baseline" in forecast:
+        axes.plot(
+            times, forecast["baseline"], color="0.45", linestyle="--", marker="_", linewidth=1.2, label="baseline"
+        )
     if "lower" in forecast and len(forecast) > 1:
         axes.fill_between(
             times, forecast["lower"], forecast["upper"], color="tab:orange", alpha=0.2, linewidth=0, label="interval"
@@ -25,13 +28,14 @@ def _draw_series(axes: Axes, past: pd.Series, forecast: pd.DataFrame) -> None:
     elif "lower" in forecast:
         axes.vlines(times, forecast["lower"], forecast["upper"], "tab:orange", alpha=0.3, linewidth=8, label="interval")
     axes.set_ylabel(literal(str(past.name)))
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderpad=0)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderpad=0)
     time_axis(axes, times)
 
 
 def _draw_parts(axes: Axes, parts: pd.DataFrame) -> None:
     """Bars of the parts, stacked above and below zero, and their sum."""
-    amounts = parts[parts["part"] != LATEST].pivot(index="step", columns="part", values="contribution")
+    start = parts["part"].iloc[0]
+    amounts = parts[parts["part"] != start].pivot(index="step", columns="part", values="contribution")
     sizes = amounts.abs().mean().sort_values(ascending=False)
     shown = amounts[sizes.index[sizes > 1e-9 * sizes.max()][:_MOST_PARTS]]
     if (sizes > 1e-9 * sizes.max()).sum() > _MOST_PARTS:
@@ -46,7 +50,7 @@ def _draw_parts(axes: Axes, parts: pd.DataFrame) -> None:
     (total,) = axes.plot(amounts.index, amounts.sum(axis=1), color="black", marker=".", markersize=4, linewidth=1)
     axes.axhline(0, color="0.6", linewidth=0.6)
     axes.use_sticky_edges = False
-    axes.set(xlabel="steps ahead", ylabel="change from the latest value")
+    axes.set(xlabel="steps ahead", ylabel=f"added to the {start}")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     names = [*map(literal, shown.columns), "sum"]
     axes.legend([*bars, total], names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)

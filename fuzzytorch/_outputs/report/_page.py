@@ -15,6 +15,7 @@ import pandas as pd
 from fuzzytorch._forecasting.predictors import Endings, Fitted
 from fuzzytorch._inputs.samples import Windows
 from fuzzytorch._inputs.series import Panel
+from fuzzytorch._outputs.report._effects import effect_pictures, story_section
 from fuzzytorch._outputs.report._encoding import packed
 from fuzzytorch._outputs.report._examples import rule_examples
 from fuzzytorch._outputs.report._memberships import membership_curves
@@ -38,6 +39,7 @@ from fuzzytorch.explain import HELD, LATEST, column_part, duration, meaning_of, 
 _MOST_SERIES = 2000
 _MOST_BYTES = 4_000_000
 _LEAST_REPLAY_ROWS = 8
+_MEANINGS = {"level": "where the series stands, without its seasons", "trend": "its rise or fall, carried on"}
 _LOST = 'In the test, a simple baseline did as well or better. See "How good is it?" below.'
 
 
@@ -49,7 +51,7 @@ def _asset(name: str) -> str:
 def _replay(fitted: Fitted, panel: Panel) -> Endings | None:
     """The series without their last horizon of targets, so that those rows give the known columns' future values."""
     window = fitted.predictor.window
-    if not window.n_known or panel.lengths.min() < window.horizon[-1] + _LEAST_REPLAY_ROWS:
+    if not panel.n_known or panel.lengths.min() < window.horizon[-1] + _LEAST_REPLAY_ROWS:
         return None
     earlier = replace(
         panel, n_ahead=panel.n_ahead + np.full(panel.n_series, window.horizon[-1]), values=panel.values.copy()
@@ -61,7 +63,7 @@ def _replay(fitted: Fitted, panel: Panel) -> Endings | None:
 
 def _cautions(fitted: Fitted, ready: Endings) -> list[str]:
     with warnings.catch_warnings(record=True, action="always") as caught:
-        if len(ready) and not fitted.plain_rules:
+        if len(ready) and not (fitted.plain_rules or fitted.has_effects):
             fitted.explanation(ready.first())
         elif len(ready):
             fitted.continuation(ready.first())
@@ -84,7 +86,7 @@ def _within_budget(records: Iterable[dict[str, Any]]) -> list[str]:
 
 def _sets(fitted: Fitted) -> list[dict[str, Any]]:
     """A paper's model shows its membership functions."""
-    bases = fitted.named_rules
+    bases = [] if fitted.has_effects else fitted.named_rules
     if fitted.plain_rules or not bases or len(bases[0].rules) < 2:
         return []
     return [
@@ -105,8 +107,12 @@ def _about_the_run(fitted: Fitted, windows: Windows, endings: Endings) -> dict[s
     panel = windows.panel
     horizon = windows.window.horizon
     parts = []
-    if predictor.has_parts and len(endings):
-        parts = [LATEST, *predictor.breakdown(endings.windows(windows.window), endings.origins[:1]).parts, HELD]
+    if fitted.has_effects and len(endings):
+        parts = [[part, _MEANINGS.get(part, "")] for part in fitted.baseline_parts(endings.first())]
+    elif predictor.has_parts and len(endings):
+        names = [LATEST, *predictor.breakdown(endings.windows(windows.window), endings.origins[:1]).parts, HELD]
+        parts = [[part, meaning_of(part, panel)] for part in names]
+    has_examples = predictor.has_breakdown and not fitted.has_effects
     errors = {metrics["model"]: metrics["test"], **metrics["baselines"]} if metrics["test"] else {}
     return {
         "target": panel.columns[0],
@@ -114,14 +120,17 @@ def _about_the_run(fitted: Fitted, windows: Windows, endings: Endings) -> dict[s
         "steps": horizon,
         "ahead": [duration(step, panel.clock) for step in horizon],
         "coverage": fitted.settings.coverage,
-        "parts": [[part, meaning_of(part, panel)] for part in parts],
+        "parts": parts,
+        "effects": effect_pictures(fitted, panel) if fitted.has_effects else None,
         "errors": [[name, one["rmse_by_step"]] for name, one in errors.items()],
         "sets": _sets(fitted),
-        "examples": rule_examples(predictor, windows, shown_rules(fitted)) if predictor.has_breakdown else {},
+        "examples": rule_examples(predictor, windows, shown_rules(fitted)) if has_examples else {},
     }
 
 
 def _labels(fitted: Fitted) -> Labels:
+    if fitted.has_effects:
+        return Labels([(f"Effect {one.number}", str(one)) for one in fitted.told_effects])
     if fitted.plain_rules:
         return Labels([(f"Rule {one.number}", one.title) for one in fitted.plain_rules])
     reasons = rule_reasons(fitted.named_rules[0]) if fitted.predictor.has_breakdown else []
@@ -137,6 +146,8 @@ def _first_with_forecast(panel: Panel, ready: Endings) -> int:
 def _subtitle(fitted: Fitted, panel: Panel, n_held: int) -> str:
     extent = counted(panel.n_rows, "row") + (f" in {panel.n_series:,} series" if panel.n_series > 1 else "")
     others = [*dict.fromkeys(column_part(column, panel) for column in range(1, len(panel.columns)))]
+    if fitted.has_effects:
+        others = [*dict.fromkeys(effect.subject for effect in fitted.told_effects)]
     using = f", using also: {', '.join(others)}" if others else ""
     left_out = f" This page holds {n_held:,} of the series, and forecast.csv all." if n_held < panel.n_series else ""
     return f"By the model {fitted.metrics['model']}, from {extent} of {panel.source}{using}.{left_out}"
@@ -197,9 +208,10 @@ def report_html(
         "<noscript><p>The pictures need JavaScript. The forecast is also in forecast.csv.</p></noscript>",
         *(tag("p", text, "warning") for text in cautions),
         *forecast_section(fitted),
+        *(story_section(fitted) if fitted.has_effects else []),
         *accuracy_section(fitted),
         *([] if panel.names is None else ranking_section(panel.names, errors, best_first)),
-        *rules_section(fitted),
+        *([] if fitted.has_effects else rules_section(fitted)),
         *notes_section(fitted.metrics["notes"]),
     ]
     return _document(target, body, [packed(run), *held])

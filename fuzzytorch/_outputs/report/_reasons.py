@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzytorch.explain import FORECAST, HELD, LATEST, Breakdown, whole_amounts
+from fuzzytorch._forecasting.predictors import Split
+from fuzzytorch.explain import BASELINE, FORECAST, HELD, LATEST, Breakdown, whole_amounts
 
 _MOST_RULES = 5
 _OTHER_RULES = "all other rules"
@@ -57,6 +58,39 @@ def breakdown_reasons(
         parts = _adding_up(np.hstack([start, by_part[k], cut]), forecast, decimals[k])
         reasons.append({"parts": parts.tolist(), "why": np.stack(columns, -1).astype(np.int64).tolist()})
     return reasons
+
+
+def effect_reasons(
+    split: Split, parts: np.ndarray, forecasts: np.ndarray, decimals: list[int], labels: Labels
+) -> list[dict[str, Any]]:
+    """For a model with effects, from the ``parts [series, steps, n]`` of its baseline.
+
+    ``why`` has the baseline, each effect that holds, and any cut by the bounds. ``charge`` is the largest effect.
+    """
+    places = [labels.place(BASELINE), *range(split.added.shape[-1]), labels.place(HELD)]
+    reasons = []
+    for k, forecast in enumerate(forecasts):
+        cut = forecast - split.baseline[k] - split.added[k].sum(-1)
+        amounts = _adding_up(np.column_stack([split.baseline[k], split.added[k], cut]), forecast, decimals[k])
+        per_cent = np.pad((100 * split.degrees[k]).round(), ((0, 0), (1, 1)), constant_values=-1).astype(np.int64)
+        why = [
+            [row for row in zip(places, shares, own, strict=True) if row[1] or row[2]]
+            for shares, own in zip(per_cent.tolist(), amounts.tolist(), strict=True)
+        ]
+        reasons.append(
+            {
+                "why": why,
+                "baseline": amounts[:, 0].tolist(),
+                "parts": whole_amounts(parts[k] * 10.0 ** decimals[k], amounts[:, 0]).astype(np.int64).tolist(),
+                "charge": largest_effects(split.added[k]).tolist(),
+            }
+        )
+    return reasons
+
+
+def largest_effects(added: np.ndarray) -> np.ndarray:
+    """From what each effect adds, ``[rows, effects]``, the place of the largest in each row; -1 where none acts."""
+    return np.abs(np.pad(np.nan_to_num(added), ((0, 0), (1, 0)))).argmax(-1) - 1
 
 
 def table_reasons(table: pd.DataFrame, forecast: np.ndarray, decimals: int, labels: Labels) -> dict[str, Any]:

@@ -43,25 +43,29 @@ def has_lost(metrics: Mapping[str, Any]) -> bool:
 
 def forecast_section(fitted: Fitted) -> list[str]:
     """report.js fills these elements for the series that is picked."""
-    strip = (
-        (
+    strip = ""
+    if fitted.told_effects:
+        strip = "The coloured strip marks where effects act, with the number of the largest. "
+    elif fitted.predictor.has_breakdown and not fitted.has_effects:
+        strip = (
             "The coloured strip gives the number of the rule with the most weight. Under past values, it refers to the "
             "forecast that this model would have made for them. "
         )
-        if fitted.predictor.has_breakdown
-        else ""
-    )
-    by_part = (
-        '<div><h3>By part</h3><table id="by-part" class="why"></table></div>' if fitted.predictor.has_parts else ""
-    )
+    part_title, rule_title = ("The baseline", "Baseline and effects") if fitted.has_effects else ("By part", "By rule")
+    by_rule = f'<div><h3>{rule_title}</h3><table id="by-rule" class="why"></table></div>'
+    by_part = f'<div><h3>{part_title}</h3><table id="by-part" class="why"></table></div>'
+    tables = [by_part, by_rule] if fitted.predictor.has_parts else [by_rule]
     return [
         '<p id="picker" hidden><label>Series <select id="series"></select></label></p>',
-        '<p id="lead" class="lead"></p><div id="forecast" class="chart"></div><p id="readout" class="note"></p>',
+        '<p id="lead" class="lead"></p><div id="forecast" class="chart"></div>',
+        '<p class="zoom"><button id="zoom-reset">Latest rows</button> <button id="zoom-all">All rows</button> ',
+        '<span class="note">Drag across the chart to zoom in.</span></p><p id="readout" class="note"></p>',
         tag("p", f"{strip}Point at a step of the forecast for its reasons, and click to hold it.", "note"),
         '<div id="reasons" hidden><h2 id="step-title"></h2>',
         '<input id="step" type="range" min="0" value="0" aria-label="Step ahead">',
-        f'<div class="columns">{by_part}<div><h3>By rule</h3><table id="by-rule" class="why"></table></div></div>',
-        '</div><div id="parts-box" hidden><h3>What each part adds to the latest value</h3>',
+        f'<div class="columns">{"".join(reversed(tables) if fitted.has_effects else tables)}</div>',
+        '</div><div id="parts-box" hidden>',
+        tag("h3", "What each effect adds" if fitted.has_effects else "What each part adds to the latest value"),
         '<div id="parts" class="chart"></div></div>',
         '<details id="charge-box"><summary>The rules in the strip</summary>',
         '<p id="in-charge" class="key"></p></details>',
@@ -78,21 +82,22 @@ def accuracy_section(fitted: Fitted) -> list[str]:
         header, *rows = error_table(metrics)
         used = [*header, *metrics["baselines"]]
         divided = f" RMSE and MAE are divided by {figure(metrics['error_unit'])}." if metrics["error_unit"] != 1 else ""
+        n_series = metrics["n_series"]
+        together = f" The figures here are for all {n_series:,} series together." if n_series > 1 else ""
         parts += [
-            tag(
-                "p",
-                f"{_TEST_ROWS}{refitted} {interval_sentence(metrics)}",
-            ),
+            tag("p", f"{_TEST_ROWS}{refitted}{together} {interval_sentence(metrics)}"),
             _table(header, ("".join(tag("td", cell) for cell in row) for row in rows)),
             tag(
                 "p",
                 "; ".join(f"{term} {text}" for term, text in _TERMS.items() if term in used) + "." + divided,
                 "note",
             ),
-            '<div id="test-box"><h3>The last test rows</h3><div id="test" class="chart"></div></div>',
+            '<div id="test-box"><h3 id="test-title"></h3><p id="own-errors"></p>',
+            '<div id="test" class="chart"></div></div>',
         ]
         if len(metrics["test"]["rmse_by_step"]) > 1:
-            parts.append('<h3>RMSE by step ahead</h3><div id="errors" class="chart"></div>')
+            title = "RMSE by step ahead" + (", over all series" if n_series > 1 else "")
+            parts.append(f'{tag("h3", title)}<div id="errors" class="chart"></div>')
     return parts
 
 

@@ -8,12 +8,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import torch
 
 from fuzzytorch._forecasting.predictors import Endings, Fitted
 from fuzzytorch._inputs.samples import Windows
 from fuzzytorch._inputs.series import Panel, instants, seasons
 from fuzzytorch._outputs.report._encoding import clock_numbers, decimals_of, gaps, whole
-from fuzzytorch._outputs.report._reasons import Labels, breakdown_reasons, table_reasons
+from fuzzytorch._outputs.report._reasons import (
+    Labels,
+    breakdown_reasons,
+    effect_reasons,
+    largest_effects,
+    table_reasons,
+)
 from fuzzytorch._text import figure
 
 # Series times steps that are worked on at a time.
@@ -23,6 +30,9 @@ _MOST_EXPLAINED = 20
 _FEW_SERIES = 20
 _MOST_PAST = 1000
 _MOST_TEST_ROWS = 300
+# The values that the page holds for zooming out, in all and of one series.
+_ALL_EARLIER = 150_000
+_MOST_EARLIER = 30_000
 
 
 def past_length(panel: Panel, n_steps: int) -> int:
@@ -75,7 +85,9 @@ class SeriesRecords:
     def _tested(self) -> tuple[dict[str, np.ndarray], dict[Any, np.ndarray]]:
         """The columns of the test forecasts, and by id each series' rows among them."""
         table = self.predictions
-        columns = {name: table[name].to_numpy() for name in ("step", "forecast")}
+        columns = {
+            name: table[name].to_numpy() for name in ("step", "forecast", "actual", "lower", "upper") if name in table
+        }
         rows: Any = table.groupby("id", sort=False).indices if "id" in table else {None: np.arange(len(table))}
         return columns | {"time": instants(pd.Index(table["time"]))}, rows
 
@@ -108,14 +120,30 @@ class SeriesRecords:
             values[ticks[chosen] - start] = columns["forecast"][own[chosen]]
             return whole(values, decimals)
 
+        actual = columns["actual"][own]
+        held = (columns["lower"][own] <= actual) & (actual <= columns["upper"][own]) if "lower" in columns else None
         return {
+            "off": float(f"{np.abs(actual - columns['forecast'][own]).mean():.2g}"),
+            "held": None if held is None else float(held.mean()),
             "times": gaps(self._times[start:stop]),
             "actual": whole(panel.values[start:stop, 0], decimals),
             "forecasts": {step: spread(chosen) for step, chosen in lines.items()},
         }
 
+    @cached_property
+    def _largest_effects(self) -> np.ndarray:
+        """By tick, the effect that adds most; -1 for none."""
+        effects = self.fitted.predictor.effects
+        panel = self.windows.panel
+        if not effects:
+            return np.full(len(panel.values), -1)
+        baseline = torch.tensor(effects.removed_from(panel).filled(None)[:, 0])
+        return largest_effects(effects.layer.contributions(effects.inputs(panel), baseline).numpy())
+
     def _in_charge(self, series: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
         """By tick, the rule with most weight in forecasts that tile those ticks back from each stop; -1 for none."""
+        if self.fitted.has_effects:
+            return self._largest_effects
         windows = self.windows
         horizon = self.windows.window.horizon
         n_steps = len(horizon) if horizon[-1] == len(horizon) else 1
@@ -137,6 +165,11 @@ class SeriesRecords:
         predictor = self.fitted.predictor
         forecasts = self._ahead["forecast"][places]
         reasons: list[dict[str, Any]] = [{} for _ in places]
+        if self.fitted.has_effects and len(places):
+            endings = self.endings[np.isin(np.arange(len(self.endings)), places)]
+            order = np.searchsorted(np.sort(places), places)
+            parts = np.stack([*self.fitted.baseline_parts(endings).values()], -1)[order]
+            return effect_reasons(self.fitted.split(endings)[order], parts, forecasts, decimals, self.labels)
         if predictor.has_breakdown and len(places):
             found = predictor.breakdown(self._ending_windows, self.endings.origins[places])
             if predictor.has_parts:
@@ -170,6 +203,7 @@ class SeriesRecords:
         panel = self.windows.panel
         horizon = self.windows.window.horizon
         n_past = past_length(panel, horizon[-1])
+        n_held = max(min(_ALL_EARLIER // len(order), _MOST_EARLIER), n_past)
         size = max(_FORECASTS_AT_ONCE // len(horizon) // 4, 1)
         for first in range(0, len(order), size):
             series = order[first : first + size]
@@ -182,9 +216,14 @@ class SeriesRecords:
             n_explained = max(_MOST_EXPLAINED - first, 0)
             reasons = iter(self._reasons(places[has_forecast], own_decimals, n_explained))
             charge = self._in_charge(series, starts, stops) if self.fitted.predictor.has_breakdown else None
-            for one, place, start, stop, own in zip(series, places, starts, stops, decimals, strict=True):
+            for one, place, shown, stop, own in zip(series, places, starts, stops, decimals, strict=True):
+                start = max(stop - n_held, panel.starts[one])
                 times = self._times[start:stop]
-                record: dict[str, Any] = {"decimals": own, "past": whole(panel.values[start:stop, 0], own)}
+                record: dict[str, Any] = {
+                    "decimals": own,
+                    "shown": int(shown - start),
+                    "past": whole(panel.values[start:stop, 0], own),
+                }
                 if place >= 0:
                     times = np.r_[times, self._ahead["time"][place]]
                     record |= {key: whole(values[place], own) for key, values in self._ahead.items() if key != "time"}

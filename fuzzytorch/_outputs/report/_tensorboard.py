@@ -41,7 +41,7 @@ def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
 
 def write_review(folder: Path, fitted: Fitted, scored: Predictor, problem: Problem, predictions: pd.DataFrame) -> None:
     """``scored`` made the ``predictions``. After a refit it differs from the ``fitted`` one, whose rules are shown."""
-    bases = fitted.named_rules
+    bases = [] if fitted.has_effects else fitted.named_rules
     with SummaryWriter(str(folder)) as writer, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         if fitted.metrics["test"]:

@@ -79,6 +79,7 @@ class RunFolder:
     def __init__(self, path: Path, overwrite: bool, resume: bool, owner: bool) -> None:
         self.path = path
         self.owner = owner
+        self._has_started = False
         taken = [name for name in _ENTRIES if owner and (self.path / name).exists()]
         if taken and not is_run(self.path):
             raise InputError(
@@ -101,7 +102,11 @@ class RunFolder:
         """Record a new run's settings and the ``fingerprint`` of its data, or check them against a resumed run's.
 
         ``afresh`` is for a model that is fitted from the beginning when it is resumed, and so ignores any checkpoint.
+        Only the first call counts, since a model may be made of others.
         """
+        if self._has_started:
+            return
+        self._has_started = True
         self.checkpoint = None if afresh else self.checkpoint
         if not self.owner:
             return

@@ -29,6 +29,8 @@ def _fit(settings: RunSettings, problem: Problem, folder: RunFolder | None) -> t
     if settings.model.has_plain_rules:
         # The refit may have kept another number of rules.
         metrics["n_rules"] = predictor.net.n_rules
+    if predictor.effects is not None:
+        metrics["n_effects"] = len(predictor.effects)
     learnt = trained.problem.trained_through("test") if settings.refit else trained.problem
     memory = first_memory(trained.settings, predictor, learnt)
     endings = predictor.endings(problem.panel, settings.data.max_gap)
@@ -46,7 +48,7 @@ def run(settings: RunSettings, problem: Problem, folder: RunFolder | None) -> tu
     """As :func:`fit`, and also score the baselines, measure the rules for their wording, and write the ``folder``."""
     trained, fitted, test = _fit(settings, problem, folder)
     fitted = replace(fitted, metrics=fitted.metrics | {"baselines": baseline_errors(trained, problem, test)})
-    if settings.model.has_plain_rules:
+    if settings.model.has_plain_rules and not fitted.has_effects:
         learnt_from = problem.panel.is_past if settings.refit else problem.before_test
         profile = profile_of(fitted.predictor, problem.panel, learnt_from, settings.data.max_gap)
         fitted = replace(fitted, profile=profile)

@@ -58,6 +58,14 @@ function timeTicks(chart, ticks, axis, space, spacing) {
   });
 }
 
+// The distances between ticks on a time axis, in seconds. None is less than that between the rows.
+function timeSteps(times) {
+  const hours = [1, 2, 3, 6, 12].map((count) => 3600 * count), days = [1, 2, 3, 7, 14, 30, 60, 90, 180].map((count) => 86400 * count);
+  const years = [1, 2, 5, 10, 25, 50, 100].map((count) => 365 * 86400 * count);
+  const spacing = times.slice(1, 9).reduce((least, time, k) => Math.min(least, time - times[k] || least), years[0]);
+  return [0.001, 0.01, 0.1, 1, 5, 15, 30, 60, 300, 900, 1800, ...hours, ...days, ...years].filter((step) => step >= 0.9 * spacing);
+}
+
 function valueTicks(chart, ticks) {
   const isExtreme = ticks.some((one) => one && (Math.abs(one) < 1e-5 || Math.abs(one) >= 1e12));
   return ticks.map((one) => (isExtreme ? one.toExponential(2) : one.toLocaleString("en-US", { maximumFractionDigits: 8 })));
@@ -92,6 +100,7 @@ function stripPainter(cell) {
       if (!own) return;
       const distances = [index - 1, index + 1].filter((one) => one in times).map((one) => Math.abs(at(one) - at(index)));
       const half = Math.min(...distances, bbox.width) / 2;
+      if (at(index) + half < bbox.left || at(index) - half > bbox.left + bbox.width) return;
       if (own.text && last?.text === own.text && last.index === index - 1) Object.assign(last, { index, right: at(index) + half });
       else runs.push({ ...own, index, left: at(index) - half, right: at(index) + half });
     });
@@ -112,7 +121,7 @@ function stripPainter(cell) {
 
 // Draws lines of {label, values, ...uPlot's series options} in box, and keeps them as wide as it.
 // A line without a label stays out of the legend. Each of bands is [upper, lower, fill], counting lines from 0.
-function drawChart(box, x, lines, { height = 240, dated = false, bands = [], strip, hooks = {}, xLabel, counts } = {}) {
+function drawChart(box, x, lines, { height = 240, dated = false, bands = [], strip, hooks = {}, xLabel, yLabel, counts } = {}) {
   box.watcher?.disconnect();
   box.chart?.destroy();
   const grid = { stroke: "#eee", width: 1 }, room = strip ? STRIP + 3 : 0;
@@ -122,13 +131,13 @@ function drawChart(box, x, lines, { height = 240, dated = false, bands = [], str
     tzDate: (time) => uPlot.tzDate(new Date(time * 1000), "Etc/UTC"),
     scales: { x: { time: dated }, y: { range: paddedRange } },
     legend: { live: false, markers: { fill: (chart, index) => chart.series[index].stroke(chart, index) } },
-    cursor: { y: false, drag: { dist: 8 } },
+    cursor: { y: false, drag: { dist: 8 }, ...(box.id === "forecast" && { bind: { dblclick: () => null } }) },
     padding: [8, 30, 0, 0],
     axes: [
       { grid, ticks: { show: false }, gap: 5 + room, size: 24 + room, space: 70, label: xLabel, labelSize: 20, labelFont: "13px sans-serif",
-        ...(dated ? { values: timeTicks } : { values: valueTicks, splits: evenTicks }),
+        ...(dated ? { values: timeTicks, incrs: timeSteps(x) } : { values: valueTicks, splits: evenTicks }),
         ...(counts && { incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000] }) },
-      { grid, ticks: { show: false }, values: valueTicks, splits: evenTicks,
+      { grid, ticks: { show: false }, values: valueTicks, splits: evenTicks, label: yLabel, labelSize: 18, labelFont: "13px sans-serif",
         size: (chart, texts) => 12 + 7 * Math.max(3, ...(texts ?? []).map((one) => one.length)) },
     ],
     series: [{}, ...lines.map(({ values, ...own }) => ({ width: 1.6, points: dots(values, own.stroke), ...own }))],
