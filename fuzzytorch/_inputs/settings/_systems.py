@@ -27,6 +27,7 @@ class LagSearchSettings(ModelSettings):
 
     budget: Count
     n_rules: Count | None
+    add_rules: CountOrZero | None = None
 
     @property
     def updates(self) -> bool:
@@ -43,8 +44,6 @@ class AutoSettings(LagSearchSettings):
     refits: ClassVar[bool] = True
     keeps_sign: ClassVar[bool] = True
     has_plain_rules: ClassVar[bool] = True
-
-    add_rules: CountOrZero | None = None
 
     def reads_raw_windows(self, data: SampleSettings) -> bool:
         """Not if the user sets the lags, their form or very many rules, which only the lag search can honour."""

@@ -59,10 +59,11 @@ def _against_column(told: ToldEffect, place: int, x: torch.Tensor, seen: np.ndar
     if not rows.any():
         return {}
     values = pd.Series(x[:, place].numpy()[rows])
-    bins = pd.cut(values, _BINS)
+    has_few = values.nunique() <= _BINS
+    bins: Any = values if has_few else pd.cut(values, _BINS)
     dots = pd.Series(seen[rows]).groupby(bins, observed=True).median()
     dots.index = pd.Index(values.groupby(bins, observed=True).mean())
-    grid = np.union1d(np.linspace(values.min(), values.max(), _CURVE_POINTS), dots.index)
+    grid = np.union1d(np.linspace(values.min(), values.max(), 0 if has_few else _CURVE_POINTS), dots.index)
     line = unit * effect.amount * own.term(torch.from_numpy(grid)[:, None].expand(-1, x.shape[1]))
     label = column_text(told.readings[place], told.words)
     return {"x": grid.tolist(), "line": _listed(line), "dots": _listed(dots.reindex(grid)), "across": label}
@@ -105,7 +106,7 @@ def effect_pictures(fitted: Fitted, panel: Panel) -> list[dict[str, Any]]:
         seen = (own + unexplained) * per_unit
         reason = told.reason
         place = effects.readings.index(reason) if reason else 0
-        if reason and reason.kind == "column" and len(x[:, place].nan_to_num().unique()) > 2 and effect.kind != "value":
+        if reason and reason.kind == "column" and effect.kind != "value":
             picture = _against_column(told, place, x, seen, 100.0 if is_share else 1.0)
         else:
             reach = max(min(seasons, default=0), 6) if len(seasons) > 1 else 6

@@ -175,7 +175,7 @@ function showEffect({ x, line, dots, across, up }, effect) {
   if (!x) return;
   const box = card.appendChild(Object.assign(element("div"), { className: "chart" }));
   const seen = { stroke: INK, width: 0, paths: () => null, values: dots, points: { show: true, size: 6, fill: INK } };
-  drawChart(box, x, [{ stroke: colour, width: 2.4, values: line }, seen], { height: 180, xLabel: across, yLabel: up });
+  drawChart(box, x, [{ stroke: colour, width: 2.4, values: line }, seen], { height: 180, xLabel: across, yLabel: up, counts: x.every(Number.isInteger) });
 }
 
 function showSets({ name, x, curves }) {
