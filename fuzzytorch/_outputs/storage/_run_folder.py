@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.settings import Config, RunSettings, read_config, to_yaml
-from fuzzytorch._outputs.storage._atomic import write_atomically
+from fuzzytorch._outputs.storage._atomic import remove_partial_files, write_atomically
 from fuzzytorch._outputs.storage._lock import locked
 from fuzzytorch._outputs.storage._plain import load_plain
 
@@ -18,6 +18,8 @@ MODEL_FILE = "model.pt"
 CSV_LOGS = "csv_logs"
 BEST_CHECKPOINTS = "checkpoints/best"
 _REPLACEMENT = ".replacement"
+# This file exists from when a run is told to overwrite another until it has written its own settings.
+_REPLACEMENT_PENDING = ".replacement_pending"
 _ENTRIES = (
     "config.yaml",
     "metrics.json",
@@ -67,7 +69,7 @@ def unfinished_part(folder: Path) -> Path:
 class RunFolder:
     """The folder of a run that is being trained, resumed or replaced.
 
-    Nothing is written before :meth:`start`. A run that replaces another is built in a subfolder and moved into place
+    No result is written before :meth:`start`. A run that replaces another is built in a subfolder and moved into place
     once it is whole, so a failure leaves the earlier run as it was.
 
     Attributes:
@@ -84,10 +86,16 @@ class RunFolder:
             raise InputError(
                 f"{self.path} has a {taken[0]} of its own and is not a fuzzytorch run. Choose another out."
             )
+        if resume and (self.path / _REPLACEMENT_PENDING).exists():
+            raise InputError(
+                f"The run that was to replace the one in {self.path} was stopped before it saved anything. Give its "
+                f"command again, with overwrite=true. To keep the earlier run, remove its file {_REPLACEMENT_PENDING}."
+            )
         replacing = resume and unfinished_part(self.path) != self.path
         self.working = self.path / _REPLACEMENT if replacing or (taken and overwrite) else self.path
         self._resuming = resume and (self.working / _FINGERPRINT).is_file()
-        if taken and not overwrite and not self._resuming and not (resume and taken == ["config.yaml"]):
+        only_settings = replacing or taken == ["config.yaml"]
+        if taken and not overwrite and not self._resuming and not (resume and only_settings):
             ways = "overwrite=true" if resume else "overwrite=true to replace it or resume=true to continue it"
             raise InputError(f"{self.path} already holds a run ({taken[0]}). Choose another out, or add {ways}.")
         found = self._resuming and (self.working / CHECKPOINT).is_file()
@@ -124,6 +132,7 @@ class RunFolder:
             shutil.rmtree(self.working, ignore_errors=True)
         text = to_yaml(config)
         write_atomically(self.working / "config.yaml", _CONFIG_HEADER + text)
+        (self.path / _REPLACEMENT_PENDING).unlink(missing_ok=True)
 
     def _check_same_run(self, settings: RunSettings, fingerprint: str) -> None:
         earlier = RunSettings.stored(read_config(self.working)).result_settings()
@@ -157,6 +166,19 @@ class RunFolder:
 
 
 @contextmanager
+def _replacement_pending(path: Path) -> Iterator[None]:
+    """Mark the folder, so that after a kill or Ctrl-C the earlier run is not resumed in place of the new one."""
+    mark = path / _REPLACEMENT_PENDING
+    mark.touch()
+    try:
+        yield
+    except Exception:
+        # The user has seen this run fail.
+        mark.unlink(missing_ok=True)
+        raise
+
+
+@contextmanager
 def run_folder(path: Path, overwrite: bool, resume: bool, owner: bool = True) -> Iterator[RunFolder]:
     """Open a run's folder, and keep it locked against other runs until the block ends."""
     if overwrite and resume:
@@ -164,5 +186,13 @@ def run_folder(path: Path, overwrite: bool, resume: bool, owner: bool = True) ->
     path = path.expanduser()
     if path.exists() and not path.is_dir():
         raise InputError(f"out={path} is a file, and a run needs a folder.")
-    with locked(path) if owner else nullcontext():
+    if not owner:
         yield RunFolder(path, overwrite, resume, owner)
+        return
+    with locked(path):
+        folder = RunFolder(path, overwrite, resume, owner)
+        for part in (path, path / _REPLACEMENT):
+            for inner in ("", "checkpoints", BEST_CHECKPOINTS, "tensorboard"):
+                remove_partial_files(part / inner)
+        with _replacement_pending(path) if overwrite and folder.working != path else nullcontext():
+            yield folder
