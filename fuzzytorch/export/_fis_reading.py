@@ -3,14 +3,17 @@
 import math
 import os
 import re
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fuzzytorch._errors import InputError, check_choice, check_number, look_up
 from fuzzytorch.export._fis_format import CONNECTIVES, HEDGE_CODES, METHOD_KEYS
 from fuzzytorch.export._fis_names import distinct_names
+from fuzzytorch.export._fis_toolboxes import TOOLBOXES, matlab_differs_in, octave_differs_in, shares_conclusions
 from fuzzytorch.written import (
     FORMULA,
+    MERGED,
     METHOD_CHOICES,
     SHAPES,
     Clause,
@@ -24,6 +27,7 @@ from fuzzytorch.written import (
     file_text,
     joined,
     on_line,
+    power_hedges,
 )
 
 _SHAPE_NAMES = {shape.fis_name: name for name, shape in SHAPES.items()}
@@ -69,9 +73,11 @@ class _File:
     def __init__(self, path: Path) -> None:
         self.source = path.name
         self.sections = dict[str, _Section]()
+        self.comments = ""
         section = None
         for number, line in enumerate(map(str.strip, file_text(path).splitlines()), 1):
             if not line or line[0] in "#%":
+                self.comments += line.lower()
                 continue
             with on_line(self.source, number):
                 key, equals, value = map(str.strip, line.partition("="))
@@ -142,23 +148,30 @@ def _quantity(name: str, section: _Section, formula_inputs: int | None) -> Quant
     return Quantity(name, ends[0], ends[1], tuple(Word(one, *word[1:]) for one, word in zip(names, words, strict=True)))
 
 
-def _clauses(text: str, quantities: tuple[Quantity, ...], role: str) -> list[Clause]:
+def _clauses(text: str, quantities: tuple[Quantity, ...], role: str, in_octave: bool) -> list[Clause]:
     codes = _numbers(text)
     if len(codes) != len(quantities) or not all(abs(code) < 1e9 for code in codes):
         raise InputError(f'Expected a set\'s number for each of the {len(quantities)} {role}, found "{text.strip()}".')
     found = []
     for place, (code, quantity) in enumerate(zip(codes, quantities, strict=True)):
         word, hedge = divmod(round(100 * abs(code)), 100)
-        if hedge not in HEDGE_CODES:
-            raise InputError(f"The custom hedge of {code:g} cannot be represented. Known: .05, .2, .3 and .4.")
+        if in_octave and hedge:
+            # The hundredths are ten times a power. A Sugeno conclusion takes that root of its rule's firing.
+            hedges = power_hedges(hedge / 10 if role == "inputs" else 10 / hedge)
+        elif hedge in HEDGE_CODES:
+            hedges = HEDGE_CODES[hedge]
+        else:
+            raise InputError(f'The custom hedge of {code:g} is known to Octave alone. Give toolbox="octave".')
         if word > len(quantity.words):
             raise InputError(f'"{quantity.name}" has {len(quantity.words)} sets, and this rule names set {word}.')
         if word:
-            found.append(Clause(place, word - 1, ("not",) * (code < 0) + HEDGE_CODES[hedge]))
+            found.append(Clause(place, word - 1, ("not", *hedges) if code < 0 else hedges))
     return found
 
 
-def _rule(text: str, inputs: tuple[Quantity, ...], outputs: tuple[Quantity, ...], mamdani: bool) -> WrittenRule:
+def _rule(
+    text: str, inputs: tuple[Quantity, ...], outputs: tuple[Quantity, ...], mamdani: bool, in_octave: bool
+) -> WrittenRule:
     parts = _RULE.fullmatch(text)
     if not parts or len(last := _numbers(f"{parts[3]} {parts[4]}")) != 2:
         raise InputError(f'Expected a rule, as in "1 2, 1 (1) : 1", found "{text[:60]}".')
@@ -166,16 +179,21 @@ def _rule(text: str, inputs: tuple[Quantity, ...], outputs: tuple[Quantity, ...]
         raise InputError(f"A rule ends in 1 for AND or 2 for OR, got {parts[4]}.")
     conclusions = []
     carried = tuple[str, ...]()
-    for clause in _clauses(parts[2], outputs, "outputs"):
+    for clause in _clauses(parts[2], outputs, "outputs", in_octave):
         negation = ("not",) * ("not" in clause.hedges)
         if negation and not mamdani:
             raise InputError("A Sugeno conclusion cannot be negated.")
-        # As in fuzzylite, a conclusion's hedge weakens the rule for the later outputs too.
-        carried = clause.hedges[len(negation) :] + carried
+        own = clause.hedges[len(negation) :]
+        if own and mamdani and in_octave:
+            raise InputError(
+                "In Octave, a hedge in a Mamdani conclusion reshapes its set, which cannot be represented."
+            )
+        # In fuzzylite, a conclusion's hedge weakens the rule for the later outputs too.
+        carried = own if in_octave else own + carried
         conclusions.append(Clause(clause.quantity, clause.word, negation + carried))
     if not conclusions:
         raise InputError("This rule concludes nothing.")
-    tests: list[Condition] = [*_clauses(parts[1], inputs, "inputs")]
+    tests: list[Condition] = [*_clauses(parts[1], inputs, "inputs", in_octave)]
     condition = joined(CONNECTIVES[int(last[1])], tests)
     return WrittenRule(condition, tuple(conclusions), check_number("A weight", last[0], 0, 1))
 
@@ -189,11 +207,30 @@ def _methods(system: _Section) -> dict[str, str]:
     return methods
 
 
-def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
+def _as_read_by(toolbox: str | None, system: Description, source: str) -> Description:
+    """Settle what the toolboxes disagree on. If it is not known which one the file is for, warn of that."""
+    if toolbox == "octave" and shares_conclusions(system):
+        return replace(system, methods=system.methods | {"defuzzifier": system.methods["defuzzifier"] + MERGED})
+    if toolbox == "matlab" and matlab_differs_in(system):
+        raise InputError(f"{source} cannot be read as MATLAB would read its {matlab_differs_in(system)}.")
+    for name, difference in (("Octave", octave_differs_in(system)), ("MATLAB", matlab_differs_in(system))):
+        if toolbox is None and difference:
+            warnings.warn(
+                f"{source} was read as fuzzylite reads it. {name} differs on {difference}. Say which toolbox the file "
+                f'is for, in a line such as "% {name}" or with read_fis(toolbox="{name.lower()}").',
+                stacklevel=3,
+            )
+    return system
+
+
+def read_fis(path: str | os.PathLike[str], toolbox: str | None = None) -> FuzzySystem:
     """Read a type-1 Mamdani or Sugeno system from a .fis file of MATLAB or Octave.
 
     Args:
         path: The file to read.
+        toolbox: ``octave``, ``matlab`` or ``fuzzylite``, which differ on hedges, on a Sugeno system's ``AggMethod``,
+            and on ``som`` and ``lom``. By default it is the one that the file's comments name. If they name none and
+            it matters, there is a warning, and the file is read as by fuzzylite.
 
     Returns:
         A module from ``[..., inputs]`` to ``[..., outputs]``, in the file's units. It can be trained, printed as text,
@@ -203,6 +240,11 @@ def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
         InputError: If the file is malformed, or holds something that cannot be represented. The message names the line.
     """
     file = _File(Path(path))
+    if toolbox is None:
+        named = [name for name, words in TOOLBOXES.items() if re.search(words, file.comments)]
+        toolbox = named[0] if len(named) == 1 else None
+    else:
+        check_choice("toolbox", toolbox, TOOLBOXES)
     system = file.section("System")
     kind = system.text("Type").lower()
     methods = _methods(system)
@@ -215,7 +257,7 @@ def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
     rules = []
     for number, text in file.section("Rules").rules:
         with on_line(file.source, number):
-            rules.append(_rule(text, inputs, outputs, mamdani))
+            rules.append(_rule(text, inputs, outputs, mamdani, toolbox == "octave"))
     announced = system.count("NumRules", least=1)
     if len(rules) != announced:
         raise InputError(f"{file.source} says NumRules={announced}, and has {len(rules)}. Is it cut short?")
@@ -223,4 +265,4 @@ def read_fis(path: str | os.PathLike[str]) -> FuzzySystem:
     with on_line(file.source, system.entry("DefuzzMethod")[0]):
         if description.is_mamdani != mamdani:
             raise InputError(f"A {kind} system cannot be defuzzified by {methods['defuzzifier']}.")
-    return FuzzySystem(description)
+    return FuzzySystem(_as_read_by(toolbox, description, file.source))

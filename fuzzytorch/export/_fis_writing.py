@@ -1,5 +1,6 @@
 """From a written system to a .fis file."""
 
+import math
 import os
 from pathlib import Path
 
@@ -7,7 +8,19 @@ from fuzzytorch._errors import InputError
 from fuzzytorch._outputs.storage import write_atomically
 from fuzzytorch.export._fis_format import HEDGE_CODES, Term, system_lines, variable_lines
 from fuzzytorch.export._fis_names import distinct_names
-from fuzzytorch.written import FORMULA, SHAPES, Clause, Description, FuzzySystem, Quantity, Word, WrittenRule
+from fuzzytorch.export._fis_toolboxes import matlab_differs_in, needs_octave, octave_differs_in, shares_conclusions
+from fuzzytorch.written import (
+    FORMULA,
+    MERGED,
+    SHAPES,
+    Clause,
+    Description,
+    FuzzySystem,
+    Quantity,
+    Word,
+    WrittenRule,
+    exponent_of,
+)
 
 _CODES = {hedges: code for code, hedges in HEDGE_CODES.items()}
 
@@ -44,7 +57,20 @@ def _code(clause: Clause, carried: tuple[str, ...], number: int) -> tuple[str, t
     return f"{'-' if negated else ''}{clause.word + 1}" + (f".{_CODES[own]:02}" if own else ""), hedges
 
 
-def _rule(system: Description, rule: WrittenRule, number: int) -> str:
+def _octave_code(clause: Clause, number: int, concluded_in: Description | None = None) -> str:
+    """A clause's code as Octave reads it. ``concluded_in`` is the system, if the clause is a conclusion."""
+    negated = clause.hedges[:1] == ("not",)
+    power = math.prod(exponent_of(hedge) or math.inf for hedge in clause.hedges[negated:])
+    code = f"{'-' if negated else ''}{clause.word + 1}"
+    if power == 1:
+        return code
+    tenths = 10 / power if concluded_in else 10 * power
+    if not (1 <= tenths <= 99 and math.isclose(tenths, round(tenths))) or (concluded_in and concluded_in.is_mamdani):
+        raise _refusal(f"the hedges of rule {number}")
+    return f"{code}.{round(tenths):02}"
+
+
+def _rule(system: Description, rule: WrittenRule, number: int, for_octave: bool) -> str:
     condition = rule.condition
     connective, parts = (
         ("and", (condition,)) if isinstance(condition, Clause) else (condition.connective, condition.parts)
@@ -59,9 +85,12 @@ def _rule(system: Description, rule: WrittenRule, number: int) -> str:
             raise _refusal(f"rule {number}, which has brackets or both AND and OR")
         if tests[part.quantity] != "0":
             raise _refusal(f'rule {number}, which tests "{system.inputs[part.quantity].name}" twice')
-        tests[part.quantity] = _code(part, (), number)[0]
+        tests[part.quantity] = _octave_code(part, number) if for_octave else _code(part, (), number)[0]
     for clause in sorted(rule.conclusions, key=lambda one: one.quantity):
-        conclusions[clause.quantity], carried = _code(clause, carried, number)
+        if for_octave:
+            conclusions[clause.quantity] = _octave_code(clause, number, system)
+        else:
+            conclusions[clause.quantity], carried = _code(clause, carried, number)
     return f"{' '.join(tests)}, {' '.join(conclusions)} ({rule.weight!r}) : {1 if connective == 'and' else 2}"
 
 
@@ -84,9 +113,15 @@ def write_fis(system: FuzzySystem, path: str | os.PathLike[str]) -> None:
         raise _refusal("an output of classes")
     kind = "mamdani" if now.is_mamdani else "sugeno"
     counts = (len(now.inputs), len(now.outputs), len(now.rules))
-    lines = system_lines(now.outputs[0].name, kind, counts, now.methods)
+    for_octave = needs_octave(now)
+    if for_octave and shares_conclusions(now) and not now.methods["defuzzifier"].endswith(MERGED):
+        raise _refusal("a power as a hedge beside an aggregation that is not used")
+    methods = now.methods | {"defuzzifier": now.methods["defuzzifier"].removesuffix(MERGED)}
+    lines = system_lines(now.outputs[0].name, kind, counts, methods)
+    if for_octave or octave_differs_in(now) or matlab_differs_in(now):
+        lines.insert(0, f"% To be read as {'Octave' if for_octave else 'fuzzylite'} reads it.")
     for role, quantities in (("Input", now.inputs), ("Output", now.outputs)):
         for k, quantity in enumerate(quantities, 1):
             lines += _variable(f"{role}{k}", quantity)
-    lines += ["", "[Rules]", *(_rule(now, rule, number) for number, rule in enumerate(now.rules, 1))]
+    lines += ["", "[Rules]", *(_rule(now, rule, number, for_octave) for number, rule in enumerate(now.rules, 1))]
     write_atomically(Path(path).expanduser(), "\n".join(lines) + "\n")

@@ -52,6 +52,8 @@ OF_SETS: dict[str, Callable[[Tensor, Tensor], Tensor]] = {
     "som": _smallest_of_maxima,
     "lom": lambda heights, points: -_smallest_of_maxima(heights, -points),
 }
-# The weighted average and the weighted sum of the rules' values.
-OF_VALUES = ("wtaver", "wtsum")
+# The weighted average and the weighted sum of the rules' values. With MERGED, rules that give the same value first
+# become one, whose firing is their aggregation.
+MERGED = "_merged"
+OF_VALUES = ("wtaver", "wtsum", f"wtaver{MERGED}", f"wtsum{MERGED}")
 WITHOUT_GRADIENT = ("mom", "som", "lom")

@@ -34,7 +34,7 @@ def _best_condition(system: FuzzySystem, x: Tensor, y: Tensor, weights: Tensor) 
     taken = {frozenset(clauses(rule.condition)) for rule in written.rules}
 
     def gain_and_constant(degree: Tensor) -> tuple[float, Tensor]:
-        adds = written.methods["defuzzifier"] == "wtsum"
+        adds = written.methods["defuzzifier"].startswith("wtsum")
         pull = (degree if adds else ratio(degree, total + degree))[:, None]
         wanted = y - outputs * (1 if adds else 1 - pull)
         constant = ratio(weights @ (pull * wanted), weights @ pull.square())

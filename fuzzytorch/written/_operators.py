@@ -1,5 +1,6 @@
 """AND, OR and the hedges, on degrees from 0 to 1."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import torch
@@ -18,6 +19,11 @@ def ratio(above: Tensor, below: Tensor, otherwise: Tensor | float = 0.0) -> Tens
 
 def _probabilistic_sum(a: Tensor, b: Tensor) -> Tensor:
     return a + b - a * b
+
+
+def _raised(degree: Tensor, exponent: float) -> Tensor:
+    # A root has no gradient at 0.
+    return torch.where(degree > 0, degree, 1.0) ** exponent * (degree > 0)
 
 
 CONJUNCTIONS: dict[str, Operator] = {
@@ -40,14 +46,30 @@ DISJUNCTIONS: dict[str, Operator] = {
 HEDGES: dict[str, Callable[[Tensor], Tensor]] = {
     "not": lambda degree: 1 - degree,
     "very": torch.square,
-    # The root has no gradient at 0.
-    "somewhat": lambda degree: torch.where(degree > 0, degree, 1.0).sqrt() * (degree > 0),
+    "somewhat": lambda degree: _raised(degree, 0.5),
     "extremely": s_curve,
 }
+
+
+_POWERS = {"somewhat": 0.5, "very": 2.0}
+_POWER = re.compile(r"power\((.+)\)")
+
+
+def power_hedges(exponent: float) -> tuple[str, ...]:
+    """The hedges that raise a degree to this power, in words where there are some."""
+    in_words = {0.5: ("somewhat",), 1.0: (), 2.0: ("very",), 4.0: ("very", "very")}
+    return in_words.get(exponent, (f"power({exponent!r})".replace(".0)", ")"),))
+
+
+def exponent_of(hedge: str) -> float | None:
+    """The power to which the hedge raises a degree; None if it does something else."""
+    power = _POWER.fullmatch(hedge)
+    return float(power[1]) if power else _POWERS.get(hedge)
 
 
 def hedged(degree: Tensor, hedges: Sequence[str]) -> Tensor:
     """The hedge nearest to the word acts first, so "not very high" is ``1 - high^2``."""
     for hedge in reversed(hedges):
-        degree = HEDGES[hedge](degree)
+        exponent = exponent_of(hedge)
+        degree = HEDGES[hedge](degree) if exponent is None or hedge in HEDGES else _raised(degree, exponent)
     return degree

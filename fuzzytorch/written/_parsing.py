@@ -22,7 +22,7 @@ from fuzzytorch.written._description import (
     WrittenRule,
     joined,
 )
-from fuzzytorch.written._operators import HEDGES
+from fuzzytorch.written._operators import HEDGES, power_hedges
 from fuzzytorch.written._shapes import SHAPES, check_numbers
 from fuzzytorch.written._system import FuzzySystem
 from fuzzytorch.written._tokens import Line
@@ -171,9 +171,21 @@ class _Reader:
             if line.peek() not in ("+", "-"):
                 return tuple(numbers)
 
+    def _hedges(self, line: Line) -> tuple[str, ...]:
+        hedges: list[str] = []
+        while True:
+            if line.peek(1) == "(" and line.accept("power"):
+                line.expect("(")
+                hedges += power_hedges(check_number("A power", line.number("a power"), 0.01, 100))
+                line.expect(")")
+            elif line.peek().lower() in HEDGES:
+                hedges.append(line.accept(*HEDGES))
+            else:
+                return tuple(hedges)
+
     def _clause(self, line: Line, quantities: list[Quantity], place: int) -> Clause:
         line.expect("is", *(["="] if quantities is self.outputs else []))
-        hedges = tuple(iter(lambda: line.accept(*HEDGES), ""))
+        hedges = self._hedges(line)
         words = [word.name for word in quantities[place].words]
         return Clause(place, line.one_of(words, f'a word of "{quantities[place].name}"'), hedges)
 

@@ -1,5 +1,6 @@
 """From a system to the text that describes it."""
 
+from fuzzytorch.written._defuzzifiers import MERGED
 from fuzzytorch.written._description import (
     CLASS,
     FORMULA,
@@ -69,9 +70,10 @@ def rule_text(system: Description, rule: WrittenRule, digits: int | None) -> str
 
 
 def system_text(system: Description, digits: int | None) -> str:
-    methods = (
-        system.methods if system.is_mamdani else {key: system.methods[key] for key in ("and", "or", "defuzzifier")}
-    )
+    used = [*system.methods] if system.is_mamdani else ["and", "or", "defuzzifier"]
+    if system.methods["defuzzifier"].endswith(MERGED):
+        used.insert(2, "aggregation")
+    methods = {key: system.methods[key] for key in used}
     blocks = [
         *(_declaration(system, "input", one, digits) for one in system.inputs),
         *(_declaration(system, "output", one, digits) for one in system.outputs),

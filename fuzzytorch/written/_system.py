@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.written._defuzzifiers import OF_SETS
+from fuzzytorch.written._defuzzifiers import MERGED, OF_SETS
 from fuzzytorch.written._description import CLASS, FORMULA, Clause, Condition, Description, Quantity, clauses
 from fuzzytorch.written._operators import CONJUNCTIONS, DISJUNCTIONS, hedged, ratio
 from fuzzytorch.written._printing import system_text
@@ -137,6 +137,17 @@ class FuzzySystem(nn.Module):
             heights = aggregate(heights, imply(strength[:, None], concluded))
         return OF_SETS[methods["defuzzifier"]](heights, points)
 
+    def _merged(
+        self, concluding: list[tuple[int, Clause, Tensor]], values: list[Tensor]
+    ) -> list[tuple[int, Clause, Tensor]]:
+        """Scale the strengths of rules that give the same value, so that their sum is their aggregation."""
+        aggregate = DISJUNCTIONS[self._written.methods["aggregation"]]
+        strengths = torch.stack([strength for _, _, strength in concluding])
+        given = torch.stack([values[clause.word][:, 0] for _, clause, _ in concluding])
+        alike = strengths[:, None] * (given[:, None] == given)
+        scaled = strengths * ratio(reduce(aggregate, alike), alike.sum(0))
+        return [(r, clause, strength) for (r, clause, _), strength in zip(concluding, scaled, strict=True)]
+
     def _sugeno_parts(self, output: int, rows: Tensor, firing: Tensor) -> Tensor:
         """``[rows, n_rules + 1, 1 or classes]``: what each rule adds, and last what is given if none fires."""
         n_classes = len(self._written.classes)
@@ -148,10 +159,13 @@ class FuzzySystem(nn.Module):
         nothing = rows.new_zeros(len(rows), n_classes or 1)
         parts = [nothing] * self.n_rules
         total = nothing[:, :1]
-        for r, clause, strength in self._concluding(output, firing):
+        concluding = self._concluding(output, firing)
+        if concluding and self._written.methods["defuzzifier"].endswith(MERGED):
+            concluding = self._merged(concluding, values)
+        for r, clause, strength in concluding:
             parts[r] = strength[:, None] * values[clause.word]
             total = total + strength[:, None]
-        if self._written.methods["defuzzifier"] == "wtsum":
+        if self._written.methods["defuzzifier"].startswith("wtsum"):
             return torch.stack([*parts, nothing], 1)
         default = 1 / n_classes if n_classes else self._written.outputs[output].middle
         return torch.cat([ratio(torch.stack(parts, 1), total[:, None]), ratio(nothing, total, default)[:, None]], 1)
