@@ -5,6 +5,7 @@ this module only once the extra ``onnx`` is known to be there.
 """
 
 import math
+import string
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -58,8 +59,22 @@ def _logcumsumexp(x: Any, dim: int) -> Any:
     return _op.Identity(x)
 
 
+def _matmul(a: Any, b: Any) -> Any:
+    """Each factor passes through an Einsum that changes nothing, but hides a transposition before it.
+
+    Before release 1.26, onnxruntime fuses the two into FusedMatMul, and then finds that it lacks that in float64.
+    """
+
+    def unchanged(x: Any) -> Any:
+        axes = string.ascii_lowercase[: len(x.shape)]
+        return _op.Einsum(x, equation=f"{axes}->{axes}")
+
+    return _op.MatMul(unchanged(a), unchanged(b))
+
+
 _aten = torch.ops.aten
 TRANSLATIONS: dict[Any, Callable[..., Any]] = {
+    _aten.bmm.default: _matmul,
     _aten.clamp.default: _clamp,
     _aten.clamp.Tensor: _clamp,
     _aten.clamp_min.default: _clamp,
@@ -68,6 +83,8 @@ TRANSLATIONS: dict[Any, Callable[..., Any]] = {
     _aten.hardtanh.default: _clamp,
     _aten.logaddexp.default: _logaddexp,
     _aten.logcumsumexp.default: _logcumsumexp,
+    _aten.matmul.default: _matmul,
+    _aten.mm.default: _matmul,
     _aten.scalar_tensor.default: _scalar_tensor,
     _aten.softplus.default: _softplus,
 }

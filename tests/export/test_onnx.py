@@ -134,3 +134,22 @@ def test_rules_on_raw_windows_export_with_their_gaps_columns_and_calendar(tmp_pa
     places = [re.fullmatch(r"(.+)\[t(.*)\]", name).groups() for name in metadata(session)["inputs"]]
     window = [table[column].get(399 + int(offset or 0), np.nan) for column, offset in places]
     np.testing.assert_allclose(forecasts(session, np.array([window]))[0], forecaster.predict()["forecast"], atol=1e-6)
+
+
+def test_no_transposed_product_is_left_for_onnxruntime_to_fuse(tmp_path):
+    """Before its release 1.26, onnxruntime fuses one into an operator that it lacks in float64, and cannot start."""
+    from fuzzytorch.export._onnx_operators import OPSET, TRANSLATIONS
+
+    class Gram(torch.nn.Module):
+        def forward(self, x):
+            return x.mT @ x
+
+    x = torch.rand(2, 5, 3, dtype=torch.float64)
+    program = torch.onnx.export(
+        Gram().eval(), (x,), opset_version=OPSET, custom_translation_table=TRANSLATIONS, dynamo=True, optimize=False
+    )
+    options = onnxruntime.SessionOptions()
+    options.optimized_model_filepath = str(tmp_path / "optimised.onnx")
+    session = onnxruntime.InferenceSession(program.model_proto.SerializeToString(), options)
+    np.testing.assert_allclose(session.run(None, {"x": x.numpy()})[0], x.mT @ x)
+    assert "FusedMatMul" not in {node.op_type for node in onnx.load(tmp_path / "optimised.onnx").graph.node}
