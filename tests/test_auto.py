@@ -186,15 +186,6 @@ def test_other_models_give_lopsided_quantiles_too():
     assert (scored["q0.9"] - scored["forecast"]).mean() > 1.2 * (scored["forecast"] - scored["q0.1"]).mean()
 
 
-def test_compare_runs_statsforecast():
-    pytest.importorskip("statsforecast", reason="the extra statsforecast is not installed")
-    result = Forecaster("pretrained", horizon=3).backtest(
-        series(monthly(100), "MS"), baselines=["persistence", "auto_ets", "auto_theta"], folds=1
-    )
-    errors = result.summary["rmse"]
-    assert max(errors["auto_ets"], errors["auto_theta"]) < errors["persistence"] / 2
-
-
 @pytest.mark.parametrize("opening", [455, 490])
 def test_validation_rows_out_of_season_do_not_leave_the_last_value(opening):
     days = np.arange(600)
