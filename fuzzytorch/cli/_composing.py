@@ -1,5 +1,6 @@
 """Handing the command line to Hydra, and putting its errors in our words."""
 
+import argparse
 import os
 import re
 import shutil
@@ -147,6 +148,26 @@ def _command_line(command: str, arguments: list[str]) -> Iterator[None]:
             os.environ["HYDRA_FULL_ERROR"] = full_error
 
 
+@contextmanager
+def _help_unchecked() -> Iterator[None]:
+    """From Python 3.14, argparse checks each option's help. One of Hydra's is no string, and fails that."""
+    check = getattr(argparse.ArgumentParser, "_check_help", None)
+    if check is None:
+        yield
+        return
+
+    def check_if_text(parser: argparse.ArgumentParser, action: argparse.Action) -> None:
+        if isinstance(action.help, str):
+            check(parser, action)
+
+    parser_class: Any = argparse.ArgumentParser
+    parser_class._check_help = check_if_text
+    try:
+        yield
+    finally:
+        parser_class._check_help = check
+
+
 def _run_once(job: Callable[[DictConfig], None], name: str, overrides: list[str]) -> None:
     """What ``hydra.main`` does for one run that asks nothing of Hydra itself, without composing the settings twice."""
     with hydra.initialize_config_module(CONFIG_PACKAGE, version_base=_HYDRA_VERSION):
@@ -273,7 +294,7 @@ def run_jobs(
 
     try:
         if sweep or flags or any("hydra" in argument for argument in arguments):
-            with _command_line(command, [*options, *ours, *overrides]):
+            with _command_line(command, [*options, *ours, *overrides]), _help_unchecked():
                 hydra.main(f"pkg://{CONFIG_PACKAGE}", name, version_base=_HYDRA_VERSION)(guarded)()
         else:
             _run_once(guarded, name, [*ours, *overrides])

@@ -6,9 +6,10 @@ import torch
 from torch import Tensor
 
 
-def wide_dtype(like: Tensor) -> torch.dtype:
-    """The widest float type on the tensor's device."""
-    return torch.float32 if like.device.type == "mps" else torch.float64
+def wide_dtype(like: Tensor | torch.device) -> torch.dtype:
+    """The widest float type on a device, or on a tensor's."""
+    device = like if isinstance(like, torch.device) else like.device
+    return torch.float32 if device.type == "mps" else torch.float64
 
 
 def moved_like(values: Tensor, like: Tensor) -> Tensor:

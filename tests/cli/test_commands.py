@@ -66,3 +66,22 @@ def test_commands_import_only_what_they_need(run, load_csv, tmp_path, arguments,
     assert done.returncode == status
     assert "fuzzytorch" in imported
     assert not imported & absent
+
+
+def test_hydras_own_parser_works_where_argparse_checks_every_help_text(cli, monkeypatch):
+    """It does so from Python 3.14."""
+    import argparse
+
+    add_argument = argparse.ArgumentParser.add_argument
+
+    def add_and_check(parser, *names, **options):
+        parser._check_help(add_argument(parser, *names, **options))
+
+    def check_help(parser, action):
+        if action.help and not isinstance(action.help, str):
+            raise ValueError("badly formed help string")
+
+    monkeypatch.setattr(argparse.ArgumentParser, "_check_help", check_help, raising=False)
+    monkeypatch.setattr(argparse.ArgumentParser, "add_argument", add_and_check)
+    status, out, _ = cli("train", "--cfg", "job")
+    assert (status, "horizon" in out) == (0, True)

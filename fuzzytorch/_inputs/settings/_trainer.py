@@ -21,11 +21,15 @@ class TrainerSettings(Section):
     num_nodes: Count = 1
 
     @property
+    def is_under_torchrun(self) -> bool:
+        return "TORCHELASTIC_RUN_ID" in os.environ
+
+    @property
     def launched_rank(self) -> int | None:
         """This process's rank, if a launcher started it as one of several that train one model together."""
         if self.devices == 1 and self.num_nodes == 1:
             return None
-        if "TORCHELASTIC_RUN_ID" in os.environ:
+        if self.is_under_torchrun:
             return int(os.environ["RANK"])
         # Slurm also sets its variables for a batch script, which is one process, but only srun starts a step.
         if int(os.environ.get("SLURM_STEP_NUM_TASKS", 1)) > 1:

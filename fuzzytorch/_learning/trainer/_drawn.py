@@ -12,10 +12,12 @@ from torch.utils.data import DataLoader, IterableDataset
 from fuzzytorch._inputs.samples import RawWindows
 from fuzzytorch._learning.trainer._batches import as_batch, loader_of_batches, seed_apart
 from fuzzytorch.callbacks import ranks_of
+from fuzzytorch.functional import wide_dtype
 
 
 class _Draws(IterableDataset[tuple[Tensor, ...]]):
-    def __init__(self, data: "DrawnWindows", rank: int) -> None:
+    def __init__(self, data: "DrawnWindows", rank: int, dtype: torch.dtype) -> None:
+        self.dtype = dtype
         self.data = data
         self.rank = rank
         self.totals = torch.from_numpy(data.weights.cumsum())
@@ -30,8 +32,7 @@ class _Draws(IterableDataset[tuple[Tensor, ...]]):
         windows = self.data.windows
         ends = (windows.panel.starts + self.data.n_training)[windows.panel.members[origins], None]
         y = np.where(windows.window.target_ticks(origins) < ends, windows.actual(origins), np.nan)
-        # In float64 whatever the net's type, since the level of a series may dwarf its changes.
-        yield as_batch(windows.inputs(origins), y, torch.float64)
+        yield as_batch(windows.inputs(origins), y, self.dtype)
 
 
 class DrawnWindows(LightningDataModule):
@@ -61,4 +62,6 @@ class DrawnWindows(LightningDataModule):
 
     def train_dataloader(self) -> DataLoader:
         rank = ranks_of(self.trainer).rank if self.trainer else 0
-        return loader_of_batches(_Draws(self, rank))
+        device = self.trainer.strategy.root_device if self.trainer else torch.device("cpu")
+        # The widest type whatever the net's, since the level of a series may dwarf its changes.
+        return loader_of_batches(_Draws(self, rank, wide_dtype(device)))

@@ -11,8 +11,10 @@ from typing import Any
 
 import torch
 from lightning.pytorch import Callback, Trainer
-from lightning.pytorch.plugins.environments import LightningEnvironment
+from lightning.pytorch.accelerators import MPSAccelerator
+from lightning.pytorch.plugins.environments import ClusterEnvironment, LightningEnvironment, SLURMEnvironment
 from lightning.pytorch.strategies import DDPStrategy
+from lightning.pytorch.utilities import rank_zero_only
 from lightning.pytorch.utilities.exceptions import MisconfigurationException
 
 from fuzzytorch._errors import InputError, check_choice
@@ -61,6 +63,29 @@ class _OneMachine(LightningEnvironment):
         return 0
 
 
+def _environments(settings: TrainerSettings, rank: int) -> list[ClusterEnvironment]:
+    """What tells Lightning this process's rank, so that it is the one that we go by. It finds torchrun's itself."""
+    if settings.launched_rank is None:
+        return [_OneMachine(rank)]
+    # Lightning would overlook Slurm in a job named "interactive" or "bash". Its requeueing bypasses the run folder.
+    return [] if settings.is_under_torchrun else [SLURMEnvironment(auto_requeue=False)]
+
+
+def _default_precision(settings: TrainerSettings) -> str:
+    """float64, except on Apple's MPS, which lacks it."""
+    on_mps = settings.accelerator in ("mps", "gpu", "auto") and MPSAccelerator.is_available()
+    return "32-true" if on_mps else "64-true"
+
+
+def _defaults(folder: Path | None) -> dict[str, Any]:
+    """The Trainer's arguments that the user's settings may replace."""
+    defaults: dict[str, Any] = {"log_every_n_steps": 1}
+    if "SLURM_NTASKS" in os.environ:
+        # Under Slurm, Lightning resumes from any hpc_ckpt_*.ckpt in this folder, by default the working one.
+        defaults["default_root_dir"] = (folder / CHECKPOINT).parent if folder else os.devnull
+    return defaults
+
+
 def _new_trainer(arguments: dict[str, Any]) -> Trainer:
     try:
         return Trainer(**arguments)
@@ -86,7 +111,7 @@ def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validat
     settings = run.trainer
     _check(settings)
     launched = settings.launched_rank
-    given = {"log_every_n_steps": 1} | settings.plain() | {"precision": settings.precision or "64-true"}
+    given = _defaults(folder) | settings.plain() | {"precision": settings.precision or _default_precision(settings)}
     progress = progress and not (rank or launched)
     callbacks: list[Callback] = [EpochSeeding(run.seed), *([EpochBar()] if progress else [])]
     loggers = configured_loggers(run, folder)
@@ -95,7 +120,7 @@ def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validat
         callbacks.append(LastCheckpoint(folder / CHECKPOINT))
     ours: dict[str, Any] = {
         "callbacks": callbacks,
-        "plugins": [WholeCheckpoints(write_atomically), *([_OneMachine(rank)] if launched is None else [])],
+        "plugins": [WholeCheckpoints(write_atomically), *_environments(settings, rank)],
         "logger": loggers or False,
         "enable_checkpointing": folder is not None,
         "enable_progress_bar": progress,
@@ -107,6 +132,8 @@ def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validat
         raise InputError(f"trainer.{clash.pop()} is set by fuzzytorch itself. See logger= and callbacks=.")
     trainer = _new_trainer(ours | given)
     if trainer.world_size == 1:
+        # On import, Lightning took the rank from a scheduler's variables, and at any but 0 it would log nothing.
+        rank_zero_only.rank = 0
         return trainer
     if given.get("strategy", "auto") not in ("auto", "ddp"):
         raise InputError(f"On several devices trainer.strategy must be ddp, got {given['strategy']}.")
