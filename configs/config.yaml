@@ -68,6 +68,7 @@ data:
   calendar: null
   form: null
   scale_to: null
+  skip_outliers: null
   series_scale: own
   split: [0.6, 0.2, 0.2]
   bounds: null

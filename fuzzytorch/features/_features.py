@@ -83,7 +83,8 @@ def describe(
     constants = feature_set_of(feature_set)
     year, recent, features, known, calendar = spec.split(x)
     raw, seen = split_gaps(recent[:, 0])
-    seen = seen * ~wild_in_window(raw, seen, spec.seasons)
+    if spec.skips_outliers:
+        seen = seen * ~wild_in_window(raw, seen, spec.seasons)
     latest = latest_position(seen)
     reference = raw.gather(-1, latest)
     zeros = mean_of((raw == 0).to(x.dtype), seen).to(dtype)
@@ -92,7 +93,9 @@ def describe(
     scale = _typical_change(values, seen, spec.shortest_season)
     if spec.year:
         year, year_seen = split_gaps(year)
-        believed = year_seen[:, 0] * ~wild_in_window(year[:, 0], year_seen[:, 0], ())
+        believed = year_seen[:, 0]
+        if spec.skips_outliers:
+            believed = believed * ~wild_in_window(year[:, 0], believed, ())
         year = (year - reference[..., None]) * year_seen
         # Before a season opens the window is all but still, and only last year tells the size of what is coming.
         scale = torch.maximum(scale, _typical_change(year[:, 0], believed, spec.shortest_season) / 3)

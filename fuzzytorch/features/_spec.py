@@ -34,6 +34,7 @@ class WindowSpec:
             date. It lets the same date in an earlier year be found across a leap day.
         history: The length of the block of recent rows; 0 to derive it from the seasons.
         spacing: Seconds from one row to the next; 0 without time stamps.
+        skips_outliers: Whether a target far from the rest of its window counts as missing.
 
     Example:
         >>> spec = WindowSpec(steps=(1, 2, 3), seasons=(4,))
@@ -49,6 +50,7 @@ class WindowSpec:
     calendar: tuple[str, ...] = ()
     history: int = 0
     spacing: float = 0.0
+    skips_outliers: bool = True
 
     def __post_init__(self) -> None:
         for name in ("steps", "seasons", "calendar"):

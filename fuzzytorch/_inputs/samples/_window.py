@@ -72,7 +72,7 @@ class Window:
             n_features,
             panel.n_known,
             calendar_terms(list(settings.calendar or ()), panel.clock),
-            defaults.skips_wild,
+            defaults.skips_outliers(settings, otherwise=False),
         )
 
     def __str__(self) -> str:

@@ -16,13 +16,18 @@ class DataDefaults(Section):
         lags_with_gaps: Replaces ``lags`` when many values are missing, because a few lags would then often all be
             values that were carried forward.
         skips_wild: Whether an outlier, a target far outside the range of the rows before it, counts as missing.
+            None leaves it to the kind of window.
     """
 
     lags: Count = 24
     lags_with_gaps: Count | None = None
-    skips_wild: Flag = False
+    skips_wild: Flag | None = None
     form: Form = "changes"
     scale_to: ScaleTo = "standard"
+
+    def skips_outliers(self, data: SampleSettings, otherwise: bool) -> bool:
+        """Whether outliers count as missing: by ``data.skip_outliers``, else by the model, else as ``otherwise``."""
+        return next(choice for choice in (data.skip_outliers, self.skips_wild, otherwise) if choice is not None)
 
 
 class Shape(NamedTuple):

@@ -100,7 +100,8 @@ class Auto(Method):
         if self.lag_search:
             trained = self.lag_search.solve(folder)
             wild = np.flatnonzero(trained.problem.windows.is_wild)
-            return replace(trained, notes=wild_notes(problem.panel, spec.seasons, wild), spec=spec)
+            notes = wild_notes(problem.panel, spec.seasons, wild) if spec.skips_outliers else []
+            return replace(trained, notes=notes, spec=spec)
 
         log_samples(merged)
         # Fewer rules than the pretrained base has must learn to do without the others.

@@ -67,5 +67,6 @@ def wild_notes(panel: Panel, seasons: tuple[int, ...], also: np.ndarray | None =
     named = "; ".join(map(place, ticks[:_MOST_NAMED_ROWS]))
     others = f"; and {len(ticks) - _MOST_NAMED_ROWS:,} more" if len(ticks) > _MOST_NAMED_ROWS else ""
     note = f"Forecasts pass over {counted(len(ticks), 'wild reading')}, far from the rows around: {named}{others}."
+    note += " If that is real, set data.skip_outliers=false."
     log.warning(note)
     return [note]

@@ -25,6 +25,7 @@ _MOST_HELD_OUT_ORIGINS = 4096
 def window_for(problem: Problem, known: np.ndarray) -> tuple[WindowSpec, RawProblem]:
     """The window that suits the ``known`` ticks, and the problem with it."""
     spec = suited_window(problem.panel, known, problem.steps)
+    spec = replace(spec, skips_outliers=problem.defaults.skips_outliers(problem.settings, otherwise=True))
     cycles = problem.settings.calendar
     if cycles is not None:
         # The date only finds the year before, and no rule tests it.
@@ -93,6 +94,6 @@ def trained_on_windows(
         predictor_of(net, problem, held_out),
         window_findings(spec, origin_of_rules),
         ridge_inputs(spec, panel),
-        wild_notes(panel, spec.seasons),
+        wild_notes(panel, spec.seasons) if spec.skips_outliers else [],
         spec,
     )
