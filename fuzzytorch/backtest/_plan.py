@@ -4,11 +4,11 @@ import itertools
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, suggestion
 from fuzzytorch._inputs.samples import Problem, prepare
-from fuzzytorch._inputs.series import Panel, seasons
+from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import (
     Config,
     DataDefaults,
@@ -22,9 +22,6 @@ from fuzzytorch._inputs.settings import (
     preset_names,
 )
 from fuzzytorch.backtest._folds import Fold, cut_folds
-
-if TYPE_CHECKING:
-    from fuzzytorch.backtest._result import Backtest
 
 REGRESSORS = ("svr", "knn", "tree", "forest", "mlp")
 BASELINES = ("persistence", "seasonal_naive", "ridge", "boosted_trees", "lstm", "auto_ets", "auto_theta", *REGRESSORS)
@@ -64,6 +61,7 @@ class Plan:
 
     Attributes:
         whole: The baselines' problem, before it is cut into folds.
+        season: The user's, or None until one is looked for in the values.
         rivals: The user's own scikit-learn regressors, by their names among the ``baselines``.
     """
 
@@ -83,11 +81,6 @@ class Plan:
     def refit(self) -> bool:
         """Whether a model trains on the validation rows too. The baselines then do the same."""
         return any(entry.settings.model.trains_on_validation for entry in self.models.values())
-
-    def run(self, progress: bool) -> "Backtest":
-        from fuzzytorch.backtest._running import run_plan
-
-        return run_plan(self, progress)
 
 
 def settings_by_model(models: Any, own: Config) -> dict[str, Config]:
@@ -154,12 +147,10 @@ def _seeds(seeds: Any, first: int) -> Sequence[int]:
     return list(dict.fromkeys(check_count("Each of seeds", one, least=0) for one in seeds))
 
 
-def _season(season: Any, panel: Panel, fold: Fold) -> int | None:
-    """The given season, or else the clock's shortest, which must have passed before the first test row."""
+def _checked_season(season: Any, fold: Fold) -> int | None:
+    """A season that is given must have passed before the first test row."""
     before = fold.training + fold.validation
-    if season is None:
-        return min((steps for steps in seasons(panel.clock).values() if steps <= before), default=None)
-    if check_count("season", season, least=2) > before:
+    if season is not None and check_count("season", season, least=2) > before:
         raise InputError(f"season={season} is longer than the {before:,} rows before the first test row.")
     return season
 
@@ -217,10 +208,7 @@ def make_plan(
     notes = [
         f"{name} has none of the grid's settings." for name in entries if grid and entries[name].candidates == [{}]
     ]
-    season = _season(season, panel, cuts[0])
-    if season is None and "seasonal_naive" in names:
-        names.remove("seasonal_naive")
-        notes.append("seasonal_naive is left out, because no season is known. Give its rows, as in season=12.")
+    season = _checked_season(season, cuts[0])
     if not names:
         raise InputError(" ".join(["There is no baseline to compare with; try baselines=[persistence].", *notes]))
     chosen_seeds = _seeds(seeds, settings.seed)
