@@ -143,10 +143,6 @@ def test_time_in_several_columns_or_as_numbers_is_put_together(columns, followin
     assert following_stamps(found, 1)[0] == pd.Timestamp(following)
 
 
-def test_time_that_is_not_understood_is_said_to_be():
-    assert "not understood as time" in dated(["3. März 2024", "2. März 2024"]).notes[0]
-
-
 def test_local_stamps_across_daylight_saving_report_the_repeated_hour():
     found = dated(stamps("2024-10-26", 48, "h", "%Y-%m-%d %H:%M", tz="Europe/Berlin"))
     assert len(found.values) == 47

@@ -3,6 +3,8 @@
 from fuzzytorch._inputs.reading._cells import (
     CLOCK as CLOCK,
     DATE as DATE,
+    MONTH as MONTH,
+    SUMMARY as SUMMARY,
     folded as folded,
     is_time_name as is_time_name,
     is_year as is_year,
@@ -35,5 +37,6 @@ from fuzzytorch._inputs.reading._sources import (
     load_table as load_table,
     published_path as published_path,
 )
+from fuzzytorch._inputs.reading._spellings import spellings as spellings
 
 __all__: list[str] = []

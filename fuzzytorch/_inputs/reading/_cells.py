@@ -9,25 +9,30 @@ from enum import Enum
 PLAIN_MISSING = ("", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "NaT", "NULL", "null", "None")
 MISSING = frozenset(
     {marker.casefold() for marker in PLAIN_MISSING}
-    | {"-", "--", "---", "\u2013", "\u2014", "?", ".", "..", "...", "n.a.", "n.a", "#na", "nil", "missing", "\\n"}
+    | {"-", "--", "---", "\u2013", "\u2014", "?", ":", ".", "..", "...", "n.a.", "n.a", "#na", "nil", "missing", "\\n"}
     | {"*" * count for count in range(2, 8)}
 )
 
 CURRENCIES = "$€£¥₹"
 # The powers of ten that a letter straight after a number stands for.
 MAGNITUDES = {"k": 3, "K": 3, "M": 6, "B": 9}
+# What statistical offices put after a value to say that it is provisional, estimated, a break in the series and so on.
+_FLAG = re.compile(r"(?<=[\d:])(?: (?!bn$)[bcdefnprsuz]{1,3}| ?[(\[][A-Za-z]{1,2}[)\]]| ?[*†‡]{1,3})$")
+# Words that label a row of sums, and a row of any summary.
+TOTAL = r"(?:grand |sub)?(?:totals?|totale|sum|summe|suma|gesamt)|合计|合計|итого"
+SUMMARY = rf"{TOTAL}|mean|average|avg|median|min(?:imum)?|max(?:imum)?|count|std"
 CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DAY = (
     r"\d{1,4}(?:-\d\d?-|/\d\d?/)\d{1,4}|\d\d?\.\d\d?\.\d{2,4}|\d{4}\.\d\d?\.\d\d?|\d{8}(?=[T ]\d\d:?\d\d)"
-    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[-. ]?{_MONTH}[-, ]*\d{{2,4}}|{_MONTH}[- ]\d\d?,?[- ]\d{{2,4}})"
-    rf"|\d{{4}}[- ]{_MONTH}[- ]\d\d?"
+    rf"|(?:[a-z]{{3,9}},? )?(?:\d\d?[-. ]?{MONTH}(?:[- ]*|, +)\d{{2,4}}|{MONTH}[- ]\d\d?,?[- ]\d{{2,4}})"
+    rf"|\d{{4}}[- ]{MONTH}[- ]\d\d?"
 )
-_PERIOD = rf"\d{{4}}[-/M]\d\d?|\d\d?[-/]\d{{4}}|{_MONTH}[- ]\d{{2,4}}|\d{{4}}[- ](?:{_MONTH}|W\d\d)"
-_QUARTER = r"\d{4}[- ]?Q[1-4]|Q[1-4][- ]\d{4}"
+_PERIOD = rf"\d{{4}}[-/]\d\d?|\d\d?[-/]\d{{4}}|{MONTH}[- ]\d{{2,4}}|\d{{4}}[- ]{MONTH}"
+_LABELLED_PERIOD = r"\d{4}[-_/ ]?[QMW]\d\d?|[QW]\d\d?[-/ ]\d{4}"
 DATE = re.compile(
     rf"(?:{_DAY})(?:(?:T|,? +)(?:{CLOCK}|\d{{2,6}})(?: ?(?:[A-Z]{{1,4}})?(?:[+-]\d\d(?::?\d\d)?)?))?"
-    rf"|{_PERIOD}|{_QUARTER}",
+    rf"|{_PERIOD}|{_LABELLED_PERIOD}",
     re.IGNORECASE,
 )
 _CLOCK = re.compile(CLOCK)
@@ -54,6 +59,11 @@ class Kind(Enum):
 VALUES = (Kind.NUMBER, Kind.TIME)
 
 
+def unflagged(cell: str) -> str:
+    """A stripped cell without its statistical flag, as in ``1020 p`` or ``12.5 (e)``."""
+    return cell if cell[-1:].isdigit() else _FLAG.sub("", cell)
+
+
 def kind_of(cell: str, markers: Collection[str] = ()) -> Kind:
     """Classify a stripped cell, whichever decimal mark or order of day and month it uses."""
     if not cell:
@@ -61,9 +71,9 @@ def kind_of(cell: str, markers: Collection[str] = ()) -> Kind:
     if len(cell) < 64:
         if DATE.fullmatch(cell) or _CLOCK.fullmatch(cell):
             return Kind.TIME
-        if _NUMBER.fullmatch(cell):
+        if _NUMBER.fullmatch(unflagged(cell)):
             return Kind.NUMBER
-    return Kind.MISSING if cell.casefold() in MISSING or cell in markers else Kind.TEXT
+    return Kind.MISSING if unflagged(cell).casefold() in MISSING or cell in markers else Kind.TEXT
 
 
 def has_magnitude(cell: str) -> bool:

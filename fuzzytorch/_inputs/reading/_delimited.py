@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzytorch._inputs.reading._cells import PLAIN_MISSING, Kind, kind_of, uncommented
+from fuzzytorch._inputs.reading._cells import Kind, kind_of, uncommented
 from fuzzytorch._inputs.reading._layout import HEAD_ROWS, Layout, as_text, find_layout, table_of
 from fuzzytorch._inputs.reading._numbers import proven_mark
 from fuzzytorch._inputs.reading._provenance import SEPARATORS, Options, Provenance
@@ -58,14 +58,11 @@ def _regular_table(
     ]
     # Ids such as 007 must stay text. pandas keeps a column with a word in it as text anyway, and is quicker if it is
     # not told to.
-    labels = [
-        place
-        for place, cells in enumerate(sample)
-        if options.is_label(layout.names[place]) and not any(map(_is_word, cells))
-    ]
+    labels = [place for place, cells in enumerate(sample) if place in layout.ids and not any(map(_is_word, cells))]
     dtypes: dict[Any, type] = dict.fromkeys(as_written, object) | dict.fromkeys(labels, str)
+    missing = {place: layout.missing_markers(place, options) for place in range(width)}
     try:
-        table = _parsed(body, sep=separator, dtype=dtypes, na_values=[*PLAIN_MISSING, *map(str, options.na_values)])
+        table = _parsed(body, sep=separator, dtype=dtypes, na_values=missing)
     except ValueError:
         return None
     if table.shape != (len(records), width) or table.isna().all(axis=1).any():

@@ -3,8 +3,10 @@
 import datetime
 import io
 import json
+import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Any
@@ -13,13 +15,18 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError, optional, suggestion
-from fuzzytorch._inputs.reading._cells import Kind, folded, kind_of, uncommented
-from fuzzytorch._inputs.reading._layout import HEAD_ROWS, as_text, find_layout, table_of
+from fuzzytorch._inputs.reading._cells import Kind, folded, is_time_name, kind_of, uncommented
+from fuzzytorch._inputs.reading._layout import HEAD_ROWS, Layout, as_text, find_layout, table_of
 from fuzzytorch._inputs.reading._provenance import Options, Provenance
 from fuzzytorch._inputs.reading._unpacking import check_size
 from fuzzytorch._text import counted
 
 _BYTES_PER_CELL = 8
+_FIRST_DAYS = (datetime.datetime(1899, 12, 31), datetime.datetime(1900, 1, 1), datetime.datetime(1904, 1, 2))
+# A cell of a sheet's XML with a formula and no value. A formula that gave an empty text has the type "str".
+_UNCOMPUTED = re.compile(
+    rb'<c (?![^>]*t="str")[^>]*?r="([A-Z]+\d+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 @contextmanager
@@ -32,11 +39,16 @@ def _reporting_damage(source: str, form: str) -> Iterator[None]:
         raise InputError(f"{source} cannot be read as {form}: {error}") from error
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Any, among_clock_times: bool) -> Any:
     if isinstance(value, datetime.datetime):
         # A spreadsheet keeps times as fractions of a day, which drift by milliseconds when filled down.
         second = (value + datetime.timedelta(milliseconds=500)).replace(microsecond=0)
-        return str(second if abs(second - value).total_seconds() < 0.01 else value)
+        value = second if abs(second - value).total_seconds() < 0.01 else value
+        # So 24:00 is a whole day, which reads as the first date of the spreadsheet's calendar.
+        return "24:00:00" if among_clock_times and value in _FIRST_DAYS else str(value)
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return str(value) if isinstance(value, datetime.date | datetime.time | datetime.timedelta) else value
 
 
@@ -51,8 +63,39 @@ def _sheet_rows(sheet: Any, options: Options, source: str, most: int | None = No
         last = len(values)
         while last and values[last - 1] is None:
             last -= 1
-        rows.append([_cell(value) for value in values[:last]])
-    return rows
+        rows.append(values[:last])
+    clocks = {place for row in rows[:HEAD_ROWS] for place, value in enumerate(row) if isinstance(value, datetime.time)}
+    return [[_cell(value, place in clocks) for place, value in enumerate(row)] for row in rows]
+
+
+def _uncomputed_cells(sheet: Any) -> list[tuple[int, int]]:
+    """The row and column, from 0, of each formula without a saved result. openpyxl gives those as empty cells."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    with sheet._get_source() as file:
+        places = [coordinate_to_tuple(name.decode()) for name in _UNCOMPUTED.findall(file.read())]
+    return [(row - 1, column - 1) for row, column in places]
+
+
+def _check_computed(
+    cells: list[tuple[int, int]], rows: list[list[Any]], layout: Layout, options: Options, provenance: Provenance
+) -> None:
+    """Refuse formulas without a result among the data, unless their column is known not to be needed."""
+    wanted = set(map(folded, options.wanted))
+    counts = Counter[str]()
+    for row, place in cells:
+        is_footer = layout.end <= row < len(rows) and any(as_text(rows[row]))
+        if row < layout.start or is_footer or place >= len(layout.names):
+            continue
+        name = layout.names[place]
+        if not wanted or folded(name) in wanted or is_time_name(name) or layout.shape.typed.get(place) is Kind.TIME:
+            raise InputError(
+                f'{provenance.source} has a formula with no saved result in "{name}" on row {row + 1}. Open the file '
+                "in a spreadsheet program and save it, so that its formulas are computed."
+            )
+        counts[name] += 1
+    for name, count in counts.items():
+        provenance.notes.append(f'"{name}" has {counted(count, "formula")} with no saved result, read as empty.')
 
 
 def _chosen_sheet(sheets: list[Any], options: Options, source: str) -> Any:
@@ -94,6 +137,7 @@ def read_xlsx(content: bytes, options: Options, provenance: Provenance) -> pd.Da
             if len(book.worksheets) > 1:
                 provenance.notes.append(f'The sheet "{sheet.title}" was read (data.sheet).')
             rows = _sheet_rows(sheet, options, provenance.source)
+            uncomputed = _uncomputed_cells(sheet)
     width = max(map(len, rows), default=0)
     check_size(len(rows) * width * _BYTES_PER_CELL, options.max_unpacked_mb, provenance.source)
     used = sorted({place for row in rows for place, value in enumerate(row) if value is not None})
@@ -101,6 +145,8 @@ def read_xlsx(content: bytes, options: Options, provenance: Provenance) -> pd.Da
     provenance.line_word = "row"
     lines = range(1, len(rows) + 1)
     layout = find_layout(lambda place: as_text(rows[place]), lambda place: "", lines, options, provenance)
+    uncomputed = [(row, used.index(place)) for row, place in uncomputed if place in used]
+    _check_computed(uncomputed, rows, layout, options, provenance)
     return table_of(rows[layout.start : layout.end], lines[layout.start : layout.end], layout, options, provenance)
 
 

@@ -14,6 +14,14 @@ class ForeignTable(Protocol):
     def to_pandas(self) -> pd.DataFrame: ...
 
 
+def _without_wide_integers(table: Any) -> Any:
+    """Arrow lacks Polars' integers of 128 bits. They become ordinary ones where they fit, and else text."""
+    for name in [name for name, kind in table.schema.items() if str(kind) in ("Int128", "UInt128")]:
+        narrow = table[name].cast(int, strict=False)
+        table = table.with_columns(narrow if narrow.null_count() == table[name].null_count() else table[name].cast(str))
+    return table
+
+
 def _from_other_library(table: Any) -> Any:
     """Convert a Polars or Arrow table to pandas. Anything else is returned as it is."""
     library = type(table).__module__.partition(".")[0]
@@ -21,6 +29,10 @@ def _from_other_library(table: Any) -> Any:
         return table
     optional("pyarrow", "files", "Reading a Polars table")
     table = table.collect() if hasattr(table, "collect") else table
+    if library == "polars" and hasattr(table, "to_frame"):
+        return _without_wide_integers(table.to_frame()).to_series().to_pandas()
+    if library == "polars" and hasattr(table, "with_columns"):
+        table = _without_wide_integers(table)
     return table.to_pandas() if hasattr(table, "to_pandas") else table
 
 

@@ -128,7 +128,7 @@ def _commented_names(
     below = [place for place in range(first, len(head))[:20] if len(head[place]) == shape.width]
     data = [(text(place), head[place]) for place in below if not shape.is_comment(head[place])]
     # A separator at the end of the lines leaves an empty cell, which needs no name.
-    unnamed = [""] * all(not cells[-1] for _, cells in data)
+    unnamed = [] if any(cells[-1] for _, cells in data) else [""]
     # Between blanks, a lone # names a column only if that numbers the rows.
     numbered = [cells[0] for _, cells in data[:2]] in (["0", "1"], ["1", "2"])
     marks = [

@@ -3,44 +3,84 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._inputs.reading._cells import PLAIN_MISSING, VALUES, Kind, is_time_name, kind_of, uncommented
+from fuzzytorch._inputs.reading._cells import (
+    MONTH,
+    PLAIN_MISSING,
+    SUMMARY,
+    TOTAL,
+    VALUES,
+    Kind,
+    is_time_name,
+    is_year,
+    kind_of,
+    uncommented,
+)
 from fuzzytorch._inputs.reading._header import RowShape, column_names, find_header
 from fuzzytorch._inputs.reading._provenance import Options, Provenance, excerpt
 from fuzzytorch._text import counted
 
 HEAD_ROWS = 400
-_SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|totale|sum|summe|suma|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|count|std)"
-    r"\b.{0,20}|合计|合計|итого",
-    re.IGNORECASE,
-)
+_SUMMARY = re.compile(rf"(?:{SUMMARY})\b.{{0,20}}", re.IGNORECASE)
+_TOTAL = re.compile(rf"(?:{TOTAL})\b.{{0,20}}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Rows ``start`` to ``end`` are the data. ``header`` holds the cells of the row with the names."""
+    """Rows ``start`` to ``end`` are the data. ``header`` holds the cells of the row with the names.
+
+    The columns in ``ids`` name the series, so their cells are text whatever they spell.
+    """
 
     names: list[str]
     header: list[str]
     shape: RowShape
     start: int
     end: int
+    ids: frozenset[int]
+
+    def missing_markers(self, place: int, options: Options) -> list[str]:
+        return [""] if place in self.ids else [*PLAIN_MISSING, *map(str, options.na_values)]
 
 
-def _is_footer(cells: list[str], shape: RowShape, labels: set[str], set_apart: bool) -> bool:
+def _has_times_across(names: list[str]) -> bool:
+    return sum(kind_of(name) is Kind.TIME or is_year(name) for name in names) > 2
+
+
+def _id_columns(names: list[str], first: list[str], shape: RowShape, options: Options) -> frozenset[int]:
+    """The columns that the user names as ids. Beside times across the columns, words other than months are ids too."""
+    named = {place for place, name in enumerate(names) if options.is_label(name)}
+    if not _has_times_across(names):
+        return frozenset(named)
+    words = {place for place, name in enumerate(names) if place not in shape.typed and kind_of(name) not in VALUES}
+    months = {place for place, cell in enumerate(first) if re.fullmatch(MONTH, cell, re.IGNORECASE)}
+    return frozenset(named | (words - months))
+
+
+def _is_summary(cells: list[str], layout: Layout) -> bool:
+    """Whether a row is labelled as a summary. An id is no such label, except for the sum of a wide table's rows."""
+    place = next(place for place, cell in enumerate(cells) if cell)
+    kinds = layout.shape.kinds(cells)
+    has_stamp = all(kinds.get(one) is kind for one, kind in layout.shape.typed.items() if kind is Kind.TIME)
+    if place in layout.ids and has_stamp:
+        return _has_times_across(layout.names) and _TOTAL.fullmatch(cells[place]) is not None
+    return _SUMMARY.fullmatch(cells[place]) is not None
+
+
+def _is_footer(cells: list[str], layout: Layout, labels: set[str], set_apart: bool) -> bool:
     """Whether a row at the end of the file is a remark or a summary.
 
     ``labels`` are cells seen in the first data rows, and ``set_apart`` says that an empty row comes shortly before it.
     """
+    shape = layout.shape
     first = next(cell for cell in cells if cell)
-    if shape.is_comment(cells) or (_SUMMARY.fullmatch(first) and first not in labels):
+    if shape.is_comment(cells) or (_is_summary(cells, layout) and first not in labels):
         return True
     kinds = shape.kinds(cells)
     if shape.has_value(cells):
@@ -53,13 +93,15 @@ def _is_footer(cells: list[str], shape: RowShape, labels: set[str], set_apart: b
     return shape.width > 1 or set_apart or len(re.findall(r"[^\W\d]{2,}", first)) > 1 or ":" in first
 
 
-def _data_end(row: Callable[[int], list[str]], start: int, count: int, shape: RowShape) -> int:
-    labels = {cell for place in range(start, min(count, start + 20))[:-3] for cell in row(place)}
-    end = count
+def _data_end(row: Callable[[int], list[str]], layout: Layout) -> int:
+    """Where the data ends, given a layout that runs to the end of the file."""
+    start = layout.start
+    end = layout.end
+    labels = {cell for place in range(start, min(end, start + 20))[:-3] for cell in row(place)}
     while end > start:
         cells = row(end - 1)
         set_apart = any(not any(row(above)) for above in range(max(start, end - 4), end - 1))
-        if any(cells) and (end == start + 1 or not _is_footer(cells, shape, labels, set_apart)):
+        if any(cells) and (end == start + 1 or not _is_footer(cells, layout, labels, set_apart)):
             break
         end -= 1
     return end
@@ -86,13 +128,15 @@ def find_layout(
     if not any(map(any, head)):
         raise InputError(f"{provenance.source} is empty.")
     header, start, shape = find_header(head, text, lines, options, provenance)
-    end = _data_end(row, start, len(lines), shape)
     above = [(lines[place], head[place]) for place in range(start) if place != header and any(head[place])]
     _note_skipped("above the data (data.header)", above, provenance)
-    below = [(lines[place], cells) for place in range(end, len(lines)) if any(cells := row(place))]
-    _note_skipped("below the data", below, provenance)
     names = column_names(head, header, shape, provenance)
-    return Layout(names, [] if header is None else head[header], shape, start, end)
+    ids = _id_columns(names, head[start] if start < len(head) else [], shape, options)
+    layout = Layout(names, [] if header is None else head[header], shape, start, len(lines), ids)
+    end = _data_end(row, layout)
+    below = [(lines[place], row(place)) for place in range(end, len(lines)) if any(row(place))]
+    _note_skipped("below the data", below, provenance)
+    return replace(layout, end=end)
 
 
 def as_text(cells: Sequence[Any]) -> list[str]:
@@ -154,14 +198,15 @@ def table_of(
             f"Fewer than {width} fields in {counted(len(short), 'row')}, from {provenance.where(short[0])}. The last "
             "columns count as missing there."
         )
-    missing = {*PLAIN_MISSING, *map(str, options.na_values)}
     columns = {}
     for place in range(width):
+        missing = {*layout.missing_markers(place, options)}
         cells = [cells[place] if place < len(cells) else None for cells in rows]
         cells = [
             (None if (text := cell.strip()) in missing else text) if isinstance(cell, str) else cell for cell in cells
         ]
-        if all(cell is None or (isinstance(cell, str) and cell.lower() in ("true", "false")) for cell in cells):
+        flags = (cell is None or (isinstance(cell, str) and cell.lower() in ("true", "false")) for cell in cells)
+        if place not in layout.ids and all(flags):
             cells = [np.nan if cell is None else cell.lower() == "true" for cell in cells]
         columns[place] = pd.Series(cells)
     return pd.DataFrame(columns).set_axis(layout.names, axis=1)

@@ -18,6 +18,7 @@ from fuzzytorch._inputs.reading._cells import (
     has_magnitude,
     is_time_name,
     kind_of,
+    unflagged,
 )
 from fuzzytorch._inputs.reading._provenance import Provenance, excerpt
 from fuzzytorch._text import counted
@@ -45,9 +46,10 @@ def _count_present(cells: Collection[Any], texts: Collection[str]) -> int:
 def _normalised_texts(cells: Collection[Any]) -> dict[str, str]:
     """Map each distinct text, other than a marker of a missing value, to a form that ``_GRAMMAR`` can match.
 
-    The sign moves to the front, the column's currency or percent sign is dropped, and K, M or B becomes an exponent.
+    The sign moves to the front, the column's currency or percent sign is dropped, and K, M or B becomes an exponent. A
+    statistical flag is dropped.
     """
-    texts = {cell: cell.strip() for cell in cells if isinstance(cell, str)}
+    texts = {cell: unflagged(cell.strip()) for cell in cells if isinstance(cell, str)}
     texts = {
         cell: text if text.isascii() else text.translate(_TO_ASCII)
         for cell, text in texts.items()
@@ -122,7 +124,8 @@ def _settled_mark(column: pd.Series, provenance: Provenance, recent: np.ndarray 
         return "."
     written = "." if "." in doubtful[0] else ","
     # The two readings differ a thousandfold, so the size of the values a model was fitted on tells them apart.
-    if recent is not None and (size := np.abs(np.nan_to_num(recent)).max()):
+    size = 0 if recent is None else np.abs(np.nan_to_num(recent)).max()
+    if size:
         near = [mark for mark in _GRAMMAR if 1 / 20 < np.nanmax(np.abs(_converted(cells, mark))) / size < 20]
         if len(near) == 1:
             return near[0]
@@ -164,16 +167,23 @@ def read_numbers(
     mark = mark or proven_mark(cells) or _settled_mark(column, provenance, recent)
     values = _converted(cells, mark)
     texts = np.array([cell.strip() if isinstance(cell, str) else None for cell in cells], dtype=object)
+    flagged = [row for row in np.flatnonzero(~np.isnan(values)) if texts[row] and unflagged(texts[row]) != texts[row]]
+    if flagged:
+        notes.append(f'In "{column.name}", flags after the numbers were dropped, as in {excerpt(texts[flagged[0]])}.')
+        texts[flagged] = [unflagged(text) for text in texts[flagged]]
     shown = (row for row in np.flatnonzero(~np.isnan(values)) if texts[row])
     row = next((row for row in shown if not re.fullmatch(r"[-+\d.eE]*" if mark == "." else r"[-+\d]*", texts[row])), -1)
     if row >= 0:
         notes.append(f'In "{column.name}", {excerpt(texts[row])} was read as {values[row]:.15g} (data.decimal).')
-    elif provenance.separator != "," and not proven_mark(cells) and (doubtful := _ambiguous(cells)):
-        notes.append(f'In "{column.name}", the point in {doubtful[0]} was read as a decimal mark (data.decimal).')
+    elif provenance.separator != "," and not proven_mark(cells):
+        notes += [
+            f'In "{column.name}", the point in {doubtful} was read as a decimal mark (data.decimal).'
+            for doubtful in _ambiguous(cells)[:1]
+        ]
 
     missing = pd.isna(cells) | np.isin(values, codes) | pd.Series(texts).isin(known).to_numpy()
     unread = np.flatnonzero(np.isnan(values) & ~missing)
-    marked = [row for row in unread if texts[row] is not None and texts[row].casefold() in MISSING]
+    marked = [row for row in unread if texts[row] is not None and unflagged(texts[row]).casefold() in MISSING]
     missing[marked] = True
     for marker, count in Counter(texts[row] for row in marked if texts[row]).items():
         notes.append(f'In "{column.name}", "{marker}" was read as a missing value in {counted(count, "row")}.')

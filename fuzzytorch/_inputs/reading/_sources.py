@@ -26,7 +26,8 @@ def published_path(settings: TableSettings) -> Path:
     assert settings.published is not None
     file = settings.published.file
     folder = settings.dir or os.environ.get("FUZZYTORCH_DATA")
-    if folder and (path := Path(folder).expanduser() / file).is_file():
+    path = Path(folder or "").expanduser() / file
+    if folder and path.is_file():
         return path
     where = f"is not in {folder}" if folder else "is not shipped, and no folder is set"
     error = MissingDataError(

@@ -25,11 +25,13 @@ def _with_notes(panel: Panel, run: RunSettings) -> Panel:
     if missing:
         left = int(np.isnan(panel.filled(settings.max_gap)[panel.is_past]).sum())
         filled = f" As inputs, {missing - left:,} were filled with the value before (data.max_gap={settings.max_gap})."
-        filled *= not run.model.reads_raw_windows(settings)
+        if run.model.reads_raw_windows(settings):
+            filled = ""
         panel = panel.noting(
             f"{missing:,} values are missing.{filled} A missing target is neither learnt from nor scored."
         )
-    if all(isinstance(one, int) for one in settings.split) and (unused := len(panel.times) - sum(settings.split)) > 0:
+    unused = len(panel.times) - sum(settings.split) if all(isinstance(one, int) for one in settings.split) else 0
+    if unused > 0:
         panel = panel.noting(f"data.split counts rows, and leaves {unused:,} of them unscored.")
     return panel
 

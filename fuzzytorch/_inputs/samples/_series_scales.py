@@ -42,7 +42,8 @@ def _moment_terms(panel: Panel) -> tuple[np.ndarray, list[np.ndarray]]:
     if np.isnan(first).any():
         first = pd.DataFrame(panel.values).groupby(panel.members).first().to_numpy()
     from_first = panel.values - first[panel.members]
-    from_first[missing := np.isnan(from_first)] = 0
+    missing = np.isnan(from_first)
+    from_first[missing] = 0
     return first, [(~missing).astype(float), from_first, from_first**2]
 
 

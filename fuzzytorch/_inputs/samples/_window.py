@@ -141,7 +141,8 @@ class Window:
             # A condition on the target's level stops holding when the series moves, so it is the first to go.
             with_latest = not (self.form == "changes" and start == 0 and count > most)
             back = np.geomspace(1, max(count - 1, 1), min(most, count) - with_latest).astype(int).tolist()
-            chosen += [start] * with_latest + [start + max(place, least) for least, place in enumerate(back, 1)]
+            chosen += [start] if with_latest else []
+            chosen += [start + max(place, least) for least, place in enumerate(back, 1)]
         return chosen + [group[-1] for group in self.groups[1 + self.n_features :]] + self.cycle_inputs
 
     @property

@@ -32,6 +32,7 @@ from fuzzytorch._inputs.series._ids import grouped
 from fuzzytorch._inputs.series._layouts import ALL_TARGETS, LongTable, long_table, with_ids_found
 from fuzzytorch._inputs.series._panel import Panel
 from fuzzytorch._inputs.series._renamed_holidays import holiday_names, remembering_days, under_fitted_names
+from fuzzytorch._inputs.series._row_order import check_row_order
 from fuzzytorch._inputs.series._time_axis import from_the_first_target, on_time_axis, one_row_per_time
 from fuzzytorch._inputs.series._time_columns import find_time_columns, fitted_time_columns, read_time
 from fuzzytorch._inputs.series._words import with_flags, word_codes
@@ -70,7 +71,7 @@ def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
         times = [find_column(table, name, provenance) for name in as_list(settings.time or None)]
     else:
         fitted = fitted_time_columns(table, like.time_column) if like and like.time_column else []
-        times = fitted or find_time_columns(table, [*names, *known, *ids], provenance, ids)
+        times = fitted or find_time_columns(table, [*names, *known, *ids], ids)
     if settings.target is None:
         numeric = numeric_columns(table, [*times, *names, *known, *ids], settings.na_values, provenance.source)
         if len(numeric) > 1:
@@ -80,6 +81,8 @@ def _chosen_columns(long: LongTable, like: Panel | None) -> _Columns:
             )
         target = find_column(table, numeric[0], provenance)
         names = {target: target, **names}
+    if settings.time is None:
+        check_row_order(table, times, [*names, *known, *ids], ids, provenance)
     if times == list(names)[:1]:
         raise InputError(f'"{times[0]}" cannot be both the target and the time column.')
     return _Columns(names | known, len(known), ids, times)
@@ -98,7 +101,7 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
     words = {}
     for place, (one, name) in enumerate(chosen.values.items()):
         if name in like.words if like else place and holds_words(table[one], settings.na_values):
-            values, words[name] = word_codes(table[one], list(settings.na_values))
+            values, words[name] = word_codes(table[one], list(settings.na_values), like.words[name] if like else ())
         else:
             values = column_values(table[one], settings.na_values, settings.decimal, provenance, recent.get(name))
         columns.append(values)
@@ -122,7 +125,8 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
     if chosen.ids:
         panel = grouped(panel, [table[name] for name in chosen.ids], provenance)
         panel = panel if chosen.times else replace(panel, stamps=pd.Index(panel.places))
-    return panel, words
+    # Totals and other rows for longer periods have no stamp.
+    return panel.take(np.asarray(panel.stamps.notna())) if panel.stamps.hasnans else panel, words
 
 
 def _with_derived_columns(

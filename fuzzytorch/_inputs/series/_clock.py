@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fuzzytorch._inputs.series._fiscal_months import FiscalSchedule
 from fuzzytorch._inputs.series._schedules import (
     DAYS_PER_MONTH,
     MONDAY_TO_FRIDAY,
     MonthDay,
     MonthlySchedule,
-    Schedule,
     WeeklySchedule,
 )
 from fuzzytorch._inputs.series._zones import in_zone, local_times
 
+Schedule = WeeklySchedule | MonthlySchedule | FiscalSchedule
 BUSINESS_DAYS = WeeklySchedule.of_days(MONDAY_TO_FRIDAY)
 
 
@@ -39,6 +40,8 @@ class Clock:
         schedule = plain.get("schedule")
         if unit == "weekday":
             return cls("day", 1, BUSINESS_DAYS)
+        if schedule and "weeks" in schedule:
+            return cls(unit, count, FiscalSchedule(**schedule))
         if schedule and "days" in schedule:
             days = tuple(MonthDay(**day) for day in schedule["days"])
             return cls(unit, count, MonthlySchedule(**schedule | {"days": days}))
@@ -65,6 +68,11 @@ class Clock:
     def weekly(self) -> WeeklySchedule | None:
         """The opening days or hours, if the schedule is of that kind."""
         return self.schedule if isinstance(self.schedule, WeeklySchedule) else None
+
+    @property
+    def counts_calendar_months(self) -> bool:
+        """Whether each step is one or more whole months of the calendar, as a fiscal month is not."""
+        return self.unit.startswith("month") and self.count >= 1 and not isinstance(self.schedule, FiscalSchedule)
 
     @property
     def days_per_step(self) -> float | None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._inputs.series._clock import BUSINESS_DAYS, Clock
+from fuzzytorch._inputs.series._fiscal_months import FiscalSchedule
 from fuzzytorch._inputs.series._schedules import (
     DAYS_PER_MONTH,
     EVERY_DAY,
@@ -24,6 +25,7 @@ _SELDOM = 0.25
 _MOST_OUTSIDE = 0.02
 # A schedule is accepted only if the probability that an open day or hour has no row by chance is below this.
 _CHANCE = 0.02
+_IN_EVERY_MONTH = [MonthDay(number) for number in (-1, *range(1, 29))]
 
 
 def _commonest(values: np.ndarray) -> float:
@@ -138,26 +140,36 @@ def _month_day(days: np.ndarray, closed: tuple[int, ...]) -> MonthDay | None:
 def _monthly_clock(days: np.ndarray, closed: tuple[int, ...]) -> Clock | None:
     """Find a schedule of one to three set days a month, such as the third Friday.
 
-    Returns None if there is none, or if an even clock describes the days: the same day of each month, or the last.
+    Returns None if there is none, or if an even clock describes the days: a day that every month has, or the last.
     """
     gaps = np.diff(days).astype(np.int64)
-    if len(days) < 4 or (usual := np.median(gaps)) < 9 or (not (gaps % gaps.min()).any() and gaps.min() < 365):
+    if len(days) < 4 or np.median(gaps) < 9 or (not (gaps % gaps.min()).any() and gaps.min() < 365):
         return None
     months, starts, counts = np.unique(days.astype("datetime64[M]"), return_index=True, return_counts=True)
-    per_month = max(1, round(DAYS_PER_MONTH / usual))
+    per_month = max(1, round(DAYS_PER_MONTH / np.median(gaps)))
     whole = starts[counts == per_month]
     if len(whole) < max(3, 0.6 * len(months)):
         return None
     rules = tuple(rule for place in range(per_month) if (rule := _month_day(days[whole + place], closed)))
-    if len(rules) < per_month or (per_month == 1 and rules[0] in (MonthDay(-1), MonthDay(abs(rules[0].number)))):
+    if len(rules) < per_month or (per_month == 1 and rules[0] in _IN_EVERY_MONTH):
         return None
     every = int(_commonest(np.diff(months).astype(np.int64))) if per_month == 1 else 1
     return Clock("month", every if per_month == 1 else 1 / per_month, MonthlySchedule(rules, every, closed))
 
 
+def _monthly_or_fiscal_clock(days: np.ndarray, closed: tuple[int, ...]) -> Clock | None:
+    """For a year or two, fiscal months may all end on a last Saturday. A rule that gives every day goes first."""
+    monthly = _monthly_clock(days, closed)
+    if monthly and monthly.schedule and (monthly.schedule.after(days, np.zeros(len(days), int)) == days).all():
+        return monthly
+    fiscal = FiscalSchedule.of(days) if len(days) > 1 else None
+    return Clock("month", 1, fiscal) if fiscal else monthly
+
+
 def _daily_clock(days: np.ndarray, even: Clock, strict: bool) -> Clock:
     weekdays = weekday_of(days)
-    if even.count == 7 and 0.7 < np.mean(weekdays == (usual := int(_commonest(weekdays)))) < 1:
+    usual = int(_commonest(weekdays))
+    if even.count == 7 and 0.7 < np.mean(weekdays == usual) < 1:
         weekly = WeeklySchedule.of_days(_weekmask_of(usual))
         if (np.diff(weekly.positions(days)) > 0).all():
             return replace(even, schedule=weekly)
@@ -180,7 +192,9 @@ def with_schedule(even: Clock, stamps: pd.DatetimeIndex, strict: bool, closed: t
         clock = even if always_open and np.allclose(steps, steps.round()) else replace(even, schedule=hours)
     else:
         days = np.unique(local.astype("datetime64[D]"))
-        clock = _monthly_clock(days, closed) or (_daily_clock(days, even, strict) if even.unit == "day" else even)
+        clock = _monthly_or_fiscal_clock(days, closed) or even
+        if clock is even and even.unit == "day":
+            clock = _daily_clock(days, even, strict)
     if closed and clock.weekly and clock.weekly.counts.sum() > 1:
         numbers = np.unique(local.astype("datetime64[D]")).astype(np.int64)
         passed = np.array([day for day in closed if numbers[0] <= day <= numbers[-1]], dtype=np.int64)

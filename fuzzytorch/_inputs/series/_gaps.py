@@ -90,7 +90,8 @@ def on_the_clock(panel: Panel, missing_rows: str) -> Panel:
     if missing_rows == "auto" and _should_ignore_absent_rows(panel, positions):
         missing_rows = "ignore"
         panel = replace(panel, skips_absent=panel.clock.weekly is not None)
-    if panel.clock.weekly and (outside := positions % 1 != 0).any() and missing_rows != "ignore":
+    if panel.clock.weekly and missing_rows != "ignore" and (positions % 1).any():
+        outside = positions % 1 != 0
         if outside.all():
             raise InputError(f"{panel.source} has no row that is one of those every {panel.clock}.")
         panel = panel.noting(

@@ -27,7 +27,7 @@ def _days(dates: Any, what: str) -> np.ndarray:
     column = pd.Series(dates, name="data.holidays") if isinstance(dates, list) else dates
     provenance = Provenance(what) if isinstance(dates, list) else Provenance.of(dates.to_frame())
     stamps = parse_stamps(column, None, replace(provenance, source=what))[0] if len(column) else pd.DatetimeIndex([])
-    if not isinstance(stamps, pd.DatetimeIndex):
+    if not isinstance(stamps, pd.DatetimeIndex) or stamps.hasnans:
         raise InputError(f"{what} must hold dates, such as 2024-11-29.")
     return local_times(stamps).astype("datetime64[D]")
 

@@ -22,7 +22,7 @@ _MOST_NAMES = 20
 def _step_boundaries(clock: Clock, stamps: pd.DatetimeIndex) -> list[np.ndarray]:
     """For each stamp, the four days that bound the previous step, its own step and the next step."""
     days = local_times(stamps).astype("datetime64[D]")
-    if clock.unit.startswith("month") and clock.count >= 1:
+    if clock.counts_calendar_months:
         months = days.astype("datetime64[M]")
         count = int(clock.count)
         # A quarter that is stamped with its last month began two months earlier.

@@ -1,5 +1,6 @@
 """Telling the series of a table apart by their id columns."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,11 @@ def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     codes, labels = pd.factorize(column)
     whole = labels.dtype.kind == "f" and (labels % 1 == 0).all()
     # The number 7 and the text 7 are one label.
-    merged, labels = pd.factorize((labels.astype("int64") if whole else labels).astype(str))
-    return codes if len(labels) == len(merged) else np.r_[merged, -1][codes], labels.to_numpy(dtype=object)
+    texts = (labels.astype("int64") if whole else labels).astype(str).to_numpy(dtype=object)
+    # So are two encodings of the same accent.
+    merged = pd.factorize(np.array([unicodedata.normalize("NFC", text) for text in texts], dtype=object))[0]
+    firsts = np.unique(merged, return_index=True)[1]
+    return codes if len(firsts) == len(merged) else np.r_[merged, -1][codes], texts[firsts]
 
 
 def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.ndarray]:
@@ -54,6 +58,12 @@ def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance) -> Panel
             f'{panel.source} has no "{ids[0].name}" on {provenance.where(int(members.argmin()))}. If '
             "another column tells "
             "those rows apart, list both in data.id."
+        )
+    alike = pd.Series(names)[pd.Series(names).str.casefold().duplicated(keep=False)]
+    if len(alike):
+        twins = alike[alike.str.casefold() == alike.iloc[0].casefold()]
+        panel = panel.noting(
+            f'The ids "{twins.iloc[0]}" and "{twins.iloc[1]}" differ only in case, and are two series.'
         )
     if (members[1:] < members[:-1]).any():
         order = members.argsort(kind="stable")

@@ -57,8 +57,8 @@ def with_ids_found(table: pd.DataFrame, settings: S, index: list[str]) -> S:
         return settings.changed(**{key: name for key, name in usual.items() if getattr(settings, key) is None})
     if not index or settings.id is not None:
         return settings
-    times = as_list(settings.time or None) or find_time_columns(table[index], [], Provenance(""))
-    if not times and settings.time is None and not find_time_columns(table, index, Provenance("")):
+    times = as_list(settings.time or None) or find_time_columns(table[index], [])
+    if not times and settings.time is None and not find_time_columns(table, index):
         # An innermost level of numbers counts the steps.
         times = index[-1:] if table[index[-1]].dtype.kind in "iuf" else []
         settings = settings.changed(time=times[0] if times else None)
@@ -107,9 +107,9 @@ def _times_across(table: pd.DataFrame, source: str) -> tuple[dict[str, object], 
     """
     names = list(table.columns)
     months = {name: month for name in names if (month := month_number(name))}
-    if sorted(months.values()) in ([*range(1, 13)], [1, 4, 7, 10]) and (
-        year := year_column(table.drop(columns=[*months]))
-    ):
+    fills_a_year = sorted(months.values()) in ([*range(1, 13)], [1, 4, 7, 10])
+    year = year_column(table.drop(columns=[*months])) if fills_a_year else None
+    if year:
         _check_calendar_order([*months.values()], source)
         return {**months}, [year, None]
     across: dict[str, object] = {name: name for name in names if DATE.fullmatch(name)}
@@ -155,13 +155,17 @@ def _from_times_across(
     found = _times_across(table, provenance.source)
     if found is None:
         return None
-    (across, times) = found
+    across, times = found
+    repeated = [name for name in table.columns[table.columns.duplicated()] if name in across]
+    if repeated:
+        raise InputError(f'{provenance.source} has more than one column "{repeated[0]}". Correct the heading of one.')
     chosen = np.arange(len(table))
     down = [name for name in times if name]
     labels = table.drop(columns=[*across, *down])
     # A target that labels some of the rows picks those. Any other is just what the values are called.
-    if target is not None and (named := labels.map(folded).eq(folded(target)).any(axis=1).to_numpy()).any():
-        chosen = np.flatnonzero(named)
+    if target is not None:
+        named = labels.map(folded).eq(folded(target)).any(axis=1).to_numpy()
+        chosen = np.flatnonzero(named) if named.any() else chosen
     if find_ids and settings.id is None and settings.duplicates == "auto":
         picked = table.iloc[chosen]
         if picked.duplicated(down).any() if down else len(picked) > 1:
@@ -190,7 +194,7 @@ def _from_several_targets(table: pd.DataFrame, settings: S, provenance: Provenan
     if isinstance(settings.target, list):
         targets = {find_column(table, name, provenance): name for name in settings.target}
     else:
-        times = find_time_columns(table, others, Provenance("")) if settings.time is None else []
+        times = find_time_columns(table, others) if settings.time is None else []
         targets = {
             name: name for name in numeric_columns(table, [*others, *times], settings.na_values, provenance.source)
         }

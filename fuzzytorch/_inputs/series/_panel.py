@@ -161,7 +161,10 @@ class Panel:
 
     def filled(self, max_gap: int | None) -> np.ndarray:
         """The values, each carried forward within its series over at most ``max_gap`` missing ones."""
-        if max_gap == 0 or not (missing := np.isnan(self.values)).any():
+        if max_gap == 0:
+            return self.values
+        missing = np.isnan(self.values)
+        if not missing.any():
             return self.values
         ticks = np.arange(len(self.values))[:, None]
         # A series' first tick counts as present, so that nothing is carried into it from the one before.

@@ -208,6 +208,3 @@ class MonthlySchedule:
         days = local.astype("datetime64[D]")
         dates, nearest = self._dates(days, int(steps.max()) * self.every)
         return dates[nearest + steps * self.every] + (local - days)
-
-
-Schedule = WeeklySchedule | MonthlySchedule

@@ -1,13 +1,14 @@
 """Columns of words, such as the kind of promotion, as one column of 0 and 1 for each word."""
 
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._inputs.reading import excerpt
+from fuzzytorch._inputs.reading import excerpt, spellings
 from fuzzytorch._inputs.series._ids import labels_of
 from fuzzytorch._inputs.series._panel import Panel, flag_name
 
@@ -15,11 +16,16 @@ EMPTY = "empty"
 _MOST_FLAGS = 24
 
 
-def word_codes(column: pd.Series, markers: list[object]) -> tuple[np.ndarray, list[str]]:
-    """Each row's index among the column's distinct words, or NaN for an empty cell, and those words."""
+def word_codes(column: pd.Series, markers: list[object], known: Collection[str] = ()) -> tuple[np.ndarray, list[str]]:
+    """Each row's index among the column's distinct words, or NaN for an empty cell, and those words.
+
+    ``known`` are the words of a fitted model, whose spelling is kept.
+    """
     codes, labels = labels_of(column)
     absent = {"", *map(str, markers)}
-    merged, words = pd.factorize(np.array([None if one.strip() in absent else one.strip() for one in labels], object))
+    stripped = [label.strip() for label in labels]
+    spelled = spellings([word for word in stripped if word not in absent], known)
+    merged, words = pd.factorize(np.array([spelled.get(word) for word in stripped], object))
     codes = np.r_[merged, -1][codes]
     return np.where(codes < 0, np.nan, codes), words.tolist()
 
@@ -74,7 +80,8 @@ def with_flags(panel: Panel, words_of: dict[str, list[str]], like: Panel | None)
         if taken:
             raise InputError(f'Two inputs would both be called "{taken.pop()}". Rename that column of {panel.source}.')
         columns |= new
-        n_known += len(new) * (place > panel.n_features)
+        if place > panel.n_features:
+            n_known += len(new)
     values = np.column_stack([*columns.values()])
     return replace(panel, columns=[*columns], values=values, n_known=n_known, words=vocabularies)
 

@@ -1,5 +1,6 @@
 """From columns of numbers or words, with gaps, to features that are finite numbers."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, Self
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._inputs.reading import spellings
 from fuzzytorch._text import counted, figure
 
 # A column keeps its commonest words, if they recur. The others, and new ones, count as none of those.
@@ -49,6 +51,12 @@ def as_words(column: pd.Series) -> pd.Series:
     return pd.Series(words[codes], index=column.index, dtype=object)
 
 
+def _in_one_spelling(column: pd.Series, known: Collection[str] = ()) -> pd.Series:
+    """The column's words, with one spelling for those that differ only in case or Unicode form."""
+    words = as_words(column)
+    return words.map(spellings(words.dropna().unique(), known)).astype(object)
+
+
 def _numbers(column: pd.Series, name: str) -> np.ndarray:
     try:
         values = column.astype(object).where(column.notna(), np.nan) if column.dtype.kind == "O" else column
@@ -72,7 +80,7 @@ def _holds_words(column: pd.Series, name: str) -> bool:
 
 def _features(place: int, name: str, column: pd.Series) -> list[Feature]:
     if _holds_words(column, name):
-        cells = as_words(column)
+        cells = _in_one_spelling(column)
         counts = cells.value_counts().sort_index().sort_values(ascending=False, kind="stable")
         words = list(counts.index[counts > 1][:_MOST_WORDS])
         gaps = bool(cells.isna().any())
@@ -115,10 +123,13 @@ class Encoding:
             if one.kind == "number" and one.place not in marked and (gaps := int(table.iloc[:, one.place].isna().sum()))
         ]
 
+    def _words_of(self, place: int) -> list[str]:
+        return [one.word for one in self.features if one.place == place and one.kind == "word"]
+
     def __call__(self, table: pd.DataFrame) -> np.ndarray:
         """``[rows, features]`` for a table with the same columns in the same order."""
         of_words = {one.place for one in self.features if one.kind == "word"}
-        words = {place: as_words(table.iloc[:, place]) for place in of_words}
+        words = {place: _in_one_spelling(table.iloc[:, place], self._words_of(place)) for place in of_words}
         encoded = np.empty((len(table), len(self.features)))
         for k, feature in enumerate(self.features):
             column = words[feature.place] if feature.place in words else table.iloc[:, feature.place]

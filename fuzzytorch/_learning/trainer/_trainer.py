@@ -133,7 +133,7 @@ def build_trainer(run: RunSettings, folder: Path | None, progress: bool, validat
     trainer = _new_trainer(ours | given)
     if trainer.world_size == 1:
         # On import, Lightning took the rank from a scheduler's variables, and at any but 0 it would log nothing.
-        rank_zero_only.rank = 0
+        rank_zero_only.rank = 0  # type: ignore[attr-defined]
         return trainer
     if given.get("strategy", "auto") not in ("auto", "ddp"):
         raise InputError(f"On several devices trainer.strategy must be ddp, got {given['strategy']}.")
