@@ -51,11 +51,13 @@ def test_a_wide_table_keeps_a_row_called_max_but_not_its_total(read, data):
     ]
 
 
-def test_ids_are_one_in_either_unicode_form_but_two_in_another_case():
-    ids = ["Caf\u00e9", "Cafe\u0301", "north", "North"]
-    panel = panel_of(pd.DataFrame({"id": ids, "y": 1.0}), id="id")
-    assert panel.names.tolist() == ["Caf\u00e9", "north", "North"]
-    assert "differ only in case" in panel.notes[0]
+def test_ids_in_another_case_or_unicode_form_are_one_unless_they_have_rows_at_the_same_time():
+    ids = ["Caf\u00e9", "Cafe\u0301", "CAF\u00c9 ", "aB", "Ab"]
+    table = pd.DataFrame({"id": ids, "day": pd.to_datetime([f"2024-01-0{day}" for day in "12311"]), "y": 1.0})
+    panel = panel_of(table, id="id")
+    assert (panel.names.tolist(), panel.lengths.tolist()) == (["Caf\u00e9", "aB", "Ab"], [3, 1, 1])
+    assert "differs only in spelling" in panel.notes[0]
+    assert panel_of(table[2:], panel, id="id").names.tolist() == panel.names.tolist()
 
 
 @pytest.mark.filterwarnings("error")
@@ -68,8 +70,9 @@ def test_words_that_differ_in_case_or_unicode_form_are_one():
     assert Encoding.of(table[["ad"]])(table[["ad"]][3:]).tolist() == [[1], [0], [0]]
 
 
-def test_a_day_and_month_do_not_swallow_the_value_after_them(read):
-    assert read("date,y\n30-Apr,42\n1-May,46\n2-May,45\n").values[:, 0].tolist() == [42, 46, 45]
+@pytest.mark.parametrize("comma", [",", ", "])
+def test_a_day_and_month_do_not_swallow_the_value_after_them(read, comma):
+    assert read("date,y\n30-Apr,42\n1-May,46\n2-May,45\n".replace(",", comma)).values[:, 0].tolist() == [42, 46, 45]
 
 
 @pytest.mark.parametrize("names", ["2021-01,2021-02,2021-02,2021-04", "2020,2021,2021,2023"])
@@ -113,3 +116,7 @@ def test_polars_integers_of_128_bits_are_read():
     panel = panel_of(table, id="id")
     assert (panel.names.tolist(), panel.values[:, 0].tolist()) == ([str(2**100), str(2**100 + 1)], [1, 2])
     assert panel_of(table["y"]).values[:, 0].tolist() == [1, 2]
+
+
+def test_a_first_row_that_begins_with_nan_is_no_header(read):
+    assert read("a,y\nNaN,130\n12,129\n13,128\n", target="y").values[:, 0].tolist() == [130, 129, 128]

@@ -58,6 +58,8 @@ def test_time_that_is_not_understood_stops_rows_of_mixed_periods():
     stamps = UNREAD["Finnish months"]["when"]
     with pytest.raises(InputError, match=r'mixed periods: "2019" on data row 11'):
         read(table_with(when=[*stamps[:10], "2019", *stamps[10:]]))
+    with pytest.raises(InputError, match='mixed periods: "Total" on data row 3'):
+        read(table_with(year=["2019", "2020", "Total", "2021"]))
 
 
 def test_days_of_a_month_are_not_taken_for_years():

@@ -17,6 +17,8 @@ Split = Callable[[str], list[str]]
 # Three ways to end a cell of an aligned table: at two blanks; at any blank except the one before a time of day; at any
 # blank.
 _SPACED = (r'"[^"]*"|[^ \t]+(?: [^ \t]+)*', r'"[^"]*"|[^ \t]+(?: \d\d?:\d\d[^ \t]*)?', r'"[^"]*"|[^ \t]+')
+# The start of a line of text. A row of data may begin with one of the words for a value that is no number.
+_WORDS = re.compile(r"[\W_]*(?!(?:nan?|inf|null)\b)[^\W\d]{2}", re.IGNORECASE)
 
 
 def _split_at(separator: str, record: str) -> list[str]:
@@ -69,7 +71,7 @@ def find_separator(head: list[str], options: Options, source: str) -> _Trial:
     head = [line for line in head if line.strip()]
     body = [line for line in head if uncommented(line) is None] or head
     # Titles and footers start with words, and must not outweigh a few rows of data.
-    sample = [line for line in body if not re.match(r"[\W_]*[^\W\d]{2}", line)] or body
+    sample = [line for line in body if not _WORDS.match(line)] or body
     sample = sample if len(sample) > len(body) / 10 else body
     above = head[: head.index(sample[0])] if sample else []
     above = [line for line in above if uncommented(line) is None] or above or body[:1]
@@ -81,6 +83,9 @@ def find_separator(head: list[str], options: Options, source: str) -> _Trial:
     if any(trial.separator.strip(" ") and trial.digits and any(map(trial.could_be_header, above)) for trial in trials):
         # Blanks would also cut numbers out of text, such as the day out of a date in another language.
         trials = [trial for trial in trials if trial.separator != " "]
+        if above and kind_of(sample[0]) is Kind.TIME and kind_of(above[-1]) is not Kind.TIME:
+            # Whole, a line such as "1-Apr, 42" would be a date.
+            trials = [trial for trial in trials if trial.separator]
     tied = [trial for trial in trials if trial.digits >= 0.9 * max(trial.digits for trial in trials)]
     named = next((trial for line in reversed(above) for trial in tied if trial.could_be_header(line)), None)
     if named:

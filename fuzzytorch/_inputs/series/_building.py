@@ -123,7 +123,7 @@ def _panel_of_rows(long: LongTable, chosen: _Columns, like: Panel | None) -> tup
         panel = replace(panel, stamps=stamps, time_column=" + ".join(chosen.times), time_format=form)
     panel = replace(panel, notes=tuple(dict.fromkeys(provenance.notes)), n_known=chosen.n_known)
     if chosen.ids:
-        panel = grouped(panel, [table[name] for name in chosen.ids], provenance)
+        panel = grouped(panel, [table[name] for name in chosen.ids], provenance, like)
         panel = panel if chosen.times else replace(panel, stamps=pd.Index(panel.places))
     # Totals and other rows for longer periods have no stamp.
     return panel.take(np.asarray(panel.stamps.notna())) if panel.stamps.hasnans else panel, words

@@ -1,13 +1,12 @@
 """Telling the series of a table apart by their id columns."""
 
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._inputs.reading import Provenance
+from fuzzytorch._inputs.reading import Provenance, spellings
 from fuzzytorch._inputs.series._panel import Panel
 
 _BETWEEN = " / "
@@ -18,11 +17,8 @@ def labels_of(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     codes, labels = pd.factorize(column)
     whole = labels.dtype.kind == "f" and (labels % 1 == 0).all()
     # The number 7 and the text 7 are one label.
-    texts = (labels.astype("int64") if whole else labels).astype(str).to_numpy(dtype=object)
-    # So are two encodings of the same accent.
-    merged = pd.factorize(np.array([unicodedata.normalize("NFC", text) for text in texts], dtype=object))[0]
-    firsts = np.unique(merged, return_index=True)[1]
-    return codes if len(firsts) == len(merged) else np.r_[merged, -1][codes], texts[firsts]
+    merged, labels = pd.factorize((labels.astype("int64") if whole else labels).astype(str))
+    return codes if len(labels) == len(merged) else np.r_[merged, -1][codes], labels.to_numpy(dtype=object)
 
 
 def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.ndarray]:
@@ -50,7 +46,30 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
     return members, names.to_numpy(dtype=object)
 
 
-def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance) -> Panel:
+def _in_one_spelling(
+    panel: Panel, members: np.ndarray, names: np.ndarray, like: Panel | None
+) -> tuple[Panel, np.ndarray, np.ndarray]:
+    """Join the ids that differ only in case, spacing or Unicode form, unless they have rows at the same time.
+
+    Returns the panel with a note on that, each row's series, and the series' names.
+    """
+    known = dict.fromkeys(like.names if like and like.names is not None else ())
+    spelled = np.array([*spellings(names, known).values()], dtype=object)
+    if (spelled == names).all():
+        return panel, members, names
+    joined = pd.factorize(spelled)[0][members]
+    times = panel.stamps if panel.time_column else np.zeros(len(members))
+    rows = pd.DataFrame({"joined": joined, "time": times, "member": members}).dropna().drop_duplicates()
+    are_distinct = rows["joined"].isin(rows.loc[rows.duplicated(["joined", "time"]), "joined"])
+    distinct = rows.loc[are_distinct, "member"].unique()
+    spelled[distinct] = names[distinct]
+    for place in np.flatnonzero(spelled != names)[:1]:
+        panel = panel.noting(f'The id "{names[place]}" was read as "{spelled[place]}", as it differs only in spelling.')
+    codes, names = pd.factorize(spelled)
+    return panel, codes[members], names
+
+
+def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance, like: Panel | None) -> Panel:
     """Split the panel into a series for each id, in the order of their first rows."""
     members, names = labels_of(ids[0]) if len(ids) == 1 else _combined(ids, panel.source)
     if (members < 0).any():
@@ -59,12 +78,7 @@ def grouped(panel: Panel, ids: list[pd.Series], provenance: Provenance) -> Panel
             "another column tells "
             "those rows apart, list both in data.id."
         )
-    alike = pd.Series(names)[pd.Series(names).str.casefold().duplicated(keep=False)]
-    if len(alike):
-        twins = alike[alike.str.casefold() == alike.iloc[0].casefold()]
-        panel = panel.noting(
-            f'The ids "{twins.iloc[0]}" and "{twins.iloc[1]}" differ only in case, and are two series.'
-        )
+    panel, members, names = _in_one_spelling(panel, members, names, like)
     if (members[1:] < members[:-1]).any():
         order = members.argsort(kind="stable")
         panel = replace(panel, values=panel.values[order], rows=order, stamps=panel.stamps[order])

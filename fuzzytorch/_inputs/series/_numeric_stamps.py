@@ -38,7 +38,7 @@ def elapsed_time_format(column: pd.Series) -> str | None:
     if low >= 10_000 and high < 80_000:
         # Under a name such as "time" these could count seconds, unless they step by hours or minutes of a day.
         minutes, thousandths = (np.abs(column * parts - (column * parts).round()).max() < 0.01 for parts in (1440, 1e4))
-        if re.search("date|datum|fecha|month", name) or (minutes and not thousandths):
+        if re.search("date|datum|fecha|month|week|period", name) or (minutes and not thousandths):
             return "excel"
     if low >= 1600 and high < 2200 and (column % 1).round(6).nunique() > 1:
         years = column.to_numpy(dtype=float)

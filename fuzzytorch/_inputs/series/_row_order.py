@@ -42,7 +42,10 @@ def _fields(column: pd.Series) -> list[list[str]] | None:
     if column.dtype.kind not in "iuf":
         cells = [_FIELD.findall(_ORDINAL_ENDING.sub("", folded(cell))) for cell in column]
         is_stamp = [any(field.isdecimal() or month_number(field) for field in cell) for cell in cells]
-        return cells if np.mean(is_stamp) > 0.5 and not _are_durations(column) else None
+        if np.mean(is_stamp) <= 0.5 or _are_durations(column):
+            return None
+        # A bare word among stamps, such as Total, has no fields.
+        return [cell if fits else [] for cell, fits in zip(cells, is_stamp, strict=True)]
     # A temperature called t, a price index or a time taken has fractions, repeats or uneven steps.
     steps = np.diff(np.unique(column))
     counts = column.is_unique and len(steps) > 0 and np.mean(steps == steps.min()) > 0.8
