@@ -93,7 +93,10 @@ def uncommented(cell: str) -> str | None:
 
 def folded(name: object) -> str:
     """Normalise a name for comparison, ignoring letter case, spacing, and how accents are encoded."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").casefold().split())
+    text = str(name)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u200b", "")
+    return " ".join(text.casefold().split())
 
 
 def is_time_name(name: object) -> bool:

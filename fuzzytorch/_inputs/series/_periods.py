@@ -30,6 +30,7 @@ _LENGTHS = {
     "months": rf"{_YEAR}(?:[-./ ]?M|[-./ ])(?:\d\d?|{MONTH})|{_YEAR}\d\d|\d\d?[-./]{_YEAR}|{MONTH}[- ](?:\d\d){{1,2}}",
 }
 _SHORTER = "shorter periods"
+_HAS_A_DAY = r"\d+[-./]\d+[-./]\d|\d{7}"
 
 
 def _years_and_numbers(column: pd.Series) -> tuple[np.ndarray, np.ndarray] | None:
@@ -81,8 +82,7 @@ def labels_of_numbers(column: pd.Series, form: str) -> pd.Series:
 def _lengths_of(text: pd.Series) -> np.ndarray:
     """The key of ``_LENGTHS`` that each stamp fits, or ``_SHORTER``."""
     lengths = np.full(len(text), _SHORTER, dtype=object)
-    # Most stamps of a long column have a day and a month, and need no closer look.
-    places = np.flatnonzero(~text.str.match(r"\d+[-./]\d+[-./]\d|\d{7}"))
+    places = np.flatnonzero(~text.str.match(_HAS_A_DAY))
     for place, cell in zip(places, text.iloc[places], strict=True):
         fitting = (length for length, pattern in _LENGTHS.items() if re.fullmatch(pattern, cell, re.IGNORECASE))
         lengths[place] = next(fitting, _SHORTER if DATE.fullmatch(cell) else None)
@@ -97,6 +97,10 @@ def without_longer_periods(text: pd.Series, codes: np.ndarray, provenance: Prove
 
     ``codes`` gives each row's index in ``text``.
     """
+    sizes = text.str.len()
+    # This spares a long column of plain stamps a slower look.
+    if sizes.min() == sizes.max() and re.match(_HAS_A_DAY, text.iloc[0]):
+        return np.ones(len(text), dtype=bool)
     lengths = _lengths_of(text)
     if (lengths == lengths[0]).all():
         return np.ones(len(text), dtype=bool)

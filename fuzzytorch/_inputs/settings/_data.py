@@ -162,7 +162,7 @@ class SampleSettings(Section):
     ]
     form: Form | None
     scale_to: ScaleTo | None
-    skip_outliers: Flag | None
+    skip_outliers: Flag | None = None
     series_scale: Literal["own", "shared"]
     split: Split
     divide_by: Amount

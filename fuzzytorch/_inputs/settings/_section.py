@@ -75,6 +75,12 @@ class Section(BaseModel):
         except ValidationError as error:
             raise _input_error(error.errors()[0], cls.section) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A pickle of an earlier release lacks the settings that were added since, which then take their defaults."""
+        fields = type(self).model_fields
+        defaults = {key: field.get_default() for key, field in fields.items() if not field.is_required()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
     def changed(self, **changes: Any) -> Self:
         """A copy with other values, which are checked too."""
         return self.of({**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
