@@ -76,14 +76,10 @@ class Section(BaseModel):
             raise _input_error(error.errors()[0], cls.section) from None
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
-        """Settings that were pickled by an earlier release lack those that have been added since."""
+        """A pickle of an earlier release lacks the settings that were added since, which then take their defaults."""
         fields = type(self).model_fields
-        added = {key: one.default for key, one in fields.items() if key not in state["__dict__"]}
-        known = {
-            "__dict__": state["__dict__"] | added,
-            "__pydantic_fields_set__": {*state["__pydantic_fields_set__"], *added},
-        }
-        super().__setstate__(state | known)
+        defaults = {key: field.get_default() for key, field in fields.items() if not field.is_required()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other values, which are checked too."""
