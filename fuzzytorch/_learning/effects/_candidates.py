@@ -16,12 +16,15 @@ MOST_CONDITIONS = 3
 _LONGEST_LIST = 6
 # The squared t statistic that any rule needs, beyond what the choice of its conditions costs.
 _BASE_COST = 5.0
+# The user has reason to expect something of a column or an event that they have named.
+_BASE_COST_OF_NAMED = 3.5
 # What more a moved or averaged input costs, and each further name in a list.
 _DERIVED_COST = 3.0
 _NAME_COST = 5.0
 # Monday to Friday, or to Saturday. That something acts on working days alone is the likeliest of all limits.
 _WORKING_DAYS = ((0, 0, 4, 4), (0, 0, 5, 5))
 _WORKING_DAYS_COST = 1.0
+_CHOICES = {"number": 20, "hour": 40, "weekday": 8, "month": 40, "day of month": 60, "days left": 4}
 _EVENTS = ("days until", "days since")
 _DATES = ("date", "day of month", "days left")
 
@@ -46,6 +49,18 @@ class Candidate(NamedTuple):
         when = tuple(part.when for part in self.parts if part.when)
         per = next((part.per for part in self.parts if part.per), None)
         return Effect(when, amount, "share" if self.is_share else "amount", per)
+
+
+def _n_choices(part: Part, about: Input) -> int:
+    """About how many conditions like this one its input offers. The more, the likelier one fits by chance."""
+    _, low, high, _ = part.when.corners if part.when else (0, 0, 0, 0)
+    if about.kind == "date":
+        return 365 // about.span * (1 if high - low < about.span else 5)
+    if about.kind in _EVENTS:
+        return 12 if high else 1
+    if about.kind == "number" and part.when is None:
+        return 2
+    return _CHOICES.get(about.kind, 1)
 
 
 class Candidates:
@@ -106,14 +121,18 @@ class Candidates:
 
     def cost(self, parts: tuple[Part, ...]) -> float:
         """The squared t statistic that the best of so many useless rules would reach, with a margin."""
-        cost = _BASE_COST
+        reason = self.inputs[parts[0].input]
+        is_named = reason.kind in _EVENTS or not (reason.is_derived or reason.kind in _DATES)
+        cost = _BASE_COST_OF_NAMED if is_named else _BASE_COST
         for part in parts:
             about = self.inputs[part.input]
             if about.kind == "weekday" and part.when and part.when.corners in _WORKING_DAYS:
                 cost += _WORKING_DAYS_COST
                 continue
-            cost += 2 * math.log(self.options[part.input].n_choices * self._n_alike[about.kind, about.is_derived])
-            cost += _DERIVED_COST * about.is_derived + _NAME_COST * (len(part.when.inputs) - 1 if part.when else 0)
+            cost += 2 * math.log(_n_choices(part, about) * self._n_alike[about.kind, about.is_derived])
+            cost += _DERIVED_COST * (about.is_derived and about.kind not in _EVENTS) + _NAME_COST * (
+                len(part.when.inputs) - 1 if part.when else 0
+            )
         return cost
 
     def _may_join(self, parts: tuple[Part, ...], place: int) -> bool:

@@ -1,5 +1,7 @@
 """Conditions under which the target is always 0, as it is while a shop is shut."""
 
+import math
+
 from torch import Tensor
 
 from fuzzytorch._learning.effects._candidates import Candidates
@@ -9,8 +11,8 @@ from fuzzytorch.layers import Effect
 
 # A few wrong entries do not undo a closure.
 _LEAST_ZEROS = 0.97
-# The chance that is allowed for zeros to fall on any of an input's conditions by luck.
-_CHANCE = 0.01
+# A wrong closure does more harm than a wrong amount, so luck must be so much less likely than for another rule.
+_CAUTION = 0.1
 # Zeros in a row go together, so each stretch counts as no more than this many.
 _ZEROS_IN_A_STRETCH = 2
 _KINDS = ("flag", "word", "days until", "date")
@@ -52,7 +54,7 @@ def closures(history: History, candidates: Candidates, most: int) -> list[Effect
             # A date needs a second year, since any closure falls on some date.
             if len(found) >= most or n_stretches < (2 if options.about.kind == "date" else 1):
                 continue
-            if _chance(history, holds, left - holds, stretches) * options.n_choices < _CHANCE:
+            if _chance(history, holds, left - holds, stretches) < _CAUTION * math.exp(-candidates.cost((part,)) / 2):
                 found.append(Effect((part.when,), 0.0, "value"))  # type: ignore[arg-type]
                 left = left - holds
     return found

@@ -25,6 +25,7 @@ class Evidence(NamedTuple):
         gain: By how much it lowers the loss of each stretch of rows, with its amount taken from the other stretches.
         fit: By how much it lowers the loss of the rows that its amount was taken from.
         error: The standard error of its ``amount``.
+        sureness: The squared t statistic of its amount, from the errors' ranks. A few wild errors cannot raise it.
         n_stretches: In how many stretches it acts.
     """
 
@@ -32,13 +33,14 @@ class Evidence(NamedTuple):
     gain: Tensor
     fit: Tensor
     error: Tensor
+    sureness: Tensor
     n_stretches: Tensor
 
 
 def shifted_errors(solution: Solution) -> Tensor:
-    """The weighted errors moved to other times, where no rule can explain them: ``[shifts, rows]``."""
+    """The errors' normal scores moved to other times, where no rule can explain them: ``[shifts, rows]``."""
     history = solution.frame.history
-    errors = solution.errors.view_as(history.y) * solution.frame.weights
+    errors = solution.scores.view_as(history.y)
     n_times = errors.shape[-1]
     # Whole cycles keep quiet hours with quiet hours.
     cycle = max((period for period in history.periods if period * _SHIFTS <= n_times), default=1)
@@ -78,11 +80,16 @@ def weigh(solution: Solution, columns: Tensor, departures: Tensor, stretches: Te
     held_out = torch.where(others > _LEAST_ELSEWHERE * size, (product - products) / others, 0.0)
     gain = (2 * held_out * products - held_out.square() * sizes).sum(1)
     scatter = (products - amount * sizes).square().sum(1) * n_stretches / (n_stretches - 1).clamp_min(1)
-    by_chance = (instrument @ shifted.T).square().mean(1) / coverage
+    fit = (product * amount)[:, 0]
+    # The errors still hold the candidate's own effect, which is no part of chance.
+    unexplained = (1 - fit / max(solution.loss, 1e-30)).clamp(0.01, 1)
+    by_chance = (instrument @ shifted.T).square().mean(1) / coverage * unexplained
+    sureness = (instrument @ solution.scores * amount[:, 0].sign()).clamp_min(0).square() / by_chance.clamp_min(1e-30)
     # Rows that a rule is about to explain have small weights, which would hide how well they fix its amount.
     full_size = overlaps.sum(1).clamp_min(1e-30) * weights.mean() / coverage
-    error = torch.maximum(scatter.sqrt() / size[:, 0], by_chance.sqrt() / full_size)
+    noise = ((weights * solution.errors).square().mean() / coverage).sqrt()
+    error = torch.maximum(scatter.sqrt() / size[:, 0], noise * by_chance.sqrt() / full_size)
 
     alone = departures.square() @ weights
     is_new = (news.square() @ weights > _LEAST_NEWS * alone) & (alone > _LEAST_UNUSUAL * (columns.square() @ weights))
-    return Evidence(amount[:, 0], gain * is_new, (product * amount)[:, 0] * is_new, error, n_stretches)
+    return Evidence(amount[:, 0], gain * is_new, fit * is_new, error, sureness, n_stretches)

@@ -12,8 +12,6 @@ from fuzzytorch.layers import PerUnit, Side, When, set_degree
 from fuzzytorch.written import PERIODS
 
 InputKind = ReadingKind | Literal["number", "flag", "word", "other"]
-# About how many different conditions of each kind there are. The more, the likelier one fits by chance.
-_CHOICES = {"number": 8, "hour": 40, "weekday": 8, "month": 40, "date": 1500, "day of month": 60, "days left": 20}
 # Conditions on these only say where another rule acts more or less. Alone, they are the baseline's business.
 _MODIFIERS = ("hour", "weekday", "month", "id", "other")
 _MOST_LEVELS = 64
@@ -213,10 +211,6 @@ class Options:
         varies = terms.amax(1) > terms.amin(1)
         parts = [part for part, kept in zip(parts, varies.tolist(), strict=True) if kept]
         return cls(about, parts, codes, terms[varies], acts[varies], has_slope[varies]) if parts else None
-
-    @property
-    def n_choices(self) -> int:
-        return _CHOICES.get(self.about.kind, 1)
 
     def scores(self, rows: Tensor | None, products: Tensor, squares: Tensor, centred: bool) -> Tensor:
         """For each part, roughly what a rule gains whose other parts give these values on these ``rows``.

@@ -200,6 +200,9 @@ class EffectFinder:
             if undone > _MOST_CANCELLED * min(ours.abs().sum(), theirs.abs().sum()):
                 return True
         # The user's rules stay as they are, so none gets a twin that corrects it.
+        conditions = {*rule.effect(0.0).when}
+        if any(one.effect.when and conditions >= {*one.effect.when} for one in self._given):
+            return True
         written = torch.cat([self._fixed_columns, others.columns[: len(self._open)]])
         return bool((torch.cosine_similarity(written, column).abs() > 0.9).any())
 
@@ -216,14 +219,15 @@ class EffectFinder:
             return []
         found = []
         table = torch.stack(list(self._evidence(rules, others))).T.tolist()
-        for rule, (amount, gain, fit, error, n_stretches) in zip(rules, table, strict=True):
+        for rule, (amount, gain, fit, error, sureness, n_stretches) in zip(rules, table, strict=True):
             cost = self._candidates.cost(rule.parts)
             if n_stretches == 1 and self._may_be_once(rule, amount):
                 gain = fit / 2
+                sureness = math.inf
                 cost = max(cost, _COST_OF_ONCE)
             n_words = sum(1 + self._candidates.inputs[part.input].is_derived / 2 for part in rule.parts)
             gain *= _PLAINNESS ** (n_words - 1) * self._preference(rule)
-            by_chance = cost * error**2 / max(amount**2, 1e-300)
+            by_chance = cost * max(error**2 / max(amount**2, 1e-300), 1 / max(sureness, 1e-300))
             worth = gain * (1 - by_chance) if gain > 0 and math.isfinite(by_chance) else -math.inf
             # Among rules that are worth nothing yet, those nearest to it are the ones to improve.
             found.append(_Weighed(rule, worth if worth > 0 or gain <= 0 else -by_chance, amount))
@@ -234,13 +238,23 @@ class EffectFinder:
         better = (one for one in ranked[:6] if one.worth > floor and one.rule not in kept)
         return next((one for one in better if not self._cancels(one.rule, one.amount, others, kept)), None)
 
-    def _improved(self, best: _Weighed, others: Solution, kept: list[Candidate]) -> _Weighed:
-        """Change one thing at a time, for as long as the rule gains by it."""
+    def _improved(self, best: _Weighed, others: Solution, kept: list[Candidate], is_new: bool = False) -> _Weighed:
+        """Change one thing at a time, for as long as the rule gains by it.
+
+        A new rule takes no condition on a column that has no rule yet, which would stand in for that column's own.
+        """
+        inputs = self._candidates.inputs
+        sources = {inputs[part.input].source for rule in (*kept, best.rule) for part in rule.parts}
+
+        def is_allowed(rule: Candidate) -> bool:
+            return all(inputs[part.input].source in sources or not inputs[part.input].acts for part in rule.parts[1:])
+
         if self._cancels(best.rule, best.amount, others, kept):
             best = best._replace(worth=-math.inf)
         tried = {best.rule}
         for _ in range(_MOST_MOVES):
             rules = [one for one in self._candidates.neighbours(best.rule, others, best.amount) if one not in tried]
+            rules = [one for one in rules if not is_new or is_allowed(one)]
             tried.update(rules)
             better = self._best(self._ranked(rules, others), others, kept, best.worth)
             if better is None:
@@ -289,7 +303,9 @@ class EffectFinder:
         starts = self._ranked(self._candidates.seeds(self.rules, self._solution), self._solution)
         starts = [one for one in starts if one.worth > -_HOPELESS and one.rule not in self.rules]
         for first in range(0, min(len(starts), _MOST_STARTS), _STARTS):
-            found = [self._improved(one, self._solution, self.rules) for one in starts[first : first + _STARTS]]
+            found = [
+                self._improved(one, self._solution, self.rules, is_new=True) for one in starts[first : first + _STARTS]
+            ]
             best = max(found, key=lambda one: one.worth)
             if best.worth > self._bar(len(self.rules)):
                 self.rules.append(best.rule)

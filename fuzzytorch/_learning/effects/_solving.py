@@ -87,6 +87,15 @@ class Solution:
         return self.target - self.amounts @ self.departures
 
     @cached_property
+    def scores(self) -> Tensor:
+        """The errors, each replaced by the value of its rank in a normal distribution. Missing rows have 0."""
+        seen = self.frame.history.seen.flatten() > 0
+        order = self.errors[seen].argsort()
+        levels = (torch.arange(len(order), device=order.device) + 0.5) / len(order)
+        normal = torch.special.ndtri(levels.cpu()).to(self.errors)
+        return torch.zeros_like(self.errors).masked_scatter(seen, torch.empty_like(normal).scatter(0, order, normal))
+
+    @cached_property
     def loss(self) -> float:
         return float(self.frame.weights.flatten() @ self.errors.square())
 
