@@ -152,7 +152,7 @@ class SeriesMaker:
         return values + (self.yearly(noise) if self.year else 0)
 
     def counted(self, values: Array) -> Array:
-        rate = values.clip(0) / np.abs(values).mean() * self.between(0.05, 50)
+        rate = values.clip(0) / (np.abs(values).mean() + 1e-12) * self.between(0.05, 50)
         if self.chance(0.4):
             spread = self.between(0.5, 10)
             rate = rate * self.rng.gamma(spread, 1 / spread, self.length)
@@ -172,9 +172,36 @@ class SeriesMaker:
             changed = values + wild * signs * size * self.between(4, 30) * self.rng.lognormal(0, 0.5, self.length)
             values = changed.clip(0) if values.min() >= 0 else changed
         if self.chance(0.12):
-            starts = self.rng.random(self.length) < self.between(0.01, 0.15) / (run := self.rng.choice([1, 1, 5]))
+            run = self.rng.choice([1, 1, 5])
+            starts = self.rng.random(self.length) < self.between(0.01, 0.15) / run
             values = np.where(np.convolve(starts, np.ones(run), "same") > 0, np.nan, values)
         return values
+
+    def growth(self) -> Array:
+        """The logarithm of a level that grows many times over, and then levels off or falls back."""
+        middle = self.rng.uniform(0.2, 1.1) * self.length
+        rise = -np.logaddexp(0, (middle - self.rows) / (self.length * self.between(0.03, 0.3)))
+        decline = np.logaddexp(0, (self.rows - middle) / (0.2 * self.length)) * self.between(0.1, 1) * self.chance(0.3)
+        return np.logaddexp(rise - decline, -self.between(2, 7))
+
+    def epidemics(self) -> Array:
+        """The logarithm of waves that come once a cycle, each at its own time and of its own height."""
+        period = self.seasons[-1]
+        peaks = np.arange(-1, self.length // period + 2) * period + self.rng.integers(period)
+        peaks = peaks + self.rng.normal(0, period * self.between(0.02, 0.1), len(peaks))
+        widths = period * self.between(0.04, 0.12) * self.rng.lognormal(0, 0.25, len(peaks))
+        heights = self.between(0.2, 10) * self.rng.lognormal(0, 0.5, len(peaks))
+        return np.log1p((heights / np.cosh(((self.rows[:, None] - peaks) / widths).clip(-50, 50))).sum(1))
+
+    def interrupted(self, values: Array) -> Array:
+        """With a stretch, such as a lockdown or a surge, after which the series returns to its course."""
+        cycle = max(self.seasons, default=4) * (self.between(1, 20) if self.year else 1)
+        duration = round(cycle * self.between(0.1, 1.5)) + 1
+        since = self.rows - self.rng.integers(self.length)
+        recovery = duration * self.between(0.1, 1) if self.chance(0.6) else 0.01
+        depth = (since >= 0) * np.exp(-(since - duration).clip(0) / recovery)
+        factor = self.between(0.03, 0.7) if self.chance(0.75) else self.between(1.3, 4)
+        return values * (1 + (factor - 1) * depth)
 
     def draw(self) -> Array:
         noise = self.between(0.01, 0.25) if self.chance(0.93) else self.between(0.001, 0.01)
@@ -188,6 +215,12 @@ class SeriesMaker:
         booming = self.chance(0.04) and self.booms
         if booming:
             trend = trend + np.linspace(-1, 1, self.length) * self.between(1, 5) * self.rng.choice([-1, 1, 1, 1])
+        if self.chance(0.06):
+            booming = True
+            trend = trend + self.growth()
+        if self.seasons and self.seasons[-1] == 52 and self.chance(0.2):
+            booming = True
+            seasonal = self.epidemics()
         if booming or self.chance(0.6):
             level = np.exp(trend.clip(-8, 8))
             values = level * np.exp(seasonal + errors.clip(-2, 2))
@@ -198,6 +231,11 @@ class SeriesMaker:
             # Nothing at night, or out of season.
             opening = self.shape(self.year if self.year and self.day == 1 else self.seasons[0], -1)
             values = values * (opening[self.rows % len(opening)] + self.rng.uniform(-0.3, 0.6)).clip(0)
+        if self.chance(0.15):
+            values = self.interrupted(values)
+        if self.chance(0.03):
+            # A launch, or a closure for good.
+            values = values * ((self.rows > self.rng.integers(1, self.length - 1)) == self.chance(0.75))
         if self.chance(0.15):
             return self.with_faults(self.counted(values), 0)
         if self.chance(0.05):
