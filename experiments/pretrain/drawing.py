@@ -56,5 +56,5 @@ class Pool:
             x[row, (rng.random(self.n_rows) < rng.uniform(0.01, 0.15)).repeat(run)[: self.n_rows]] = np.nan
         y[np.isnan(x[:, -layout.n_recent :]).all(1)] = np.nan
         if layout.dated:
-            x = np.column_stack([x, (self.firsts[series] + places + layout.steps[0]).astype(np.float32)])
+            x = np.column_stack([x, np.add.outer(self.firsts[series] + places, layout.steps).astype(np.float32)])
         return layout, torch.from_numpy(x), torch.from_numpy(y)

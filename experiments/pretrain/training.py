@@ -10,7 +10,7 @@ from experiments.pretrain.drawing import Pool
 from experiments.pretrain.soap import Soap
 from fuzzytorch.nets import BaselineNet, Layout
 
-_WINDOWS_PER_BATCH = 160
+_WINDOWS_PER_BATCH = 128
 _BATCHES_PER_UPDATE = 3
 _RATE = 3e-3
 _DECAY = 0.03
@@ -29,7 +29,7 @@ def untrained(seed: int) -> BaselineNet:
 
 def loss_on(net: BaselineNet, pool: Pool, count: int, varied: bool = True) -> Tensor:
     layout, x, y = pool.draw(count, varied)
-    return net.read_as(layout).losses(x, y).mean()
+    return net.losses(x, y, layout).mean()
 
 
 def train(net: BaselineNet, pools: dict[str, Pool], n_updates: int, report: Callable[[int, float], None]) -> None:

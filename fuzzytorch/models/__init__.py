@@ -11,6 +11,7 @@ afresh, build a new model. The ``fine_tune`` epochs of some models work best wit
 # model.module may name these classes and no others.
 
 from fuzzytorch.models._auto import GivenRulesModel
+from fuzzytorch.models._baseline import BaselineModel
 from fuzzytorch.models._deep import DeepFuzzyModel
 from fuzzytorch.models._evolving import EvolvingModel
 from fuzzytorch.models._foreign import as_model as as_model
@@ -27,6 +28,7 @@ from fuzzytorch.models._window_rules import WindowRulesModel
 
 __all__ = [
     "ANFISModel",
+    "BaselineModel",
     "DeepFuzzyModel",
     "EnsembleNFISiSModel",
     "EvolvingModel",

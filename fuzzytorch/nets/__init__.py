@@ -1,11 +1,12 @@
 """A plain ``nn.Module`` for each fuzzy system, from inputs to forecasts, which can also give its rules as data.
 
-The classes of :mod:`fuzzytorch.models` train them. All but :class:`WindowRulesNet` expect scaled inputs, and forecast
-on that scale.
+The classes of :mod:`fuzzytorch.models` train them. All but :class:`BaselineNet` and :class:`WindowRulesNet` expect
+scaled inputs, and forecast on that scale.
 """
 
 # A model file may name these classes and no others.
 
+from fuzzytorch.nets._baseline import TESTED as TESTED, BaselineNet, Distribution as Distribution, Layout as Layout, Split as Split, term_names as term_names, term_weights as term_weights
 from fuzzytorch.nets._deep import DeepFuzzyNet
 from fuzzytorch.nets._evolving import EvolvingNet
 from fuzzytorch.nets._foreign import ForeignNet as ForeignNet
@@ -26,6 +27,7 @@ from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet as SingleSystemNet, 
 from fuzzytorch.nets._window_rules import Reasons as Reasons, WindowRulesNet
 
 __all__ = [
+    "BaselineNet",
     "DeepFuzzyNet",
     "EvolvingNet",
     "IT2TSKNet",

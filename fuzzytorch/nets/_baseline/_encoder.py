@@ -1,5 +1,7 @@
 """The learnt part of the baseline that comes before its rules: from evidence to terms and descriptors."""
 
+from itertools import pairwise
+
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad, relu
@@ -21,6 +23,14 @@ _ANALOGUE_WIDTH = 48
 _WINDOW_WIDTH = 192
 _STEP_WIDTH = 128
 _QUERY_WIDTH = 48
+
+
+def term_names(layout: Layout) -> list[str]:
+    views = [f"{part} part of view {view + 1}" for view in range(N_VIEWS) for part in ("fast", "slow", "lasting")]
+    starts = [f"start of view {view + 1}" for view in range(1, N_VIEWS)]
+    bins = [f"departure {first} to {stop - 1} rows back" for first, stop in pairwise(layout.past_edges)]
+    means = ["departure in the last cycle", "recent mean", "mean of the window"]
+    return [*views, *starts, *bins, *means, *(f"slope over {lag}" for lag in layout.slope_lags), "offset", "drift"]
 
 
 def term_parts(layout: Layout) -> list[str | int]:

@@ -79,7 +79,7 @@ class Evidence:
         dissent: How far a sequel is from those of the other analogues, squashed, ``[rows, steps, analogues]``.
         in_last_cycle: The value at the step's place in the latest short cycle, less the level, and
             ``in_last_cycle_seen`` whether there is one, ``[rows, steps]``.
-        floor: The least value at the step's place in the recent cycles, or the latest if that is less.
+        modest: The mean at the step's place in the recent cycles, or the latest level if less, ``[rows, steps]``.
         described: The descriptors that the rules test, except the step, ``[rows, 5]``.
     """
 
@@ -94,7 +94,7 @@ class Evidence:
     dissent: Tensor
     in_last_cycle: Tensor
     in_last_cycle_seen: Tensor
-    floor: Tensor
+    modest: Tensor
     described: Tensor
     window_facts: Tensor
     analogue_facts: Tensor
@@ -137,7 +137,7 @@ class Reader(nn.Module):
         buffers = {
             "steps": steps,
             "lags": lags,
-            "ages": torch.tensor([[layout.age(one, step) for one in analogues] for step in layout.steps]),
+            "ages": torch.tensor([layout.ages(one) for one in analogues]).T.contiguous(),
             "last_cycle_ages": -steps % layout.short,
             "past_edges": with_present + torch.tensor(layout.past_edges),
             "future_edges": (lags[:, None] - torch.tensor(layout.future_edges[::-1])).clamp_min(0),
@@ -175,7 +175,7 @@ class Reader(nn.Module):
 
     def _on_the_date(self, dates: Tensor) -> Tensor:
         """``[rows, steps, analogues]``: 0 where an analogue misses its date because of leap days, and otherwise 1."""
-        days = dates[..., None] + (self.steps - self.steps[0])[:, None] - _FIRST_LEAP_DAY + 0.5
+        days = dates[..., None] - _FIRST_LEAP_DAY + 0.5
         between = (days / _LEAP_CYCLE).floor() - ((days - self.lags) / _LEAP_CYCLE).floor()
         return ((self.leap_days < 0) | (between == self.leap_days)).to(self.votes.dtype)
 
@@ -303,7 +303,7 @@ class Reader(nn.Module):
             dissent=squashed(dissent),
             in_last_cycle=in_last_cycle,
             in_last_cycle_seen=in_last_cycle_seen,
-            floor=(values * usable).amin(-1).clamp_max(0),
+            modest=torch.minimum(mean_of(values, usable * (self.votes == 1))[..., 0], means.moving(self.lags[:1] * 0, layout.short)),
             described=described,
             window_facts=torch.cat(window_facts, -1),
             analogue_facts=torch.cat(analogue_facts, -1),

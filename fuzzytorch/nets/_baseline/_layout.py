@@ -1,7 +1,8 @@
 """Which rows the baseline reads, and which earlier times it compares with the present."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,14 +31,14 @@ class Analogue:
 
 @dataclass(frozen=True)
 class Layout:
-    """The window of a :class:`BaselineNet`: the latest ``n_rows`` values, oldest first, and then perhaps a date.
+    """The window of a :class:`BaselineNet`: the latest ``n_rows`` values, oldest first, and then perhaps dates.
 
     Attributes:
         steps: The steps to forecast, ascending.
         seasons: At most two season lengths in rows, ascending.
         year: For daily rows, the rows in a year if earlier years are to be read; otherwise 0.
         spacing: Seconds from one row to the next; 0 without time stamps.
-        dated: Whether the window ends with the date of the first of the ``steps``, in days since 1970-01-01.
+        dated: Whether the window ends with the date of each of the ``steps``, in days since 1970-01-01.
     """
 
     steps: tuple[int, ...]
@@ -60,6 +61,10 @@ class Layout:
     def plain(self) -> dict[str, Any]:
         """Return the fields as numbers and lists, from which ``Layout(**plain)`` builds this layout again."""
         return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+
+    def with_steps(self, steps: Sequence[int]) -> "Layout":
+        """Return the same layout for other steps."""
+        return replace(self, steps=tuple(steps))
 
     @property
     def short(self) -> int:
@@ -111,16 +116,15 @@ class Layout:
     def analogues(self) -> list[Analogue]:
         return self.recent_analogues + self.yearly_analogues
 
-    def age(self, analogue: Analogue, step: int) -> int:
-        """How many rows before the origin the ``analogue`` has its value for the ``step``; negative if after it.
+    def ages(self, analogue: Analogue) -> list[int]:
+        """How many rows before the origin the ``analogue`` has its value for each step; negative if after it.
 
         A step beyond most analogues is read from whole cycles earlier, so that the seasons go on for ever.
         """
         period = self.year if analogue.years else self.long
         farthest = 2 * self.year if analogue.years else max(one.lag for one in self.recent_analogues) // 2
-        if self.seasons and step > farthest:
-            step -= period * math.ceil((step - farthest) / period)
-        return analogue.lag - step
+        cycles = [math.ceil((step - farthest) / period) if self.seasons and step > farthest else 0 for step in self.steps]
+        return [analogue.lag - step + period * count for step, count in zip(self.steps, cycles, strict=True)]
 
     @cached_property
     def past_edges(self) -> list[int]:
@@ -173,7 +177,7 @@ class Layout:
 
     @property
     def n_inputs(self) -> int:
-        return self.n_rows + self.dated
+        return self.n_rows + self.dated * len(self.steps)
 
     @property
     def traits(self) -> list[float]:

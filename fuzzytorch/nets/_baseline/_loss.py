@@ -14,7 +14,7 @@ _WEIGHTS = (0.8, 1.2, 1.0, 2.0, 1.0, 1.2, 0.8)
 _SOFT_LIMIT = 4.0
 
 
-def error_unit(x: Tensor, layout: Layout, scaled: Scaled) -> Tensor:
+def _error_unit(x: Tensor, layout: Layout, scaled: Scaled) -> Tensor:
     """``[rows, 1]``: the mean change across a season in the user's units, as for MASE, but never 0."""
     values, seen = split_gaps(x[:, : layout.n_rows][:, -4 * layout.n_recent :])
     across_season = mean_change(values, seen, layout.short)
@@ -26,18 +26,19 @@ def _softly_limited(loss: Tensor, limit: float) -> Tensor:
     return limit * (loss / limit).log1p()
 
 
-def window_losses(outcome: Outcome, targets: Tensor, unit: Tensor, zeros: Tensor, lowest: Tensor, peak: Tensor) -> Tensor:
-    """Each window's mean pinball loss ``[rows]`` in its ``unit``, for an ``outcome`` in the user's units.
+def window_losses(outcome: Outcome, targets: Tensor, x: Tensor, layout: Layout, scaled: Scaled) -> Tensor:
+    """Each window's mean pinball loss ``[rows]``, scaled as MASE is, for an ``outcome`` in the user's units.
 
     Where zeros are common, the forecast's squared error is added, so that rare sales add up to the right total.
     """
+    unit = _error_unit(x, layout, scaled)
     targets, seen = split_gaps(targets)
     quantiles = outcome.quantiles
     # A quantile below zero will be raised to it, which is no miss if the value is zero.
-    quantiles = torch.where(((lowest >= 0) & (targets == 0))[..., None], quantiles.clamp_min(0), quantiles)
+    quantiles = torch.where(((scaled.lowest >= 0) & (targets == 0))[..., None], quantiles.clamp_min(0), quantiles)
     misses = (targets[..., None] - quantiles) / unit[..., None]
     levels = misses.new_tensor(LEVELS)
     weights = misses.new_tensor(_WEIGHTS)
     pinball = mean_of((misses * (levels - (misses < 0).to(levels.dtype))) @ (2 * weights / weights.sum()), seen)
-    squared = mean_of((targets - outcome.forecast).square() / (unit * peak), seen) * share_of_mean(zeros)
+    squared = mean_of((targets - outcome.forecast).square() / (unit * scaled.peak), seen) * share_of_mean(scaled.zeros)
     return (_softly_limited(pinball, _SOFT_LIMIT) + _softly_limited(squared, 3 * _SOFT_LIMIT))[:, 0]

@@ -13,8 +13,10 @@ from fuzzytorch.nets._baseline._scaling import Scaled
 
 #: The quantiles that the rules learn. Others are read between and beyond them.
 LEVELS = (0.025, 0.1, 0.3, 0.5, 0.7, 0.9, 0.975)
-N_TESTED = 6
-_MIDDLE = len(LEVELS) // 2
+#: What the rules test. Each is a score of about -2 to 2, and is cut at -4 and 4.
+TESTED = ("step ahead", "strength of the season", "trend", "noise", "share of zeros", "length of the history")
+N_TESTED = len(TESTED)
+MIDDLE = len(LEVELS) // 2
 # The rules' outputs are scaled down by this, so that they can be of the size that layers usually give.
 _GAIN = 0.25
 
@@ -44,15 +46,16 @@ def share_of_mean(zeros: Tensor) -> Tensor:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The forecast ``[rows, steps]`` and its quantiles at ``LEVELS`` ``[rows, steps, levels]``, on the window's scale."""
+    """The forecast ``[rows, steps]`` and its quantiles at ``LEVELS`` ``[rows, steps, levels]``."""
 
     forecast: Tensor
     quantiles: Tensor
 
     @classmethod
     def of(cls, outputs: Tensor, terms: Tensor, level: Tensor, zeros: Tensor, horizons: Tensor) -> "Outcome":
+        """From the rules' ``outputs``, on the window's scale."""
         forecast = level + (term_weights(outputs) * terms).sum(-1)
-        below, shift, above = outputs[..., N_TERMS:].split([_MIDDLE, 1, _MIDDLE], -1)
+        below, shift, above = outputs[..., N_TERMS:].split([MIDDLE, 1, MIDDLE], -1)
         median = forecast[..., None] + shift * share_of_mean(zeros)[..., None]
         # Each gap between two quantiles is positive and bounded, so the quantiles neither meet, cross nor explode.
         width = 0.4 * horizons[:, None] ** 0.25

@@ -9,10 +9,12 @@ from torch.nn.functional import pad
 from fuzzytorch.functional import changes, mean_of, split_gaps, wild_in_window
 from fuzzytorch.nets._baseline._layout import Layout
 
-# Values are raised by this share of their level before the logarithm is taken, so that zeros stay within reach.
-OFFSET = 0.3
+# Values are raised by this multiple of their level before the logarithm is taken, so that those near zero do not
+# outweigh the rest. Without a season it is small, since such series often grow by a factor.
+_SEASONAL_SHIFT = 1.0
+_SHIFT = 0.1
 # No forecast or quantile is more than this many times the largest value of its window, in either direction.
-MOST_GROWTH = 100.0
+_MOST_GROWTH = 100.0
 
 
 def _mean_change(values: Tensor, seen: Tensor, lag: int, prior: Tensor) -> Tensor:
@@ -64,7 +66,7 @@ class Scaled:
         peak = torch.maximum(latest + away.amax(-1, keepdim=True), -lowest)
         peak = torch.where(peak > 0, peak, torch.ones_like(peak))
         level = mean_of(raw[:, recent].abs(), seen[:, recent]) + 0.01 * peak
-        size = latest + OFFSET * level + 10 * (-lowest).clamp_min(0)
+        size = latest + (_SEASONAL_SHIFT if layout.seasons else _SHIFT) * level + 10 * (-lowest).clamp_min(0)
         zeros = mean_of((raw[:, recent] == 0).to(seen.dtype), seen[:, recent]).to(dtype)
 
         logs = (away / size).to(dtype).log1p()
@@ -91,8 +93,14 @@ class Scaled:
             cycle_change / unit,
         )
 
+    @property
+    def limit(self) -> Tensor:
+        return _MOST_GROWTH * self.peak
+
+    def limited(self, values: Tensor) -> Tensor:
+        return torch.minimum(torch.maximum(values, -self.limit), self.limit)
+
     def restored(self, values: Tensor) -> Tensor:
         """Scaled ``values [rows, n]`` in the user's units."""
-        logs = (values * self.unit).to(self.latest.dtype).clamp_max(12.0)
-        restored = self.latest + self.size * logs.expm1()
-        return torch.minimum(torch.maximum(restored, -MOST_GROWTH * self.peak), MOST_GROWTH * self.peak)
+        logs = (values * self.unit).to(self.latest.dtype).clamp(-30.0, 12.0)
+        return self.limited(self.latest + self.size * logs.expm1())
