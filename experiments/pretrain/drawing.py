@@ -30,7 +30,9 @@ class Pool:
         scaled = (one.values / (np.nanmean(np.abs(one.values)) + 1e-30) for one in series)
         self.values = np.concatenate([gap, *(part for one in scaled for part in (one, gap))], dtype=np.float32)
         sizes = [np.sqrt([len(one.values) for one in source.series]) for source in sources]
-        chances = np.concatenate([size * source.weight / size.sum() for source, size in zip(sources, sizes, strict=True)])
+        chances = np.concatenate(
+            [size * source.weight / size.sum() for source, size in zip(sources, sizes, strict=True)]
+        )
         self.totals = chances.cumsum() / chances.sum()
 
     def _steps(self) -> list[int]:

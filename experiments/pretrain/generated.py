@@ -210,7 +210,7 @@ class SeriesMaker:
             noise = 0.0
         trend = self.trend(noise)
         errors = noise * self.noise()
-        if self.chance(0.025):
+        if self.chance(0.035):
             return self.stepped() + errors * self.chance(0.3) / 10
         booming = self.chance(0.04) and self.booms
         if booming:

@@ -1,6 +1,6 @@
 """One set of weights for all layouts, from the pools."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from fuzzytorch.nets import BaselineNet, Layout
 
 _WINDOWS_PER_BATCH = 128
 _BATCHES_PER_UPDATE = 3
-_RATE = 3e-3
+_RATE = 2.5e-3
 _DECAY = 0.03
 _WARM_UP = 60
 
@@ -32,14 +32,33 @@ def loss_on(net: BaselineNet, pool: Pool, count: int, varied: bool = True) -> Te
     return net.losses(x, y, layout).mean()
 
 
-def train(net: BaselineNet, pools: dict[str, Pool], n_updates: int, report: Callable[[int, float], None]) -> None:
+def rate_at(update: int, n_updates: int) -> float:
+    """It rises briefly, holds until half the updates are made, and then falls to zero."""
+    return _RATE * min((update + 1) / _WARM_UP, 1.0, 2 * (1 - update / n_updates))
+
+
+@torch.no_grad()
+def rule_shares(net: BaselineNet, pools: dict[str, Pool]) -> Tensor:
+    """How much each rule is used, up to a factor."""
+    shares = torch.zeros(net.n_rules)
+    for pool in pools.values():
+        layout, x, _ = pool.draw(_WINDOWS_PER_BATCH)
+        other = BaselineNet(layout.plain(), net.n_rules)
+        other.load_state_dict(dict(net.named_parameters()), strict=False)
+        shares += pool.kind.share * other.rule_weights(x)[0].mean(0)
+    return shares
+
+
+def train(
+    net: BaselineNet, pools: dict[str, Pool], rates: Iterable[float], report: Callable[[int, float], None]
+) -> None:
     """Each kind's loss counts relative to its own recent mean, as each task does in a geometric mean of errors."""
     optimizer = Soap(net.parameters(), _DECAY)
     names = list(pools)
     shares = np.array([pool.kind.share for pool in pools.values()])
     owed = np.zeros(len(names))
     usual: dict[str, float] = {}
-    for update in range(n_updates):
+    for update, rate in enumerate(rates):
         for _ in range(_BATCHES_PER_UPDATE):
             owed += shares / shares.sum()
             name = names[owed.argmax()]
@@ -48,5 +67,5 @@ def train(net: BaselineNet, pools: dict[str, Pool], n_updates: int, report: Call
             usual[name] = 0.97 * usual.get(name, loss.item()) + 0.03 * loss.item()
             (loss / usual[name]).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 2.0, error_if_nonfinite=True)
-        optimizer.step(_RATE * min((update + 1) / _WARM_UP, 1.0, (1 - update / n_updates) / 0.7))
+        optimizer.step(rate)
         report(update + 1, float(np.mean(np.log(list(usual.values())))))

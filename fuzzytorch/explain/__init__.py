@@ -1,5 +1,13 @@
 """Rules in the user's names and units: as words, tables and plots."""
 
+from fuzzytorch.explain._baseline_rules import (
+    BASELINE_DESCRIPTION as BASELINE_DESCRIPTION,
+    BLEND_DESCRIPTION as BLEND_DESCRIPTION,
+    baseline_inputs as baseline_inputs,
+    baseline_parts as baseline_parts,
+    baseline_rules as baseline_rules,
+    blended_rules as blended_rules,
+)
 from fuzzytorch.explain._breakdown import (
     HELD as HELD,
     LATEST as LATEST,

@@ -57,7 +57,9 @@ def blended_rules(net: BaselineNet, target: str, shares: list[float], quantiles:
     earlier = [timed(target, -lag) for lag in part.lags[1:]]
     names = [latest, *(f"({latest} - {name})" if part.changes else name for name in earlier)]
     units = list(zip(part.means.tolist(), part.scales.tolist(), strict=True))
-    inputs = [Variable(name, *unit, tuple(own)) for name, unit, own in zip(names, units, quantiles.tolist(), strict=False)]
+    inputs = [
+        Variable(name, *unit, tuple(own)) for name, unit, own in zip(names, units, quantiles.tolist(), strict=False)
+    ]
     ahead = [timed(target, step) for step in net.layout.steps]
     outputs = [Variable(f"({name} - {latest})" if part.changes else name, *units[-1], ()) for name in ahead]
     return NamedRules.of(replace(part.net.rule_bases()[0], name="Least squares"), shares, inputs, outputs)

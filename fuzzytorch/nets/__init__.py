@@ -6,7 +6,15 @@ scaled inputs, and forecast on that scale.
 
 # A model file may name these classes and no others.
 
-from fuzzytorch.nets._baseline import TESTED as TESTED, BaselineNet, Distribution as Distribution, Layout as Layout, Split as Split, term_names as term_names, term_weights as term_weights
+from fuzzytorch.nets._baseline import (
+    TESTED as TESTED,
+    BaselineNet,
+    Distribution as Distribution,
+    Layout as Layout,
+    Split as Split,
+    term_names as term_names,
+    term_weights as term_weights,
+)
 from fuzzytorch.nets._deep import DeepFuzzyNet
 from fuzzytorch.nets._evolving import EvolvingNet
 from fuzzytorch.nets._foreign import ForeignNet as ForeignNet

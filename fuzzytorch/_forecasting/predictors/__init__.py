@@ -1,5 +1,9 @@
 """A fitted model, and its file."""
 
+from fuzzytorch._forecasting.predictors._baseline_predictor import (
+    BaselinePredictor as BaselinePredictor,
+    baseline_window as baseline_window,
+)
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
 from fuzzytorch._forecasting.predictors._endings import Endings as Endings
 from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_of as levels_of
@@ -14,9 +18,9 @@ from fuzzytorch._forecasting.predictors._predictor import (
     checked_finite as checked_finite,
 )
 from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
+from fuzzytorch._forecasting.predictors._siblings import SharedSeason as SharedSeason
 from fuzzytorch._forecasting.predictors._window_predictor import (
     WindowPredictor as WindowPredictor,
-    batches as batches,
     forecasts_and_spreads as forecasts_and_spreads,
     raw_window as raw_window,
 )

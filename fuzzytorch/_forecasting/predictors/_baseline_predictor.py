@@ -13,13 +13,13 @@ from torch import Tensor
 
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._packing import pack
-from fuzzytorch._forecasting.predictors._portable import Portable, portable_on_raw_windows
 from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, checked_finite
 from fuzzytorch._forecasting.predictors._raw_predictor import RawPredictor, holding_the_forecast
 from fuzzytorch._forecasting.predictors._siblings import SharedSeason
 from fuzzytorch._inputs.samples import RawWindow, Windows, some_of
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
+from fuzzytorch._percentiles import QUANTILE_LEVELS
 from fuzzytorch.explain import (
     BASELINE_DESCRIPTION,
     BLEND_DESCRIPTION,
@@ -43,7 +43,6 @@ _MANY_ORIGINS = 256
 _LEAST_FACTOR = 0.1
 # Where more than this share of the values are zero, a band holds more than it should however narrow it is.
 _MANY_ZEROS = 0.1
-_FIFTHS = np.linspace(0, 1, 6)
 
 
 def baseline_window(net: BaselineNet) -> RawWindow:
@@ -84,7 +83,7 @@ class BaselinePredictor(RawPredictor):
             values = pd.DataFrame(windows.inputs(origins)[:, : len(part.lags)]).ffill(axis=1).fillna(0.0)
             inputs.append(part.inputs(torch.tensor(values.to_numpy())))
             shares.append(part.net.rule_weights((inputs[1] - part.means[:-1]) / part.scales[:-1])[0].mean(0))
-        quantiles = [np.quantile(one.numpy(), _FIFTHS, axis=0).T for one in inputs]
+        quantiles = [np.quantile(one.numpy(), QUANTILE_LEVELS, axis=0).T for one in inputs]
         return BaselinePredictor(self.net, [one.tolist() for one in shares], quantiles, self.season)
 
     def packed(self) -> dict[str, Any]:
@@ -102,7 +101,9 @@ class BaselinePredictor(RawPredictor):
     @property
     def description(self) -> str:
         part = self.net.lag_rules
-        return f"{BASELINE_DESCRIPTION} {BLEND_DESCRIPTION.format(part.weights.mean())}" if part else BASELINE_DESCRIPTION
+        return (
+            f"{BASELINE_DESCRIPTION} {BLEND_DESCRIPTION.format(part.weights.mean())}" if part else BASELINE_DESCRIPTION
+        )
 
     def _net_for(self, origins: np.ndarray) -> BaselineNet:
         if len(origins) < _MANY_ORIGINS:
@@ -142,7 +143,9 @@ class BaselinePredictor(RawPredictor):
             scaled = torch.cat(columns, -1) * factors[..., None]
             pieces.append(torch.cat([scaled, found.least_width[..., None]], -1))
         forecast, *quantiles, width = torch.cat(pieces).permute(2, 0, 1).contiguous().numpy()
-        return holding_the_forecast({"forecast": checked_finite(forecast)} | dict(zip(wanted, quantiles, strict=True)), width)
+        return holding_the_forecast(
+            {"forecast": checked_finite(forecast)} | dict(zip(wanted, quantiles, strict=True)), width
+        )
 
     @torch.no_grad()
     def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
@@ -161,12 +164,13 @@ class BaselinePredictor(RawPredictor):
         self.net.calibration.fit(evidence["errors"], evidence["offsets"].double(), self.net.reader.steps)
         return self
 
-    def portable(self, endings: Endings) -> Portable:
-        return portable_on_raw_windows(self.net, self.window, endings)
-
     def named_rules(self, columns: list[str]) -> list[NamedRules]:
         own = baseline_rules(self.net, self.shares[0], self.quantiles[0])
-        return [own, blended_rules(self.net, columns[0], self.shares[1], self.quantiles[1])] if self.net.lag_rules else [own]
+        return (
+            [own, blended_rules(self.net, columns[0], self.shares[1], self.quantiles[1])]
+            if self.net.lag_rules
+            else [own]
+        )
 
     def input_names(self, columns: list[str]) -> list[str]:
         return baseline_inputs(self.net)
@@ -186,7 +190,9 @@ class BaselinePredictor(RawPredictor):
         return self.net.parts.index(layout.year if is_yearly else layout.long) if self.season else 0
 
     def rule_inputs(self, endings: Endings) -> np.ndarray:
-        return torch.cat([one.descriptors for one in self._splits(endings.windows(self.window), endings.origins)]).numpy()
+        return torch.cat(
+            [one.descriptors for one in self._splits(endings.windows(self.window), endings.origins)]
+        ).numpy()
 
     def explanation(self, endings: Endings, bases: list[NamedRules]) -> pd.DataFrame:
         found = self.breakdown(endings.windows(self.window), endings.origins)

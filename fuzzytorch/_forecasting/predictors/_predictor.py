@@ -30,6 +30,12 @@ class Levels(NamedTuple):
     def quantile_columns(self) -> list[str]:
         return [f"q{level}" for level in self.quantiles]
 
+    @property
+    def by_column(self) -> dict[str, float]:
+        """The level of the quantile in each column, the band's edges first."""
+        band = {"lower": 0.5 - self.coverage / 2, "upper": 0.5 + self.coverage / 2} if self.coverage else {}
+        return band | dict(zip(self.quantile_columns, self.quantiles, strict=True))
+
 
 class Predictor(ABC):
     """A trained net, with what turns a series into its inputs and its outputs into forecasts.
@@ -42,12 +48,14 @@ class Predictor(ABC):
         least_history: The fewest rows from which a forecast tells something about the model.
         endings_suffice: Whether its endings hold the last rows as they were read, and so all that an update needs.
         rules_read_window: Whether the rules' inputs are the window's own values, and not quantities derived from them.
+        has_plain_rules: Whether its rules may be told by their averages, in everyday words.
     """
 
     kind: ClassVar[str]
     least_history: ClassVar[int] = 1
     endings_suffice: ClassVar[bool] = False
     rules_read_window: ClassVar[bool] = False
+    has_plain_rules: ClassVar[bool] = True
 
     net: Net
     window: Window

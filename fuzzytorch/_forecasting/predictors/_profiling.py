@@ -74,6 +74,8 @@ def _response(
 
 def profile_of(predictor: Predictor, panel: Panel, learnt_from: np.ndarray, max_gap: int) -> Profile | None:
     """Measure the rules on the ticks of the mask ``learnt_from``; None if no forecast can be made from any."""
+    if not predictor.has_plain_rules:
+        return None
     windows = predictor.windows(panel, max_gap)
     origins = example_origins(windows, learnt_from)
     if not len(origins):

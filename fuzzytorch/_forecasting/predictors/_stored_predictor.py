@@ -6,6 +6,7 @@ import torch
 
 from fuzzytorch import nets
 from fuzzytorch._errors import check_choice, look_up
+from fuzzytorch._forecasting.predictors._baseline_predictor import BaselinePredictor
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor
 from fuzzytorch._forecasting.predictors._migrations import Content
 from fuzzytorch._forecasting.predictors._predictor import Predictor
@@ -13,7 +14,7 @@ from fuzzytorch._forecasting.predictors._window_predictor import WindowPredictor
 from fuzzytorch._inputs.samples import Window
 from fuzzytorch._inputs.settings import ForeignModelSettings, ModelSettings, RunSettings
 
-_KINDS: list[type[Predictor]] = [LagPredictor, WindowPredictor]
+_KINDS: list[type[Predictor]] = [BaselinePredictor, LagPredictor, WindowPredictor]
 
 
 def _class_name(net: nets.Net) -> str:

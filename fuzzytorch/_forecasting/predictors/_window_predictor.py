@@ -13,9 +13,9 @@ from torch import Tensor
 
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._packing import pack
-from fuzzytorch._forecasting.predictors._portable import Portable, portable_on_raw_windows
-from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, Predictor, checked_finite
-from fuzzytorch._inputs.samples import LEAST_HISTORY, Part, Problem, RawWindow, RawWindows, Windows, some_of
+from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, checked_finite
+from fuzzytorch._forecasting.predictors._raw_predictor import RawPredictor, holding_the_forecast
+from fuzzytorch._inputs.samples import RawWindow, Windows, some_of
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch._percentiles import QUANTILE_LEVELS
@@ -70,7 +70,7 @@ def forecasts_and_spreads(net: WindowRulesNet, windows: Windows, origins: np.nda
 
 
 @dataclass(frozen=True, eq=False)
-class WindowPredictor(Predictor):
+class WindowPredictor(RawPredictor):
     """The predictor of a ``WindowRulesNet``, which scales each window and holds its band itself.
 
     Attributes:
@@ -78,8 +78,6 @@ class WindowPredictor(Predictor):
     """
 
     kind = "raw windows"
-    least_history = LEAST_HISTORY
-    endings_suffice = True
 
     net: WindowRulesNet
     shares: list[list[float]]
@@ -106,25 +104,13 @@ class WindowPredictor(Predictor):
     def window(self) -> RawWindow:  # type: ignore[override]
         return raw_window(self.net.spec)
 
-    def windows(self, panel: Panel, max_gap: int) -> Windows:
-        return RawWindows(panel, self.window, max_gap)
-
     @torch.no_grad()
     def forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
-        band = (
-            {} if levels.coverage is None else {"lower": 0.5 - levels.coverage / 2, "upper": 0.5 + levels.coverage / 2}
-        )
-        wanted = band | dict(zip(levels.quantile_columns, levels.quantiles, strict=True))
+        wanted = levels.by_column
         pieces = [self.net.with_quantiles(x, list(wanted.values())) for x in batches(self.net, windows, origins)]
         forecast, quantiles = (torch.cat(part).numpy() for part in zip(*pieces, strict=True))
         columns = {"forecast": checked_finite(forecast)} | {name: quantiles[..., k] for k, name in enumerate(wanted)}
-        if band:
-            # The band must hold the forecast, and the mean of rare counts can lie above their upper quantile.
-            columns |= {
-                "lower": np.minimum(columns["lower"], forecast),
-                "upper": np.maximum(columns["upper"], forecast),
-            }
-        return columns
+        return holding_the_forecast(columns)
 
     @torch.no_grad()
     def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
@@ -138,22 +124,6 @@ class WindowPredictor(Predictor):
         multiples.copy_(sums.setdefault("fitted_band", multiples.clone()))
         self.net.calibrate(evidence["errors"], evidence["below"], evidence["above"])
         return self
-
-    def portable(self, endings: Endings) -> Portable:
-        return portable_on_raw_windows(self.net, self.window, endings)
-
-    def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
-        return self.forecasts(problem.windows, problem.origins[part], levels)
-
-    def endings(self, panel: Panel, max_gap: int) -> Endings:
-        # Across daylight saving, a window reaches an hour further back.
-        n_extra = (
-            int(3600 // panel.clock.count) if panel.clock.unit == "second" and getattr(panel.stamps, "tz", None) else 0
-        )
-        return Endings.of(panel, self.window.reach + n_extra, panel)
-
-    def final_forecasts(self, endings: Endings, levels: Levels) -> Columns:
-        return self.forecasts(endings.windows(self.window), endings.origins, levels)
 
     def named_rules(self, columns: list[str]) -> list[NamedRules]:
         return [window_rules(self.net, columns, self.shares[0], self.quantiles)]

@@ -9,11 +9,10 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from fuzzytorch._forecasting.predictors import LagPredictor, Predictor, WindowPredictor, batches
+from fuzzytorch._forecasting.predictors import LagPredictor, Predictor
 from fuzzytorch._forecasting.updates._correction import corrected, fadings
 from fuzzytorch._inputs.samples import Problem, Windows, some_of
 from fuzzytorch._inputs.settings import RunSettings
-from fuzzytorch.layers import coefficients_at
 from fuzzytorch.nets import EvolvingNet, NFISiSNet, TSKNet
 from fuzzytorch.optim import RecursiveLeastSquares
 
@@ -21,8 +20,6 @@ Sums = dict[str, Tensor]
 
 # An evolving system's rules come and go, so their shares are measured again, on this many of the latest samples.
 _SAMPLES_FOR_SHARES = 500
-# A window with a term of more than this many scales counts for less, as it does in training.
-_LARGE_TERM = 20.0
 
 
 def _samples(predictor: LagPredictor, windows: Windows, origins: np.ndarray) -> Iterator[tuple[Tensor, Tensor]]:
@@ -141,33 +138,16 @@ class _LeastSquaresRules(Learner):
         return predictor
 
 
-class _WindowRules(Learner):
-    """The default model on raw windows. All rules share one correction, which varies with the step as they do."""
+class _BandAlone(Learner):
+    """The default model on raw windows, which follows a change through its window. Only its band learns.
 
-    def learn(self, predictor: WindowPredictor, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
-        net = predictor.net
-        done = 0
-        n_parts, _, n_terms = net.consequent.weight.shape
-        by_step = coefficients_at(torch.eye(n_parts, dtype=torch.float64)[:, None], net.steps)[:, 0]
-        for x in batches(net, windows, origins):
-            some = origins[done : done + len(x)]
-            done = done + len(x)
-            features = net.features(x)
-            forecast, below, above = net.with_spreads(x)
-            errors = torch.from_numpy(windows.actual(some)) - forecast
-            terms = features.terms.permute(2, 0, 1)
-            weights, faded = fadings(windows.panel.stamps[some])
-            # An error beyond the band counts as if it were at its edge, so that no wild reading throws the rules.
-            excess = (errors / torch.where(errors < 0, below, above)).abs().nan_to_num(1.0).clamp_min(1)
-            leverage = (terms.abs().amax(-1) / _LARGE_TERM).clamp_min(1)
-            weights = weights[:, None] * features.moves / (excess * leverage**2 * len(net.steps))
-            design = (by_step[:, :, None] * terms[:, :, None]).flatten(2).flatten(0, 1)
-            scaled = (errors / features.scale).flatten()
-            change = corrected(sums, design[None], scaled[None], weights.flatten()[None], faded)
-            net.consequent.weight.add_(change.view(n_parts, 1, n_terms))
+    A correction to its rules from the latest errors did more harm than good.
+    """
+
+    def learn(self, predictor: Predictor, sums: Sums, windows: Windows, origins: np.ndarray) -> Predictor:
         return predictor
 
 
 def learner_for(settings: RunSettings, predictor: Predictor) -> Learner:
     kinds = {EvolvingNet: _Evolving, NFISiSNet: _NTSK, TSKNet: _LeastSquaresRules}
-    return kinds.get(type(predictor.net), _WindowRules)(settings)
+    return kinds.get(type(predictor.net), _BandAlone)(settings)

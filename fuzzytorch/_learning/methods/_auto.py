@@ -1,50 +1,84 @@
-"""``model=auto``: pretrained rules, tuned on the data if that helps, unless least-squares rules do better."""
+"""The baseline of ``model=auto``: a pretrained net, tuned on the data, with least-squares rules blended in."""
 
 from dataclasses import replace
 
 import numpy as np
+from torch import Tensor
 
-from fuzzytorch._forecasting.predictors import Predictor
-from fuzzytorch._inputs.samples import RawProblem, log_samples
-from fuzzytorch._inputs.settings import MOST_WINDOW_RULES, AutoSettings
-from fuzzytorch._learning.methods._contest import search_wins
-from fuzzytorch._learning.methods._fewer_rules import with_fewer_rules
+from fuzzytorch._forecasting.predictors import (
+    BaselinePredictor,
+    LagPredictor,
+    Levels,
+    Predictor,
+    SharedSeason,
+    baseline_window,
+)
+from fuzzytorch._inputs.samples import Part, Problem, RawProblem, log_samples, some_of
+from fuzzytorch._inputs.settings import AutoSettings
+from fuzzytorch._learning.methods._blending import Blend, is_promising, suits_a_search
 from fuzzytorch._learning.methods._lag_search import LagSearch
 from fuzzytorch._learning.methods._method import Method, Trained
-from fuzzytorch._learning.methods._tuning import Tuning
-from fuzzytorch._learning.methods._window_findings import wild_notes
-from fuzzytorch._learning.methods._window_rules import HeldOut, predictor_of, trained_on_windows, window_for
+from fuzzytorch._learning.methods._tuning import tuned
+from fuzzytorch._learning.methods._window_findings import ridge_inputs, wild_notes, window_findings
 from fuzzytorch._learning.trainer import check_trainer
 from fuzzytorch._outputs.storage import RunFolder
-from fuzzytorch.features import WindowSpec
-from fuzzytorch.nets import WindowRulesNet
-from fuzzytorch.pretrained import base_for, load_pretrained
+from fuzzytorch.evaluation import suited_window
+from fuzzytorch.features import DAY, WindowSpec
+from fuzzytorch.nets import BaselineNet, Layout
+from fuzzytorch.pretrained import baseline_for
 
-# A trial of tuning needs validation rows, and this many origins to learn from.
-_ORIGINS_FOR_A_TRIAL = 100
-# Where no trial is possible, the rules are tuned all the same if there are this many origins before the test.
-_ORIGINS_WITHOUT_A_TRIAL = 1000
-# The trial learns from fewer rows than the model will, so its error may be this factor above the pretrained rules'.
-_TRIAL_ALLOWANCE = 1.01
-# Lags are searched only for at most this many series, each with at least this many rows before the test.
-_MOST_SEARCHED_SERIES = 8
-_LEAST_SEARCHED_ROWS = 200
+# This many forecasts (origins times steps) are enough to calibrate a band.
+_HELD_OUT_EXAMPLES = 16_384
+_MOST_HELD_OUT_ORIGINS = 1024
+# The refit goes on from the scored net, which has learnt most of the rows already.
+_REFIT_EFFORT = 0.5
+# Least-squares rules with a smaller mean weight are not worth keeping, and those with a larger one need no baseline.
+_LEAST_WEIGHT = 0.05
+_MOST_WEIGHT = 0.9
+
+
+def _layout_of(spec: WindowSpec) -> Layout:
+    """Only daily rows read the years before. Finer ones gain too little for what so long a window costs."""
+    year = spec.year if spec.spacing > 0.9 * DAY and len(spec.seasons) == 1 else 0
+    return Layout(spec.steps, spec.seasons, year, spec.spacing, dated=year == 365)
+
+
+def _on_windows_of(net: BaselineNet, problem: Problem) -> RawProblem:
+    return RawProblem.of(problem, baseline_window(net))
+
+
+def _shared_season(problem: Problem, known: np.ndarray, layout: Layout) -> SharedSeason | None:
+    year = round(layout.year / layout.long) * layout.long
+    return SharedSeason.of(problem.panel, known, [period for period in (year, layout.long) if period > 1])
+
+
+def _held_out(predictor: BaselinePredictor, problem: Problem, part: Part) -> dict[str, Tensor] | None:
+    """The band's evidence from a sample of the origins whose first step lies in the ``part``; None without any."""
+    raw = _on_windows_of(predictor.net, problem)
+    most = min(max(_HELD_OUT_EXAMPLES // len(raw.window.horizon), 16), _MOST_HELD_OUT_ORIGINS)
+    origins = some_of(raw.origins_into(part), most)
+    if not len(origins):
+        return None
+    evidence = predictor.band_evidence(raw.windows, origins)
+    # Later steps may lie in the next part, which must not be seen.
+    evidence["errors"][np.isnan(raw.actual(origins))] = np.nan
+    return evidence
 
 
 class Auto(Method):
-    """Every choice is made on the validation rows, by candidates that have learnt from earlier rows alone.
+    """Nothing is chosen on the test rows. The pretrained net has seen no row, so any earlier ones can judge it.
 
     Attributes:
-        net: The rules on raw windows that are scored.
-        validation: The origins whose targets are all validation rows.
-        lag_search: The search for lags, if its choice has won the contest.
-        tunes: Whether the pretrained rules are trained further.
+        net: The baseline without least-squares rules, tuned on the rows before the test.
+        lag_search: The search for least-squares rules, if they have any weight.
+        blend: Their weights, unless they forecast alone.
+        solved: Those rules, fitted on the rows before the test.
     """
 
-    net: WindowRulesNet
-    validation: np.ndarray
+    net: BaselineNet
     lag_search: LagSearch | None = None
-    tunes = False
+    blend: Blend | None = None
+    solved: Trained | None = None
 
     @property
     def _n_rules(self) -> int | None:
@@ -54,73 +88,76 @@ class Auto(Method):
     def check(self) -> None:
         check_trainer(self.settings)
 
-    def _pretrained(self, spec: WindowSpec) -> WindowRulesNet:
-        return load_pretrained(spec, self._n_rules or MOST_WINDOW_RULES)
+    def _search(self, pretrained: BaselinePredictor, merged: RawProblem) -> None:
+        """Set ``lag_search`` and ``blend``."""
+        if not suits_a_search(merged) or not is_promising(pretrained, merged):
+            return
+        # The rules must read nothing but the baseline's window, which has one column in the user's units.
+        search = LagSearch(self.settings, self.problem.changed(calendar=[], series_scale="shared"))
+        choice = search.search()
+        if choice is None:
+            return
+        blend = Blend.of(choice, pretrained, merged)
+        # A blend has the rules of both, so where their number is given the better of the two forecasts alone.
+        least, most = (0.5, 0.5) if self._n_rules else (_LEAST_WEIGHT, _MOST_WEIGHT)
+        if blend.weights.mean() >= least:
+            self.lag_search = search
+            self.blend = blend if blend.weights.mean() < most else None
 
-    def _simplified(self, net: WindowRulesNet, problem: RawProblem) -> WindowRulesNet:
-        return net if self._n_rules else with_fewer_rules(net, problem, self.validation)
-
-    def _try_tuning(self, spec: WindowSpec, trial: Tuning, final: Tuning) -> tuple[WindowRulesNet, HeldOut | None]:
-        """Set ``tunes``. Returns the better net that has seen no validation row, and its errors on those rows.
-
-        The ``trial`` learns from the training rows, and the ``final`` tuning would learn the validation rows too.
-        """
-        net = self._pretrained(spec)
-        held_out = HeldOut.in_part(net, trial.problem, "validation")
-        if held_out is None or trial.n_origins < _ORIGINS_FOR_A_TRIAL:
-            self.tunes = final.n_origins >= _ORIGINS_WITHOUT_A_TRIAL
-            return net, held_out
-        tuned = trial.run(self._pretrained(spec), effort=0.5)
-        tuned_held_out = HeldOut.of(tuned, trial.problem, held_out.origins)
-        self.tunes = tuned_held_out.ratio_to(held_out) < _TRIAL_ALLOWANCE
-        return (tuned, tuned_held_out) if self.tunes else (net, held_out)
-
-    def _winning_search(self, net: WindowRulesNet, problem: RawProblem) -> LagSearch | None:
-        """The search for lags, if the table suits one and its choice wins against the ``net``."""
-        panel = problem.panel
-        shortest = np.add.reduceat(problem.before_test, panel.starts, dtype=int).min()
-        if panel.n_series > _MOST_SEARCHED_SERIES or shortest < _LEAST_SEARCHED_ROWS:
-            return None
-        lag_search = LagSearch(self.settings, self.problem)
-        choice = lag_search.search()
-        if choice is None or choice.problem.window.reach > shortest:
-            return None
-        return lag_search if search_wins(choice, net, problem) else None
+    def _predictor(
+        self, net: BaselineNet, rules: Predictor | None, problem: Problem, evidence: dict[str, Tensor] | None
+    ) -> BaselinePredictor:
+        """The ``net`` with any least-squares ``rules``, as it stands to the problem's training rows."""
+        if self.blend and isinstance(rules, LagPredictor):
+            net = self.blend.applied(net, rules)
+        predictor = BaselinePredictor.unmeasured(net, _shared_season(problem, problem.labels == 0, net.layout))
+        if evidence:
+            predictor = predictor.recalibrated(evidence, {}, Levels())
+        raw = _on_windows_of(net, problem)
+        origins = raw.origins["training"]
+        return predictor.measured(raw.windows, origins if len(origins) else problem.panel.ends - 1)
 
     def fit(self, folder: RunFolder | None) -> Trained:
         self.check()
+        problem = self.problem
+        panel = problem.panel
         if folder:
-            folder.start(self.settings, self.problem.panel.fingerprint(), afresh=True)
-        spec, problem = window_for(self.problem, self.problem.before_test)
-        merged = problem.trained_through("validation")
-        tuning = Tuning(self.settings, merged)
-        self.net, held_out = self._try_tuning(spec, Tuning(self.settings, problem), tuning)
+            folder.start(self.settings, panel.fingerprint(), afresh=True)
+        spec = suited_window(panel, problem.before_test, problem.steps)
+        self.net = baseline_for(_layout_of(spec), self._n_rules)
+        pretrained = BaselinePredictor.unmeasured(
+            self.net, _shared_season(problem, problem.labels == 0, self.net.layout)
+        )
+        merged = _on_windows_of(self.net, problem.trained_through("validation"))
 
-        self.lag_search = self._winning_search(self.net, problem)
-        if self.lag_search:
+        self._search(pretrained, merged)
+        if self.lag_search and not self.blend:
             trained = self.lag_search.solve(folder)
             wild = np.flatnonzero(trained.problem.windows.is_wild)
-            return replace(trained, notes=wild_notes(problem.panel, spec.seasons, wild), spec=spec)
+            return replace(trained, notes=wild_notes(panel, spec.seasons, wild), spec=spec)
 
         log_samples(merged)
-        # Fewer rules than the pretrained base has must learn to do without the others.
-        self.tunes = self.tunes or (self._n_rules or MOST_WINDOW_RULES) < MOST_WINDOW_RULES
-        if self.tunes:
-            # A batch from many series teaches more than a batch from one, and the refit gets the full effort.
-            effort = 0.5 if self.settings.refit and problem.panel.n_series > 1 else 1.0
-            self.net = tuning.run(self._pretrained(spec), effort, folder)
-        self.validation = problem.origins["validation"]
-        self.net = self._simplified(self.net, merged)
-        origin_of_rules = f"{'tuned from' if self.tunes else 'as'} pretrained ({base_for(spec)})"
-        return trained_on_windows(self.settings, self.net, merged, held_out, origin_of_rules)
+        self.solved = self.lag_search.solve(None) if self.lag_search else None
+        n_batches = tuned(self.net, self.settings, merged, must=self._n_rules is not None, folder=folder)
+        # The tuned net has seen the validation rows, so the band is calibrated on the errors from before the tuning.
+        evidence = _held_out(pretrained, problem, "validation")
+        predictor = self._predictor(self.net, self.solved and self.solved.predictor, merged, evidence)
+        origin = "tuned from pretrained" if n_batches else "as pretrained"
+        findings = window_findings(spec, f"{origin}, blended with least squares" if self.blend else origin)
+        findings |= {"lags": sorted(set(predictor.net.lags)), "calendar": []}
+        merged = _on_windows_of(predictor.net, merged)
+        notes = wild_notes(panel, spec.seasons)
+        return Trained(self.settings, merged, predictor, findings, ridge_inputs(spec, panel), notes, spec)
 
     def refit(self, trained: Trained) -> Predictor:
-        if self.lag_search:
+        if self.lag_search and not self.blend:
             return self.lag_search.refit(trained)
-        assert isinstance(trained.problem, RawProblem)
-        spec, whole = window_for(self.problem.trained_through("test"), self.problem.panel.is_past)
-        net = self._pretrained(spec)
-        if self.tunes:
-            net = Tuning(self.settings, whole).run(net, effort=1.0)
+        assert isinstance(trained.predictor, BaselinePredictor)
+        whole = self.problem.trained_through("test")
+        # All the rows may show a season or a year that those before the test did not.
+        net = baseline_for(_layout_of(suited_window(whole.panel, whole.panel.is_past, whole.steps)), self._n_rules)
+        net.load_state_dict(self.net.state_dict())
+        tuned(net, self.settings, _on_windows_of(net, whole), must=self._n_rules is not None, effort=_REFIT_EFFORT)
+        rules = self.lag_search.refit(self.solved) if self.lag_search and self.solved else None
         # The final net has seen every row, so its band is calibrated on the scored net's test errors.
-        return predictor_of(self._simplified(net, whole), whole, HeldOut.in_part(self.net, trained.problem, "test"))
+        return self._predictor(net, rules, whole, _held_out(trained.predictor, self.problem, "test"))

@@ -13,15 +13,11 @@ _CONCLUSIONS = {"consequent.weight": 1, "band.by_rule": 2}
 
 
 @torch.no_grad()
-def rearranged(net: WindowRulesNet, rules: Tensor, blends: Tensor | None = None) -> WindowRulesNet:
-    """A new net with only these ``rules``, in this order.
-
-    With ``blends [rules, net.n_rules]``, each new rule's conclusion is that weighted mean of the original conclusions.
-    """
+def rearranged(net: WindowRulesNet, rules: Tensor) -> WindowRulesNet:
+    """A new net with only these ``rules``, in this order."""
     state = {key: value[rules] if key.startswith(_CONDITIONS) else value for key, value in net.state_dict().items()}
     for key, axis in _CONCLUSIONS.items():
-        by_rule = state[key].movedim(axis, -1)
-        state[key] = (by_rule[..., rules] if blends is None else by_rule @ blends.T.to(by_rule)).movedim(-1, axis)
+        state[key] = state[key].index_select(axis, rules)
     with torch.random.fork_rng(devices=[]):
         arguments: dict[str, Any] = net.arguments | {"n_rules": len(rules)}
         made = WindowRulesNet(**arguments).to(net.steps.dtype)

@@ -1,4 +1,4 @@
-"""What the pretrained and the automatic model share: raw windows, and forecasts of held-out rows."""
+"""The raw windows of ``model=pretrained``, and its forecasts of held-out rows."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ from fuzzytorch.evaluation import suited_window
 from fuzzytorch.features import WindowSpec
 from fuzzytorch.nets import WindowRulesNet
 
-# This many forecasts (origins times steps) are enough to tell two nets apart, and to calibrate a band.
+# This many forecasts (origins times steps) are enough to calibrate a band.
 _HELD_OUT_EXAMPLES = 65_536
 _MOST_HELD_OUT_ORIGINS = 4096
 
@@ -56,15 +56,6 @@ class HeldOut:
         most = min(max(_HELD_OUT_EXAMPLES // len(problem.window.horizon), 512), _MOST_HELD_OUT_ORIGINS)
         origins = some_of(problem.origins_into(part), most)
         return cls.of(net, problem, origins) if len(origins) else None
-
-    def ratio_to(self, other: "HeldOut") -> float:
-        """The ratio of this mean absolute error to the ``other``, from the same origins.
-
-        Errors are measured in the width of the other's band and capped, so that no one series or wild row decides.
-        """
-        unit = other.below + other.above + 1e-300
-        ours, theirs = ((one.errors / unit).abs().clamp_max(3).nanmean() for one in (self, other))
-        return float((ours + 1e-12) / (theirs + 1e-12))
 
 
 def predictor_of(net: WindowRulesNet, problem: RawProblem, held_out: HeldOut | None) -> WindowPredictor:

@@ -11,7 +11,7 @@ from fuzzytorch.functional import autocorrelation, changes, mean_of
 from fuzzytorch.nets._baseline._layout import N_BINS, Layout
 from fuzzytorch.nets._baseline._scaling import Scaled
 
-N_WINDOW_FACTS = 2 * N_BINS + 46
+N_WINDOW_FACTS = 2 * N_BINS + 49
 N_ANALOGUE_FACTS = N_BINS + 21
 N_STEP_FACTS = 12
 _COMPARED_ROWS = 24
@@ -209,7 +209,7 @@ class Reader(nn.Module):
         return torch.cat([(distance + 0.1).log(), ratio, both.mean(-1, keepdim=True)], -1)
 
     def _statistics(self, scaled: Scaled) -> Tensor:
-        """``[rows, 21]``: how the recent rows move from one to the next, and from each season to the next."""
+        """``[rows, 24]``: how the recent rows move from one to the next, and from each season to the next."""
         layout = self.layout
         values = scaled.values[:, : layout.n_recent]
         seen = scaled.seen[:, : layout.n_recent]
@@ -222,6 +222,7 @@ class Reader(nn.Module):
             latest = max(layout.short, 4)
             sizes = [mean_of(size, both), mean_of(size[:, :latest], both[:, :latest]), size.amax(-1, keepdim=True)]
             found += [(torch.cat(sizes, -1) + 0.1).log(), squashed(drift), mean_of(change.sign(), both)]
+            found += [2 * mean_of((size == 0).to(size.dtype), both)]
             found += [2 * autocorrelation(centred, one) for one in (1, max(layout.short // (1 + (lag > 1)), 2))]
         return torch.cat(found, -1)
 
@@ -303,7 +304,9 @@ class Reader(nn.Module):
             dissent=squashed(dissent),
             in_last_cycle=in_last_cycle,
             in_last_cycle_seen=in_last_cycle_seen,
-            modest=torch.minimum(mean_of(values, usable * (self.votes == 1))[..., 0], means.moving(self.lags[:1] * 0, layout.short)),
+            modest=torch.minimum(
+                mean_of(values, usable * (self.votes == 1))[..., 0], means.moving(self.lags[:1] * 0, layout.short)
+            ),
             described=described,
             window_facts=torch.cat(window_facts, -1),
             analogue_facts=torch.cat(analogue_facts, -1),

@@ -123,7 +123,9 @@ class Layout:
         """
         period = self.year if analogue.years else self.long
         farthest = 2 * self.year if analogue.years else max(one.lag for one in self.recent_analogues) // 2
-        cycles = [math.ceil((step - farthest) / period) if self.seasons and step > farthest else 0 for step in self.steps]
+        cycles = [
+            math.ceil((step - farthest) / period) if self.seasons and step > farthest else 0 for step in self.steps
+        ]
         return [analogue.lag - step + period * count for step, count in zip(self.steps, cycles, strict=True)]
 
     @cached_property

@@ -65,4 +65,6 @@ class Outcome:
 
     def restored(self, scaled: Scaled) -> "Outcome":
         """The same in the user's units."""
-        return Outcome(scaled.restored(self.forecast), scaled.restored(self.quantiles.flatten(1)).view_as(self.quantiles))
+        return Outcome(
+            scaled.restored(self.forecast), scaled.restored(self.quantiles.flatten(1)).view_as(self.quantiles)
+        )

@@ -15,12 +15,35 @@ _SEASONAL_SHIFT = 1.0
 _SHIFT = 0.1
 # No forecast or quantile is more than this many times the largest value of its window, in either direction.
 _MOST_GROWTH = 100.0
+# A past value is mended if it is this many usual changes from its neighbours, and in full at one and a half times that.
+_SHOCK = 6.0
+_FAR = 1e4
+# Among this share of zeros, values that stand out are sales, and no shocks.
+_MANY_ZEROS = 0.1
 
 
 def _mean_change(values: Tensor, seen: Tensor, lag: int, prior: Tensor) -> Tensor:
     """The mean absolute change across ``lag`` rows, with the ``prior`` as one more change."""
     change, both = changes(values, seen, lag)
     return (change.abs().sum(-1, keepdim=True) + prior) / (both.sum(-1, keepdim=True) + 1)
+
+
+def _without_past_shocks(logs: Tensor, seen: Tensor, season: int) -> Tensor:
+    """Values far below, or far above, those at the same place in both later and earlier cycles are moved to them.
+
+    So a lockdown of up to two cycles is mended once a cycle has passed, and a trend or a lasting shift is left alone.
+    """
+    change, both = changes(logs, seen, season)
+    size = change.abs()
+    # Unlike the mean, the geometric mean of the changes is hardly raised by the shock itself.
+    usual = mean_of((size + 0.03 * mean_of(size, both) + 1e-20).log(), both).exp()
+    length = logs.shape[-1]
+    for sign in (1, -1):
+        padded = pad(sign * logs + (seen - 1) * _FAR, (2 * season, 2 * season), value=-_FAR)
+        later, next_later, earlier, next_earlier = (padded[:, k * season : k * season + length] for k in (0, 1, 3, 4))
+        depth = torch.minimum(torch.maximum(later, next_later), torch.maximum(earlier, next_earlier)) - sign * logs
+        logs = logs + sign * depth * seen * (depth / (_SHOCK * usual) - 1).clamp(0, 0.5) * 2
+    return logs
 
 
 @dataclass(frozen=True)
@@ -71,6 +94,11 @@ class Scaled:
 
         logs = (away / size).to(dtype).log1p()
         seen = seen.to(dtype)
+        if len(layout.seasons) == 1:
+            # Earlier years are read for their events, which would pass for shocks among the weeks around them.
+            n_mended = layout.year // 2 or layout.n_rows
+            mended = _without_past_shocks(logs[:, :n_mended], seen[:, :n_mended], layout.long)
+            logs = torch.where(zeros < _MANY_ZEROS, torch.cat([mended, logs[:, n_mended:]], -1), logs)
         count = seen.sum(-1, keepdim=True).clamp_min(1)
         spread = logs.abs().sum(-1, keepdim=True) / count
         step_change = _mean_change(logs[:, recent], seen[:, recent], 1, spread)
