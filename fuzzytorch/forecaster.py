@@ -187,8 +187,8 @@ class Forecaster:
             models: A list of names, or a mapping from names to settings, such as ``{"tsk": {"n_rules": 4}}``. By
                 default it is this forecaster's model. A baseline's name, such as ``lstm``, adds that baseline.
             baselines: By default ``persistence``, ``seasonal_naive``, ``ridge`` and ``boosted_trees``. The others are
-                ``lstm``, ``auto_ets``, ``auto_theta``, ``svr``, ``knn``, ``tree``, ``forest``, ``mlp`` and any
-                scikit-learn regressor. Use a mapping to name your regressors.
+                ``lstm``, ``auto_ets``, ``auto_theta``, ``chronos2``, ``svr``, ``knn``, ``tree``, ``forest``,
+                ``mlp`` and any scikit-learn regressor. Use a mapping to name your regressors.
             folds: How many pieces the split's test part is cut into.
             window: ``expanding`` trains on all earlier rows, and ``sliding`` on a fixed number of them.
             seeds: How many seeds to fit with, counting up from this forecaster's; or a list of seeds.

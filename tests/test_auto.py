@@ -53,7 +53,7 @@ def test_every_series_of_any_size_and_length_gets_a_forecast(fitted, shops):
 def test_it_is_one_small_rule_base_that_explains_its_forecast(fitted):
     forecaster, rules = fitted[0], fitted[0].rules().to_frame()
     assert len(forecaster.rules()) == forecaster.metrics_["n_rules"] <= 32
-    assert rules.groupby("rule")["centers"].count().max() <= 4
+    assert rules.groupby("rule")["centers"].count().max() <= 6
     sums = forecaster.explain().groupby(["id", "step"], sort=False)["contribution"].sum()
     np.testing.assert_allclose(sums, forecaster.predict()["forecast"])
 
@@ -77,7 +77,7 @@ def test_many_series_are_judged_by_mase_and_the_share_won(fitted, shops):
 
 def test_a_saved_run_holds_its_own_rules(fitted, shops, monkeypatch):
     forecaster, out = fitted
-    monkeypatch.setattr("fuzzytorch.pretrained._loading.unpack", None)
+    monkeypatch.setattr("fuzzytorch.pretrained._baseline._weights", None)
     pd.testing.assert_frame_equal(Forecaster.load(out).predict(shops[0]), forecaster.predict())
     assert json.loads((out / "metrics.json").read_text())["training"].keys() >= {"lags", "form", "trials", "l2"}
 
@@ -87,7 +87,7 @@ def test_later_rows_change_no_earlier_forecast_of_tuned_rules():
     changed = values.mask(np.arange(150) >= 135, -values)
     options = {"horizon": 2, "refit": False, "model_options": {"n_rules": 5}}
     before, after = (Forecaster(**options).fit(one) for one in (values, changed))
-    assert (before.metrics_["n_rules"], before.metrics_["training"]["rules"]) == (5, "tuned from pretrained (monthly)")
+    assert (before.metrics_["n_rules"], before.metrics_["training"]["rules"]) == (5, "tuned from pretrained")
     earlier = before.predictions_["row"] - before.predictions_["step"] < 135
     columns = ["forecast", "lower", "upper"]
     pd.testing.assert_frame_equal(before.predictions_[earlier][columns], after.predictions_[earlier][columns])

@@ -7,16 +7,17 @@ import warnings
 
 import torch
 
-PARTS = ("panels", "series", "published", "m1", "speed")
+PARTS = ("field", "panels", "series", "published", "m1", "speed")
 USAGE = f"""Usage: python -m experiments.default_model [--development] [{" ".join(PARTS)}]
 
-FUZZYTORCH_BENCHMARKS names the folder with panels/ and series/, and FUZZYTORCH_DATA that of the published series.
+FUZZYTORCH_BENCHMARKS names the folder with field/, panels/ and series/, and FUZZYTORCH_DATA that of the published
+series. The part field needs the extra chronos.
 --development drops every test part, and scores the rows before it instead. Use it to choose anything."""
 
 if __name__ == "__main__":
     development = "--development" in sys.argv
-    parts = [one for one in sys.argv[1:] if one != "--development"] or PARTS[: 3 if development else None]
-    if not set(parts) <= set(PARTS[: 3 if development else None]):
+    parts = [one for one in sys.argv[1:] if one != "--development"] or PARTS[: 4 if development else None]
+    if not set(parts) <= set(PARTS[: 4 if development else None]):
         sys.exit(USAGE)
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")

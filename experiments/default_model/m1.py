@@ -32,6 +32,7 @@ def lines(development: bool) -> Iterator[str]:
     yield header("M1", "Model", "MASE", "90% band", "Best of AutoETS, AutoTheta and their mean")
     for kind, (*_, theirs) in KINDS.items():
         competition = _competition(kind)
-        yield row(kind, "`pretrained`", *competition.score(competition.forecast("pretrained")), theirs)
+        for model in ("auto", "pretrained"):
+            yield row(kind, f"`{model}`", *competition.score(competition.forecast(model)), theirs)
         if kind == "monthly":
             yield row(kind, "`auto`, given each series alone", *competition.score(each_alone(competition)), theirs)

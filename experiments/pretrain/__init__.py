@@ -1,1 +1,1 @@
-"""Makes the rule bases in fuzzytorch/pretrained again. docs/auto.md describes them."""
+"""Makes the baseline's weights in fuzzytorch/pretrained again. docs/baseline.md describes them."""

@@ -79,7 +79,7 @@ def competition(panel: str, development: bool) -> list[Series]:
 
 
 def totals(series: list[Series], count: int, rng: np.random.Generator) -> list[Series]:
-    """Weighted sums of a few series of one source, over the time that they share. They are smoother than their parts."""
+    """Weighted sums of a few series of one source, over the time that they share. They are smoother than any one."""
     found = []
     for _ in range(count if len(series) > 2 else 0):
         chosen = [series[index] for index in rng.permutation(len(series))[: rng.integers(2, 10)]]

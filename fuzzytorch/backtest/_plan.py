@@ -24,7 +24,17 @@ from fuzzytorch._inputs.settings import (
 from fuzzytorch.backtest._folds import Fold, cut_folds
 
 REGRESSORS = ("svr", "knn", "tree", "forest", "mlp")
-BASELINES = ("persistence", "seasonal_naive", "ridge", "boosted_trees", "lstm", "auto_ets", "auto_theta", *REGRESSORS)
+BASELINES = (
+    "persistence",
+    "seasonal_naive",
+    "ridge",
+    "boosted_trees",
+    "lstm",
+    "auto_ets",
+    "auto_theta",
+    "chronos2",
+    *REGRESSORS,
+)
 _USUAL_BASELINES = BASELINES[:4]
 # The baselines have a window of their own, so that they do not depend on which models stand beside them.
 _BASELINE_MODEL = ModelSettings(name="baselines", module="", data_defaults=DataDefaults(form="levels"))

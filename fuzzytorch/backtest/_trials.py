@@ -17,8 +17,11 @@ from fuzzytorch._runs.forecast import Forecasts, fit
 from fuzzytorch.backtest._folds import Fold
 from fuzzytorch.backtest._plan import REGRESSORS, Plan
 from fuzzytorch.evaluation import (
+    CHRONOS,
     STATISTICAL,
     boosted_trees,
+    chronos,
+    chronos_model,
     lstm,
     persistence,
     regression,
@@ -47,6 +50,8 @@ def check_models(plan: Plan) -> None:
     """Build every model and its trainer without fitting, so that a bad setting does not wait for its turn."""
     for name in STATISTICAL.keys() & plan.baselines:
         optional("statsforecast.models", "statsforecast", name)
+    if CHRONOS in plan.baselines:
+        chronos_model()
     for name, entry in plan.models.items():
         for candidate in entry.candidates:
             try:
@@ -68,6 +73,7 @@ def baseline_trial(plan: Plan, name: str, fold: Fold, seed: int) -> Trial:
         "ridge": lambda: ridge(problem, plan.refit),
         "boosted_trees": lambda: boosted_trees(problem, plan.refit),
         "lstm": lambda: lstm(problem, plan.refit, seed),
+        CHRONOS: lambda: chronos(problem),
         **{one: partial(statistical, problem, one, plan.season or 1) for one in STATISTICAL},
         **{one: partial(regression, problem, one, plan.refit, seed) for one in REGRESSORS},
         **{one: partial(regression, problem, rival, plan.refit, seed) for one, rival in plan.rivals.items()},

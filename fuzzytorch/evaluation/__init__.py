@@ -5,6 +5,13 @@ from fuzzytorch.evaluation._baselines import (
     ridge as ridge,
     seasonal_naive as seasonal_naive,
 )
+from fuzzytorch.evaluation._chronos import (
+    CHRONOS as CHRONOS,
+    chronos as chronos,
+    chronos_model as chronos_model,
+    chronos_quantiles as chronos_quantiles,
+    chronos_task as chronos_task,
+)
 from fuzzytorch.evaluation._intervals import (
     VOLATILITY_ROWS as VOLATILITY_ROWS,
     Intervals as Intervals,

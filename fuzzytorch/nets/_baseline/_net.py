@@ -20,7 +20,9 @@ from fuzzytorch.nets._baseline._scaling import Scaled
 from fuzzytorch.nets._net import Net
 
 # A series that is never negative is not forecast below this share of what is usual at that time.
-_FLOOR = 0.2
+_FLOOR = 0.1
+# Within a day, nor below this share of that or of the latest value, so a shortfall at the peak cannot empty the night.
+_FLOOR_IN_A_DAY = 0.5
 # The band reaches at least this share of the window's typical change from the forecast.
 _LEAST_WIDTH = 1e-3
 
@@ -158,7 +160,10 @@ class BaselineNet(Net):
         """The forecasts in the user's units, and the factor on their band."""
         scaled = found.scaled
         forecast = scaled.restored(found.outcome.forecast * scaled.moves)
-        floor = _FLOOR * scaled.restored(found.evidence.modest).clamp_min(0)
+        usual = scaled.restored(found.evidence.modest).clamp_min(0)
+        floor = _FLOOR * usual
+        if len(self.layout.seasons) == 2:
+            floor = torch.maximum(floor, _FLOOR_IN_A_DAY * torch.minimum(usual, scaled.latest))
         forecast = torch.where(scaled.lowest >= 0, torch.maximum(forecast, floor), forecast)
         if self.lag_rules is None:
             return forecast, torch.ones_like(forecast)
