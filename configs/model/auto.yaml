@@ -1,4 +1,4 @@
-# Pretrained rules, tuned on your data, or least-squares rules where those win. The default.
+# A pretrained baseline, tuned on your data, and blended with least-squares rules where those help. The default.
 name: auto
 module: WindowRulesModel
 chooses_inputs: true

@@ -3,45 +3,9 @@
 from typing import Any
 
 import torch
-from torch import Tensor
 
 from fuzzytorch.features import WindowSpec
 from fuzzytorch.nets import WindowRulesNet
-
-
-def _rounded(values: Tensor) -> Any:
-    return values.detach().double().round(decimals=5).tolist()
-
-
-def pack(net: WindowRulesNet, shares: Tensor) -> dict[str, Any]:
-    """The net as the content of a base's JSON file. Its rules are listed by their mean ``shares``, largest first."""
-    order = shares.argsort(descending=True)
-    sets = net.antecedent.sets
-    keys = [label.key for label in net.descriptor_labels]
-    rules = [
-        {
-            "share": _rounded(shares[rule]),
-            "log_weight": _rounded(net.weighting.raw_weights[rule]),
-            "conditions": {
-                keys[index]: _rounded(torch.stack([sets.centers[rule, index], sets.widths[rule, index]]))
-                for index in net.antecedent.tested[rule].nonzero()[:, 0].tolist()
-            },
-            "band": _rounded(net.band.by_rule[..., rule] + net.band.shared[..., 0]),
-        }
-        for rule in order.tolist()
-    ]
-    return {
-        "feature_set": net.arguments["feature_set"],
-        "rules": rules,
-        "descriptors": {
-            key: {"units": _rounded(net.descriptor_units[:, index]), "band": _rounded(net.band.weight[:, index])}
-            for index, key in enumerate(keys)
-        },
-        "terms": {
-            label.key: _rounded(net.consequent.weight[:, order, index]) for index, label in enumerate(net.term_labels)
-        },
-        "multiples": _rounded(net.band.multiples.mean(0)),
-    }
 
 
 @torch.no_grad()
