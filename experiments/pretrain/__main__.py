@@ -14,7 +14,7 @@ from experiments.pretrain.training import loss_on, rate_at, rule_shares, train, 
 from fuzzytorch.nets import BaselineNet
 from fuzzytorch.pretrained import BASELINE_FILE, shipped_form
 
-N_UPDATES = 10_000
+N_UPDATES = 11_000
 _JUDGED_KINDS = ("hourly", "daily", "weekly", "monthly")
 
 
