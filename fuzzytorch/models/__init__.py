@@ -13,6 +13,7 @@ afresh, build a new model. The ``fine_tune`` epochs of some models work best wit
 from fuzzytorch.models._auto import GivenRulesModel
 from fuzzytorch.models._baseline import BaselineModel
 from fuzzytorch.models._deep import DeepFuzzyModel
+from fuzzytorch.models._effects import EffectsModel
 from fuzzytorch.models._evolving import EvolvingModel
 from fuzzytorch.models._foreign import as_model as as_model
 from fuzzytorch.models._mfrfnn import MFRFNNModel
@@ -30,6 +31,7 @@ __all__ = [
     "ANFISModel",
     "BaselineModel",
     "DeepFuzzyModel",
+    "EffectsModel",
     "EnsembleNFISiSModel",
     "EvolvingModel",
     "GeneticNFISiSModel",

@@ -16,6 +16,7 @@ from fuzzytorch.nets._baseline import (
     term_weights as term_weights,
 )
 from fuzzytorch.nets._deep import DeepFuzzyNet
+from fuzzytorch.nets._effects import EffectsNet
 from fuzzytorch.nets._evolving import EvolvingNet
 from fuzzytorch.nets._foreign import ForeignNet as ForeignNet
 from fuzzytorch.nets._mfrfnn import MFRFNNNet
@@ -37,6 +38,7 @@ from fuzzytorch.nets._window_rules import Reasons as Reasons, WindowRulesNet
 __all__ = [
     "BaselineNet",
     "DeepFuzzyNet",
+    "EffectsNet",
     "EvolvingNet",
     "IT2TSKNet",
     "MFRFNNNet",

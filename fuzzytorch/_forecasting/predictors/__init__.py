@@ -5,6 +5,10 @@ from fuzzytorch._forecasting.predictors._baseline_predictor import (
     baseline_window as baseline_window,
 )
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
+from fuzzytorch._forecasting.predictors._effects_predictor import (
+    EffectsPredictor as EffectsPredictor,
+    latest_value_window as latest_value_window,
+)
 from fuzzytorch._forecasting.predictors._endings import Endings as Endings
 from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_of as levels_of
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor as LagPredictor
@@ -19,6 +23,8 @@ from fuzzytorch._forecasting.predictors._predictor import (
 )
 from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
 from fuzzytorch._forecasting.predictors._siblings import SharedSeason as SharedSeason
+from fuzzytorch._forecasting.predictors._splitting import Split as Split
+from fuzzytorch._forecasting.predictors._table_effects import Ahead as Ahead, TableEffects as TableEffects
 from fuzzytorch._forecasting.predictors._window_predictor import (
     WindowPredictor as WindowPredictor,
     forecasts_and_spreads as forecasts_and_spreads,

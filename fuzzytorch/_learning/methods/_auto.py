@@ -158,6 +158,9 @@ class Auto(Method):
         net = baseline_for(_layout_of(suited_window(whole.panel, whole.panel.is_past, whole.steps)), self._n_rules)
         net.load_state_dict(self.net.state_dict())
         tuned(net, self.settings, _on_windows_of(net, whole), must=self._n_rules is not None, effort=_REFIT_EFFORT)
-        rules = self.lag_search.refit(self.solved) if self.lag_search and self.solved else None
+        rules = None
+        if self.lag_search and self.solved:
+            # Other effects may have been taken out of the series since the search.
+            rules = self.lag_search.refit(replace(self.solved, problem=replace(self.solved.problem, panel=whole.panel)))
         # The final net has seen every row, so its band is calibrated on the scored net's test errors.
         return self._predictor(net, rules, whole, _held_out(trained.predictor, self.problem, "test"))
