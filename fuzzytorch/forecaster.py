@@ -469,7 +469,8 @@ class Forecaster:
     def net_(self) -> "nn.Module":
         """The fitted PyTorch module, on the CPU and in float64.
 
-        A ``WindowRulesNet`` takes raw windows in the table's units. Every other net takes standardised inputs.
+        A ``BaselineNet`` or ``WindowRulesNet`` takes raw windows in the table's units, and any other net standardised
+        inputs.
         """
         return self._fitted.predictor.net
 

@@ -1,8 +1,9 @@
 """The predictor of the default forecast's baseline."""
 
 import copy
+from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -147,8 +148,28 @@ class BaselinePredictor(RawPredictor):
             {"forecast": checked_finite(forecast)} | dict(zip(wanted, quantiles, strict=True)), width
         )
 
-    @torch.no_grad()
+    def _within_the_data(self, windows: Windows, origins: np.ndarray) -> tuple["BaselinePredictor", Windows]:
+        """The predictor and windows for only those steps that have a row from some origin."""
+        panel = windows.panel
+        horizon = self.window.horizon
+        count = max(bisect_right(horizon, (panel.ends[panel.members[origins]] - 1 - origins).max()), 1)
+        if count == len(horizon) or self.net.lag_rules:
+            return self, windows
+        shorter = replace(self, net=self.net._first_steps(count))
+        return shorter, shorter.windows(panel, windows.max_gap)
+
+    def scored_forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
+        shorter, windows = self._within_the_data(windows, origins)
+        padding = ((0, 0), (0, len(self.window.horizon) - len(shorter.window.horizon)))
+        columns = shorter.forecasts(windows, origins, levels)
+        return {name: np.pad(one, padding, constant_values=np.nan) for name, one in columns.items()}
+
     def band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
+        shorter, windows = self._within_the_data(windows, origins)
+        return shorter._band_evidence(windows, origins)
+
+    @torch.no_grad()
+    def _band_evidence(self, windows: Windows, origins: np.ndarray) -> dict[str, Tensor]:
         net = self._net_for(origins)
         found = [(net._distribution(x), factors) for x, factors in self._batches(windows, origins)]
         actual = torch.from_numpy(windows.actual(origins))

@@ -107,7 +107,10 @@ class EffectsPredictor(Predictor):
         )
 
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
-        return self.forecasts(self.windows(problem.panel, problem.settings.max_gap), problem.origins[part], levels)
+        windows = self.windows(problem.panel, problem.settings.max_gap)
+        origins = problem.origins[part]
+        baseline = self.baseline.scored_forecasts(windows.of_baseline, origins, levels)
+        return self._with_effects(baseline, windows.ahead(origins), levels)
 
     def final_inputs(self, endings: Endings) -> Tensor:
         """The effects' inputs at the steps after the end of each series."""

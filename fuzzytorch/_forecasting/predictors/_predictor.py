@@ -90,6 +90,10 @@ class Predictor(ABC):
     def forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
         """Forecast from any origins. The net must not be recurrent."""
 
+    def scored_forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
+        """As :meth:`forecasts`, but a step that lies past the end of the data from every origin may be NaN."""
+        return self.forecasts(windows, origins, levels)
+
     @abstractmethod
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
         """Forecast from all origins of a part of the problem. This serves a recurrent net too."""

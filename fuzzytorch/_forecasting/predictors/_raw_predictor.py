@@ -33,7 +33,7 @@ class RawPredictor(Predictor):
         return portable_on_raw_windows(self.net, self.window, endings)
 
     def part_forecasts(self, problem: Problem, part: Part, levels: Levels) -> Columns:
-        return self.forecasts(problem.windows, problem.origins[part], levels)
+        return self.scored_forecasts(problem.windows, problem.origins[part], levels)
 
     def endings(self, panel: Panel, max_gap: int) -> Endings:
         # Across daylight saving, a window reaches an hour further back.

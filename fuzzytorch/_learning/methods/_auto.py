@@ -37,10 +37,16 @@ _LEAST_WEIGHT = 0.05
 _MOST_WEIGHT = 0.9
 
 
+def _spec_of(problem: Problem, known: np.ndarray) -> WindowSpec:
+    """The seasons and the year of the ``known`` ticks."""
+    skips_outliers = problem.defaults.skips_outliers(problem.settings, otherwise=True)
+    return replace(suited_window(problem.panel, known, problem.steps), skips_outliers=skips_outliers)
+
+
 def _layout_of(spec: WindowSpec) -> Layout:
     """Only daily rows read the years before. Finer ones gain too little for what so long a window costs."""
     year = spec.year if spec.spacing > 0.9 * DAY and len(spec.seasons) == 1 else 0
-    return Layout(spec.steps, spec.seasons, year, spec.spacing, dated=year == 365)
+    return Layout(spec.steps, spec.seasons, year, spec.spacing, dated=year == 365, skips_outliers=spec.skips_outliers)
 
 
 def _on_windows_of(net: BaselineNet, problem: Problem) -> RawProblem:
@@ -61,7 +67,8 @@ def _held_out(predictor: BaselinePredictor, problem: Problem, part: Part) -> dic
         return None
     evidence = predictor.band_evidence(raw.windows, origins)
     # Later steps may lie in the next part, which must not be seen.
-    evidence["errors"][np.isnan(raw.actual(origins))] = np.nan
+    errors = evidence["errors"]
+    errors[np.isnan(raw.actual(origins))[:, : errors.shape[1]]] = np.nan
     return evidence
 
 
@@ -123,7 +130,7 @@ class Auto(Method):
         panel = problem.panel
         if folder:
             folder.start(self.settings, panel.fingerprint(), afresh=True)
-        spec = suited_window(panel, problem.before_test, problem.steps)
+        spec = _spec_of(problem, problem.before_test)
         self.net = baseline_for(_layout_of(spec), self._n_rules)
         pretrained = BaselinePredictor.unmeasured(
             self.net, _shared_season(problem, problem.labels == 0, self.net.layout)
@@ -134,7 +141,8 @@ class Auto(Method):
         if self.lag_search and not self.blend:
             trained = self.lag_search.solve(folder)
             wild = np.flatnonzero(trained.problem.windows.is_wild)
-            return replace(trained, notes=wild_notes(panel, spec.seasons, wild), spec=spec)
+            notes = wild_notes(panel, spec.seasons, wild) if spec.skips_outliers else []
+            return replace(trained, notes=notes, spec=spec)
 
         log_samples(merged)
         self.solved = self.lag_search.solve(None) if self.lag_search else None
@@ -146,7 +154,7 @@ class Auto(Method):
         findings = window_findings(spec, f"{origin}, blended with least squares" if self.blend else origin)
         findings |= {"lags": sorted(set(predictor.net.lags)), "calendar": []}
         merged = _on_windows_of(predictor.net, merged)
-        notes = wild_notes(panel, spec.seasons)
+        notes = wild_notes(panel, spec.seasons) if spec.skips_outliers else []
         return Trained(self.settings, merged, predictor, findings, ridge_inputs(spec, panel), notes, spec)
 
     def refit(self, trained: Trained) -> Predictor:
@@ -155,7 +163,7 @@ class Auto(Method):
         assert isinstance(trained.predictor, BaselinePredictor)
         whole = self.problem.trained_through("test")
         # All the rows may show a season or a year that those before the test did not.
-        net = baseline_for(_layout_of(suited_window(whole.panel, whole.panel.is_past, whole.steps)), self._n_rules)
+        net = baseline_for(_layout_of(_spec_of(whole, whole.panel.is_past)), self._n_rules)
         net.load_state_dict(self.net.state_dict())
         tuned(net, self.settings, _on_windows_of(net, whole), must=self._n_rules is not None, effort=_REFIT_EFFORT)
         rules = None

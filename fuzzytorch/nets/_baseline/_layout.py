@@ -39,6 +39,7 @@ class Layout:
         year: For daily rows, the rows in a year if earlier years are to be read; otherwise 0.
         spacing: Seconds from one row to the next; 0 without time stamps.
         dated: Whether the window ends with the date of each of the ``steps``, in days since 1970-01-01.
+        skips_outliers: Whether wild readings count as missing, and past shocks are mended.
     """
 
     steps: tuple[int, ...]
@@ -46,6 +47,7 @@ class Layout:
     year: int = 0
     spacing: float = 0.0
     dated: bool = False
+    skips_outliers: bool = True
 
     def __post_init__(self) -> None:
         for name, least in (("steps", 1), ("seasons", 2)):

@@ -251,6 +251,14 @@ class BaselineNet(Net):
         added[..., 0] += rest[..., None]
         return Split(scaled.latest, found.descriptors, shares, added)
 
+    def _first_steps(self, count: int) -> "BaselineNet":
+        """A net with the same weights for only the first steps. There must be no least-squares rules."""
+        layout = self.layout.with_steps(self.layout.steps[:count])
+        with torch.random.fork_rng(devices=[]):
+            net = BaselineNet(**self.arguments | {"layout": layout.plain()}).double().eval()
+        net.load_state_dict(self.state_dict() | {"calibration.stretches": self.calibration.stretches[:count]})
+        return net
+
     def _with_lag_rules(self, lag_rules: dict[str, Any]) -> "BaselineNet":
         """A copy with new least-squares rules of these arguments, which have no weight yet."""
         with torch.random.fork_rng(devices=[]):

@@ -80,8 +80,9 @@ class Scaled:
         """Scale ``rows [rows, layout.n_rows]``, which are oldest first and NaN where missing."""
         recent = slice(0, layout.n_recent)
         raw, seen = split_gaps(rows.flip(-1))
-        wild = wild_in_window(raw[:, recent], seen[:, recent], layout.seasons)
-        seen = seen * pad((~wild).to(seen.dtype), (0, layout.n_rows - layout.n_recent), value=1.0)
+        if layout.skips_outliers:
+            wild = wild_in_window(raw[:, recent], seen[:, recent], layout.seasons)
+            seen = seen * pad((~wild).to(seen.dtype), (0, layout.n_rows - layout.n_recent), value=1.0)
         nearness = torch.arange(layout.n_rows, 0, -1, device=rows.device, dtype=rows.dtype)
         latest = raw.gather(1, layout.n_rows - (seen * nearness).amax(-1, keepdim=True).clamp_min(1).long())
         away = (raw - latest) * seen
@@ -94,7 +95,7 @@ class Scaled:
 
         logs = (away / size).to(dtype).log1p()
         seen = seen.to(dtype)
-        if len(layout.seasons) == 1:
+        if layout.skips_outliers and len(layout.seasons) == 1:
             # Earlier years are read for their events, which would pass for shocks among the weeks around them.
             n_mended = layout.year // 2 or layout.n_rows
             mended = _without_past_shocks(logs[:, :n_mended], seen[:, :n_mended], layout.long)
