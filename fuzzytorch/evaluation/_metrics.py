@@ -44,5 +44,8 @@ def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
             f"Expected two equal shapes of [samples] or [samples, steps], got {y.shape} and {guess.shape}."
         )
     pair = [torch.tensor(np.ascontiguousarray(one).reshape(len(y), -1)) for one in (y, guess)]
-    by_step = [_finite(SCORES["rmse"](*(one[:, step] for one in pair))) for step in range(pair[0].shape[1])]
+    by_step = [
+        _finite(SCORES["rmse"](*(one[:, step] for one in pair))) if is_known else None
+        for step, is_known in enumerate((~pair[0].isnan()).any(0).tolist())
+    ]
     return {**{name: _finite(score(*pair)) for name, score in SCORES.items()}, "rmse_by_step": by_step}

@@ -16,7 +16,7 @@ from fuzzytorch.nets import TESTED, BaselineNet, rule_base_of, term_names, term_
 BASELINE_DESCRIPTION = (
     "An encoder turns the series' past into terms, each of which belongs to the level, the trend or a season. These "
     "rules give each term its weight, and the weighted terms add up to the baseline on a logarithmic scale. What they "
-    "test are scores of the past and of the step ahead, without units."
+    "test are scores of the past and of the step ahead, whose words go by a fixed scale from -3 to 3."
 )
 BLEND_DESCRIPTION = "Least-squares rules on lags make up {:.0%} of the baseline, on average over the steps."
 
@@ -36,6 +36,9 @@ def baseline_parts(net: BaselineNet, clock: Clock) -> list[str]:
 def baseline_rules(net: BaselineNet, shares: list[float], quantiles: np.ndarray) -> NamedRules:
     """They conclude with the weights of the terms. ``quantiles`` are those of each input."""
     terms = term_names(net.layout)
+    # A score such as the noise hardly varies within one table, so its words go by the scale of all series.
+    quantiles = quantiles.copy()
+    quantiles[: len(TESTED)] = np.linspace(-3, 3, quantiles.shape[1])
     inputs = [
         Variable(name, 0.0, 1.0, tuple(own)) for name, own in zip(baseline_inputs(net), quantiles.tolist(), strict=True)
     ]

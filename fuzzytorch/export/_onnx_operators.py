@@ -27,6 +27,8 @@ def _number(value: Any) -> Any:
 
 
 def _clamp(x: Any, low: float | None = None, high: float | None = None) -> Any:
+    if x.dtype == onnxscript.ir.DataType.INT64:
+        return _op.Clip(x, *(None if one is None else _op.CastLike(_number(one), x) for one in (low, high)))
     return _op.Clip(x, _number(-math.inf if low is None else low), _number(math.inf if high is None else high))
 
 

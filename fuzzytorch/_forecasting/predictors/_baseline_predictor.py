@@ -75,7 +75,7 @@ class BaselinePredictor(RawPredictor):
     @torch.no_grad()
     def measured(self, windows: Windows, origins: np.ndarray) -> "BaselinePredictor":
         """With the rules' shares and inputs as they are at these training ``origins``."""
-        origins = some_of(origins, max(_EXAMPLES_FOR_WORDS // len(self.window.horizon), 4))
+        origins = some_of(origins, max(_EXAMPLES_FOR_WORDS // len(self.window.horizon), 1))
         found = list(self._splits(windows, origins))
         inputs = [torch.cat([one.descriptors for one in found]).flatten(0, 1)]
         shares = [torch.cat([one.shares for one in found]).mean((0, 1))]
