@@ -1,4 +1,4 @@
-"""The default forecaster's training."""
+"""Training the rules on raw windows."""
 
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from fuzzytorch.nets import WindowRulesNet
 
 
 class WindowRulesModel(Model):
-    """Trains the default forecaster's :class:`~fuzzytorch.nets.WindowRulesNet` in place, from its present weights.
+    """Trains a :class:`~fuzzytorch.nets.WindowRulesNet` in place, from its present weights.
 
     A batch is ``(x, y)`` or ``(x, y, observed)``, of raw windows and raw targets. Working out a window's features costs
     more than learning from them, so each batch serves for several updates. Several processes each update on their own

@@ -51,7 +51,7 @@ class Reasons:
 
 
 class WindowRulesNet(Net):
-    """The default forecaster, one TSK rule base that forecasts any step of any series from its raw window.
+    """The net of ``model=pretrained``: one TSK rule base that forecasts any step of any series from its raw window.
 
     Each rule tests a few *descriptors*, which are statistics of the window. It concludes with a weighted sum of
     *terms*, which are simple forecasts of the change from the latest value. ``descriptor_labels`` and ``term_labels``

@@ -1,5 +1,9 @@
 """A fitted model, and its file."""
 
+from fuzzytorch._forecasting.predictors._baseline_predictor import (
+    BaselinePredictor as BaselinePredictor,
+    baseline_window as baseline_window,
+)
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
 from fuzzytorch._forecasting.predictors._effects_predictor import (
     EffectsPredictor as EffectsPredictor,
@@ -18,11 +22,11 @@ from fuzzytorch._forecasting.predictors._predictor import (
     checked_finite as checked_finite,
 )
 from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
+from fuzzytorch._forecasting.predictors._siblings import SharedSeason as SharedSeason
 from fuzzytorch._forecasting.predictors._splitting import Split as Split
 from fuzzytorch._forecasting.predictors._table_effects import Ahead as Ahead, TableEffects as TableEffects
 from fuzzytorch._forecasting.predictors._window_predictor import (
     WindowPredictor as WindowPredictor,
-    batches as batches,
     forecasts_and_spreads as forecasts_and_spreads,
     raw_window as raw_window,
 )
