@@ -83,7 +83,9 @@ def weigh(solution: Solution, columns: Tensor, departures: Tensor, stretches: Te
     fit = (product * amount)[:, 0]
     # The errors still hold the candidate's own effect, which is no part of chance.
     unexplained = (1 - fit / max(solution.loss, 1e-30)).clamp(0.01, 1)
-    by_chance = (instrument @ shifted.T).square().mean(1) / coverage * unexplained
+    # So few shifts may happen to give less than independent errors would, and the search would seize on that.
+    by_chance = torch.maximum((instrument @ shifted.T).square().mean(1) / coverage, instrument.square().sum(1))
+    by_chance = by_chance * unexplained
     sureness = (instrument @ solution.scores * amount[:, 0].sign()).clamp_min(0).square() / by_chance.clamp_min(1e-30)
     # Rows that a rule is about to explain have small weights, which would hide how well they fix its amount.
     full_size = overlaps.sum(1).clamp_min(1e-30) * weights.mean() / coverage

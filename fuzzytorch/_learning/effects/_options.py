@@ -31,7 +31,7 @@ class Input(NamedTuple):
         kind: A ``word`` is the flag for one word of a column. The search leaves an ``other`` input alone.
         source: Inputs from one column or one calendar have the same.
         is_derived: Whether it is a plainer input moved or averaged. That one is preferred.
-        span: For a date, how many days one row stands for.
+        span: For a date, how many days one row stands for. For an event, how far from it a rule may act.
         is_constant: Whether it never changes within a series.
     """
 
@@ -139,7 +139,7 @@ def _corners(about: Input) -> list[Corners]:
         return _ranges(range(1), [1, 2, 3, 5])
     if about.kind in ("days until", "days since"):
         starts = range(0 if about.kind == "days until" else 1, 3)
-        return _ranges(starts, [1, 2, 3, 7])
+        return [one for one in _ranges(starts, [1, 2, 3, 7]) if one[2] <= about.span]
     return [(0, 0, 0, 0), (1, 1, 1, 1)] if about.kind == "flag" else [(1, 1, 1, 1)]
 
 

@@ -15,6 +15,11 @@ _LAGS = (1, 2, 3, 4)
 _PAST_LAGS = range(1, 9)
 _MOST_EVENTS = 40
 _MOST_IDS = 50
+# How many days from an event a rule may act. Further from any holiday than this, it would only pick out their seasons.
+_NEAR = 8
+_NEAR_ANY = 2
+# A rule that names months must have seen them come round.
+_DAYS_FOR_MONTHS = 600
 # With more columns than this, only a few lags and means of each are tried.
 _MANY_COLUMNS = 20
 
@@ -60,7 +65,9 @@ def _events(panel: Panel) -> Offers:
     names = [ANY_HOLIDAY, *named] if len(counts) > 1 else named
     kinds: tuple[InputKind, ...] = ("days until", "days since")
     return {
-        Reading(kind, name): Input(kind, "events", is_derived=name != names[0])  # type: ignore[arg-type]
+        Reading(kind, name): Input(
+            kind, "events", is_derived=name != names[0], span=_NEAR_ANY if name == ANY_HOLIDAY else _NEAR
+        )  # type: ignore[arg-type]
         for name in names
         for kind in kinds
     }
@@ -69,7 +76,9 @@ def _events(panel: Panel) -> Offers:
 def _calendar(panel: Panel, cycles: Sequence[str] | None) -> Offers:
     """``cycles`` are those that ``data.calendar`` allows, or None for all."""
     clock = panel.clock
-    kinds: list[InputKind] = ["month"]
+    kinds: list[InputKind] = []
+    if panel.lengths.max() * (clock.days_per_step or 0) >= _DAYS_FOR_MONTHS:
+        kinds.append("month")
     if not is_coarse(panel):
         kinds += ["hour", "weekday", "date", "day of month", "days left"]
     elif clock.unit == "day" and clock.count <= 7:
