@@ -33,6 +33,9 @@ def _present_name(name: str) -> str | None:
     root, *path = name.split(".")
     if root != "fuzzytorch" or not path or path[0] not in _MOVED:
         return None
+    # This name is now a public package's. Only the private modules that it once held have moved.
+    if path[0] == "structure" and path[1:] in ([], ["_functions"]):
+        return None
     return ".".join([root, _MOVED[path[0]], *path[1:]])
 
 

@@ -11,6 +11,8 @@ self_organise: false
 threshold: 0.02
 tune_steps: 3000
 recipe: hybrid
+# For the interval recipe.
+interval_coverage: 0.9
 # A null below takes the value of the recipe.
 lr: null
 batch_size: null

@@ -1,17 +1,27 @@
 """How a callback reaches the rules, their errors and the other processes."""
 
+import warnings
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from dataclasses import replace
 
 import torch
 from lightning.pytorch import LightningModule, Trainer
 from torch import Tensor
 
 from fuzzytorch._errors import InputError
-from fuzzytorch._learning.structure import ALONE, Ranks
+from fuzzytorch._learning.structure import (
+    ALONE,
+    FuzzyLayer,
+    Linearised,
+    Ranks,
+    Solvable,
+    chosen_layer,
+    evaluating,
+    solvable,
+)
 from fuzzytorch.callbacks._rows import Rows
-from fuzzytorch.callbacks._samples import check_observed
-from fuzzytorch.functional import Equations, add_equations, by_output, observed_errors
+from fuzzytorch.callbacks._samples import Samples, check_observed
+from fuzzytorch.functional import observed_errors
 from fuzzytorch.layers import RuleSystem
 from fuzzytorch.nets import RecurrentNet
 
@@ -40,21 +50,6 @@ def own_rows(chunks: Iterable[Rows], ranks: Ranks) -> Iterator[Rows]:
     return (Rows(*(part[ranks.own] for part in rows)) for rows in chunks)
 
 
-def normal_equations(system: RuleSystem, chunks: Iterable[Rows], ranks: Ranks) -> Equations:
-    """The least-squares sums over all processes, each of which passes the ``chunks`` of its own rows."""
-    gram, moments = reduce(add_equations, (system._normal_equations(rows.x, rows.y) for rows in chunks))
-    # If a target is missing in one process only, the others too must give each output a system.
-    if ranks.count(gram) > ranks.size:
-        gram, moments = by_output((gram, moments))
-    return ranks.sum(gram), ranks.sum(moments)
-
-
-def solve(system: RuleSystem, chunks: Iterable[Rows], ranks: Ranks, penalties: dict[str, float]) -> None:
-    """Give the system its least-squares consequents, the same to the last bit in every process."""
-    system._solve(normal_equations(system, chunks, ranks), **penalties)
-    ranks.share(system.consequent.parameters())
-
-
 def rule_system(module: LightningModule) -> RuleSystem:
     systems = [part for part in module.modules() if isinstance(part, RuleSystem)]
     if len(systems) != 1:
@@ -62,18 +57,45 @@ def rule_system(module: LightningModule) -> RuleSystem:
     return systems[0]
 
 
-@torch.no_grad()
+def has_forward(module: LightningModule) -> bool:
+    return type(module).forward is not LightningModule.forward
+
+
+def layer_of(module: LightningModule, name: str | None) -> FuzzyLayer:
+    """The layer that a callback is for. In a module without a ``forward``, a whole system is taken for the net."""
+    layer = chosen_layer(module, name)
+    if has_forward(module):
+        return layer
+    system = layer._system
+    if system is None:
+        raise InputError(f"{type(module).__name__} needs a forward, so that a callback can see what its rules get.")
+    if len([*module.parameters()]) > len([*system.parameters()]):
+        warnings.warn(
+            f"{type(module).__name__} has no forward, so its {type(system).__name__} is taken to get the inputs as "
+            "they are, and to give the forecast. If it does not, write a forward.",
+            stacklevel=2,
+        )
+    return replace(layer, net=system)
+
+
+def solvable_of(module: LightningModule, name: str | None, samples: Samples) -> Solvable:
+    return solvable(layer_of(module, name), samples.first_inputs())
+
+
+def net_of(system: Solvable) -> torch.nn.Module:
+    """What gives the forecast."""
+    return system.layer.net if isinstance(system, Linearised) else system
+
+
 def squared_error(module: torch.nn.Module, chunks: Iterable[Rows], ranks: Ranks = ALONE) -> float:
     """The mean squared error over the observed targets, in evaluation mode, with the rows divided among ``ranks``."""
-    training = module.training
     state = None
     sums = []
     count = 0
-    module.eval()
-    for rows in own_rows(chunks, ranks):
-        errors, state = errors_of(module, rows, state)
-        sums.append(errors.square().sum())
-        count += ranks.count(errors)
-    module.train(training)
+    with evaluating(module):
+        for rows in own_rows(chunks, ranks):
+            errors, state = errors_of(module, rows, state)
+            sums.append(errors.square().sum())
+            count += ranks.count(errors)
     check_observed(count)
     return (ranks.sum(torch.stack(sums).sum()) / count).item()

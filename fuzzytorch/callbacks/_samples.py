@@ -96,6 +96,15 @@ class Samples:
         parts = [x if columns is None else x[..., columns] for x, *_ in self._chunks()]
         return parts[0] if len(parts) == 1 else torch.cat(parts)
 
+    def first_inputs(self) -> Tensor:
+        """The inputs of two rows, on which to see how the net is wired."""
+        return (self._held or self._read(0, 2))[0][:2]
+
+    def some_inputs(self, most: int) -> Tensor:
+        """The inputs of at most so many rows, from all over."""
+        step = -(-self._count // most)
+        return torch.cat([x[::step] for x, *_ in self._chunks()])
+
     def all_rows(self) -> Rows:
         """All samples in one piece, for the methods that cannot work chunk by chunk."""
         rows = Rows.of(self._held or self._read(0, self._count))

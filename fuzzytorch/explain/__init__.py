@@ -15,7 +15,9 @@ from fuzzytorch.explain._explanation import (
     warn_if_unfamiliar as warn_if_unfamiliar,
 )
 from fuzzytorch.explain._html import rule_html as rule_html
+from fuzzytorch.explain._inner import inner_rules as inner_rules
 from fuzzytorch.explain._markdown import code_block as code_block
+from fuzzytorch.explain._memberships import membership_curves as membership_curves
 from fuzzytorch.explain._modules import rules_of
 from fuzzytorch.explain._named_rules import NamedRules as NamedRules
 from fuzzytorch.explain._parts import (
@@ -33,6 +35,7 @@ from fuzzytorch.explain._plain_rules import (
     parts_sentence as parts_sentence,
     plain_rules as plain_rules,
 )
+from fuzzytorch.explain._plots import draw_sets as draw_sets, literal as literal, plot_sets, plot_surface
 from fuzzytorch.explain._profile import Profile as Profile
 from fuzzytorch.explain._rules import Rules
 from fuzzytorch.explain._subjects import (
@@ -50,4 +53,4 @@ from fuzzytorch.explain._window_rules import (
 )
 from fuzzytorch.explain._words import rule_reasons as rule_reasons
 
-__all__ = ["Rules", "rules_of"]
+__all__ = ["Rules", "plot_sets", "plot_surface", "rules_of"]

@@ -54,6 +54,7 @@ def explanation(
 
     ``start`` is what the window measures its targets from, and ``output`` their scale.
     """
+    bases = [named for named in bases if not named.base.inner]
     on_inputs = [named for named in bases if not named.base.place or named.base.place.layer == 0]
     if 2 * sum(_is_outside(named, x[0]) for named in on_inputs) > len(on_inputs):
         warnings.warn("The input lies outside every rule, so the forecast extrapolates the nearest ones.", stacklevel=2)

@@ -47,10 +47,11 @@ class NamedRules:
                 inputs[one] if isinstance(one, int) else replace(outputs[0], name=one) for one in base.place.sources
             ]
         (in_mean, in_scale), (out_mean, out_scale) = (
-            torch.tensor([[one.mean, one.scale] for one in side], dtype=torch.float64).T for side in (inputs, outputs)
+            torch.tensor([[one.mean, one.scale] for one in side], dtype=torch.float64).reshape(-1, 2).T
+            for side in (inputs, outputs)
         )
         ratios = out_scale[:, None] / in_scale
-        step = outputs[0].scale
+        step = outputs[0].scale if outputs else 1.0
 
         def affine(slopes: Tensor, intercepts: Tensor) -> tuple[Tensor, Tensor]:
             return slopes * ratios, out_mean + out_scale * intercepts - (slopes * ratios) @ in_mean

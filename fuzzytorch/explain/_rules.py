@@ -120,12 +120,15 @@ def _how_it_fires(named: NamedRules) -> str:
     base = named.base
     if base.firing == "winner":
         return "The rule whose center is most like the inputs, in distance and in shape, alone gives the output."
-    text = (
-        f"A rule fires by the {_JOINS[base.firing]} of its memberships" if base.firing in _JOINS else "Rules fire alike"
-    )
+    text = f"A rule fires by the {_JOINS.get(base.firing, base.firing)} of its memberships"
+    if base.firing == "equal":
+        text = "Rules fire alike"
     if any(rule.weight != 1 for rule in named.rules):
         text += ", times a weight of its own"
-    text += ". The output is the mean of the rules' conclusions, weighted by firing."
+    if base.inner:
+        text += ". The net decides what becomes of the rules' conclusions."
+    else:
+        text += ". The output is the mean of the rules' conclusions, weighted by firing."
     if base.reducer:
         text += f" Type-2 firing is an interval, reduced by {base.reducer}."
         text += " A formula gives the middle of its conclusion's interval." if named.rules[0].spreads else ""

@@ -97,6 +97,6 @@ def sentence(named: NamedRules, index: int, telling: list[int]) -> str:
         [
             named.title(index) + share,
             "  IF   " + "\n  AND  ".join(conditions(named, rule, telling)),
-            "  THEN " + "\n       ".join(conclusions),
+            "  THEN " + ("\n       ".join(conclusions) or "the net's own code concludes"),
         ]
     )

@@ -10,7 +10,8 @@ from fuzzytorch._forecasting.predictors import Fitted
 from fuzzytorch.explain import NamedRules
 from fuzzytorch.export._fis_format import Term, system_lines, variable_lines
 from fuzzytorch.export._fis_names import described_names, fis_names
-from fuzzytorch.nets import FuzzySet, Rule
+from fuzzytorch.functional import FIRINGS
+from fuzzytorch.nets import FuzzySet, OwnSet, Rule
 from fuzzytorch.written import SUGENO_METHODS
 
 # The format wants a set on every input and a condition in every rule. This one holds everywhere.
@@ -30,6 +31,8 @@ def _only_base(fitted: Fitted) -> NamedRules:
         raise _refusal(f"it has {len(bases)} rule bases that work together, and a file has one.")
     if fitted.predictor.net.description:
         raise _refusal(f"its rules alone do not give its forecast. {fitted.predictor.net.description}")
+    if bases[0].base.firing not in (*FIRINGS, "winner", "multivariable"):
+        raise _refusal(f"its rules fire by {bases[0].base.firing}, and the format has no such operator.")
     return bases[0]
 
 
@@ -38,6 +41,8 @@ def _membership(fuzzy_set: FuzzySet, power: float) -> Term:
     shape = fuzzy_set.shape
     center = fuzzy_set.center
     given = fuzzy_set.parameters
+    if isinstance(fuzzy_set, OwnSet):
+        raise _refusal(f"the format has no sets like {shape}.")
     if power != 1 and shape not in ("gaussian", "two_sided_gaussian"):
         raise _refusal(
             f"its firing raises {shape} sets to the power {power:.3g}, and the format has no such set. "

@@ -8,6 +8,7 @@ from fuzzytorch.functional._clustering import (
     cluster_means as cluster_means,
     fuzzy_cmeans as fuzzy_cmeans,
     kmeans as kmeans,
+    kmeans_with_spreads as kmeans_with_spreads,
     moments as moments,
 )
 from fuzzytorch.functional._consequent import (
@@ -48,6 +49,7 @@ from fuzzytorch.functional._gappy import (
     weighted_means as weighted_means,
 )
 from fuzzytorch.functional._gaussian import gaussian_log_firing, may_try_float32 as may_try_float32
+from fuzzytorch.functional._interval_loss import interval_loss
 from fuzzytorch.functional._least_squares import (
     Equations as Equations,
     add_equations as add_equations,
@@ -83,6 +85,7 @@ from fuzzytorch.functional._precision import (
     autocasting as autocasting,
     cast_logs as cast_logs,
     full_precision as full_precision,
+    log_zero as log_zero,
     moved_like as moved_like,
     wide_dtype as wide_dtype,
 )
@@ -98,6 +101,7 @@ from fuzzytorch.functional._scores import SCORES as SCORES
 from fuzzytorch.functional._stacking import stack_wiring as stack_wiring
 from fuzzytorch.functional._state_costs import banded_errors as banded_errors
 from fuzzytorch.functional._states import state_scan as state_scan, state_signals as state_signals
+from fuzzytorch.functional._t_norms import log_dombi as log_dombi, log_softmin as log_softmin, log_yager as log_yager
 from fuzzytorch.functional._wild import (
     trimmed_moments as trimmed_moments,
     wild_in_window as wild_in_window,
@@ -107,6 +111,7 @@ from fuzzytorch.functional._wild import (
 __all__ = [
     "exponential_memory",
     "gaussian_log_firing",
+    "interval_loss",
     "karnik_mendel",
     "log_bell",
     "log_gaussian",

@@ -3,6 +3,9 @@
 import torch
 from torch import Tensor
 
+# Centers have run together if two are left with less than this share of the least distance at the start.
+_RUN_TOGETHER = 0.25
+
 
 def moments(x: Tensor) -> tuple[Tensor, Tensor]:
     """Each column's mean and standard deviation, which is 1 for a column that is constant but for rounding."""
@@ -47,9 +50,29 @@ def kmeans(x: Tensor, n_clusters: int, max_rounds: int = 50) -> tuple[Tensor, Te
     return centers, labels
 
 
+def _cluster_spreads(x: Tensor, centers: Tensor, labels: Tensor) -> Tensor:
+    return cluster_means((x - centers[labels]).square(), labels, torch.ones_like(centers)).sqrt()
+
+
+def kmeans_with_spreads(x: Tensor, n_clusters: int) -> tuple[Tensor, Tensor]:
+    """The centers of :func:`kmeans` and each cluster's standard deviations, both ``[n_clusters, features]``."""
+    centers, labels = kmeans(x, n_clusters)
+    return centers, _cluster_spreads(x, centers, labels)
+
+
+def _least_distance(centers: Tensor) -> Tensor:
+    distances = (centers[:, None] - centers).square().sum(-1).sqrt()
+    return distances.fill_diagonal_(torch.inf).min()
+
+
 def fuzzy_cmeans(x: Tensor, n_clusters: int, max_rounds: int = 100) -> tuple[Tensor, Tensor]:
-    """Centers and per-feature spreads, each ``[n_clusters, features]``, with exponent 2, started by k-means."""
-    centers = kmeans(x, n_clusters)[0]
+    """Centers and per-feature spreads, each ``[n_clusters, features]``, with exponent 2, started by k-means.
+
+    With more than a few independent features, all rows are about as far from every center, and the centers run
+    together. The k-means clusters, which are the limit of a falling exponent, are then returned instead.
+    """
+    start, labels = kmeans(x, n_clusters)
+    centers = start
     for _ in range(max_rounds):
         weights = (-2 * torch.cdist(x, centers).clamp_min(1e-12).log()).softmax(-1).square()
         weights = weights / weights.sum(0).clamp_min(torch.finfo(x.dtype).tiny)
@@ -57,4 +80,6 @@ def fuzzy_cmeans(x: Tensor, n_clusters: int, max_rounds: int = 100) -> tuple[Ten
         centers = weights.T @ x
         if (centers - previous).abs().max() < 1e-5:
             break
+    if _least_distance(centers) < _RUN_TOGETHER * _least_distance(start):
+        return start, _cluster_spreads(x, start, labels)
     return centers, (weights.T @ x.square() - centers.square()).relu().sqrt()

@@ -1,9 +1,9 @@
 """What rules conclude."""
 
+from collections.abc import Callable
+
 import torch
 from torch import Tensor
-
-from fuzzytorch.functional._membership import log_gaussian
 
 
 def rule_outputs(x: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
@@ -19,19 +19,27 @@ def consequent_penalty(weight: Tensor, bias: Tensor, l2: float, shrinkage: float
     return penalty
 
 
-def mamdani_centroid(log_firing: Tensor, centers: Tensor, widths: Tensor, clip: bool, n_points: int) -> Tensor:
-    """Centroid of the union (maximum) of Gaussian output sets, each scaled or clipped by its rule's firing.
+def mamdani_centroid(
+    log_firing: Tensor,
+    log_memberships: Callable[[Tensor], Tensor],
+    centers: Tensor,
+    widths: Tensor,
+    clip: bool,
+    n_points: int,
+) -> Tensor:
+    """Centroid of the union (maximum) of the output sets, each scaled or clipped by its rule's firing.
 
     The union is sampled at ``n_points`` even steps that reach four widths past the outer sets.
 
     Shape:
         ``log_firing`` is ``[..., rules]``, the sets are ``[rules, out]``; returns ``[..., out]``.
+        ``log_memberships`` takes points ``[n_points, out]`` to ``[n_points, rules, out]``.
     """
     low = (centers - 4 * widths).amin(0)
     high = (centers + 4 * widths).amax(0)
     steps = torch.linspace(0, 1, n_points, device=centers.device, dtype=centers.dtype)
     points = low[:, None] + (high - low)[:, None] * steps
-    sets = log_gaussian(points, centers[..., None], widths[..., None])
+    sets = log_memberships(points.T).movedim(0, -1)
     if clip:
         implied = torch.minimum(log_firing[..., None, None], sets)
     else:

@@ -25,9 +25,10 @@ def join_memberships(log_memberships: Tensor, firing: str) -> Tensor:
     return _JOINS[firing](log_memberships)
 
 
-def grid_indices(n_sets: int, n_features: int) -> Tensor:
+def grid_indices(n_sets: int, n_features: int, device: torch.device | None = None) -> Tensor:
     """The set that each rule of a grid uses on each feature; the last feature varies fastest."""
-    return torch.arange(n_sets**n_features)[:, None] // n_sets ** torch.arange(n_features).flip(0) % n_sets
+    rules = torch.arange(n_sets**n_features, device=device)
+    return rules[:, None] // n_sets ** torch.arange(n_features, device=device).flip(0) % n_sets
 
 
 def grid_rules_first(by_feature: Sequence[Tensor], join: Callable[[Tensor, Tensor], Tensor]) -> Tensor:

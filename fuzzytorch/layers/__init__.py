@@ -8,7 +8,9 @@ underflow. The layers need torch alone, and keep no hidden state.
 
 from fuzzytorch.layers._antecedents import Antecedent, CoAntecedent, IntervalAntecedent
 from fuzzytorch.layers._band import EDGES as EDGES, Band as Band
+from fuzzytorch.layers._conditions import Conditions as Conditions
 from fuzzytorch.layers._consequents import (
+    Affine as Affine,
     ConstantConsequent,
     IntervalLinearConsequent,
     LinearConsequent,
@@ -20,21 +22,24 @@ from fuzzytorch.layers._fading_consequent import (
     coefficients_at as coefficients_at,
 )
 from fuzzytorch.layers._firing import DropRule, LogTransformation, RuleWeights
+from fuzzytorch.layers._gates import FeatureGates, Gates as Gates, RuleGates
 from fuzzytorch.layers._interval_sets import (
     INTERVAL_SETS as INTERVAL_SETS,
+    IntervalSets,
     UncertainMeanSets,
     UncertainTriangularSets,
     UncertainWidthSets,
 )
 from fuzzytorch.layers._modules import ModuleBank as ModuleBank
-from fuzzytorch.layers._parameters import UnitInterval as UnitInterval
+from fuzzytorch.layers._parameters import Positive, UnitInterval
 from fuzzytorch.layers._recurrence import LinkLayer, MemoryNeuron, StateMachine
-from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor
+from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor, Reducer
+from fuzzytorch.layers._rule_editing import PerRule as PerRule, undoing_edits as undoing_edits
 from fuzzytorch.layers._sets import (
     TYPE_1_SETS as TYPE_1_SETS,
     BellSets,
     GaussianSets,
-    Sets as Sets,
+    Sets,
     TrapezoidalSets,
     TriangularSets,
     TwoSidedGaussianSets,
@@ -42,6 +47,7 @@ from fuzzytorch.layers._sets import (
 from fuzzytorch.layers._sparse_antecedent import SparseAntecedent as SparseAntecedent
 from fuzzytorch.layers._stack import FuzzyStack
 from fuzzytorch.layers._system import RuleSystem as RuleSystem
+from fuzzytorch.layers._t_norms import Dombi, Firing, Product, SoftMin, Yager
 from fuzzytorch.layers._tsk import IT2TSK, TSK
 
 __all__ = [
@@ -52,11 +58,15 @@ __all__ = [
     "BellSets",
     "CoAntecedent",
     "ConstantConsequent",
+    "Dombi",
     "DropRule",
+    "FeatureGates",
+    "Firing",
     "FuzzyStack",
     "GaussianSets",
     "IntervalAntecedent",
     "IntervalLinearConsequent",
+    "IntervalSets",
     "KarnikMendel",
     "LinearConsequent",
     "LinkLayer",
@@ -64,8 +74,14 @@ __all__ = [
     "MamdaniConsequent",
     "MemoryNeuron",
     "NieTan",
+    "Positive",
+    "Product",
     "QFactor",
+    "Reducer",
+    "RuleGates",
     "RuleWeights",
+    "Sets",
+    "SoftMin",
     "StateMachine",
     "TrapezoidalSets",
     "TriangularSets",
@@ -73,4 +89,6 @@ __all__ = [
     "UncertainMeanSets",
     "UncertainTriangularSets",
     "UncertainWidthSets",
+    "UnitInterval",
+    "Yager",
 ]

@@ -7,12 +7,12 @@ from typing import Self
 import torch
 from torch import Tensor, nn
 
-from fuzzytorch._errors import check_count, look_up
+from fuzzytorch._errors import check_count
 from fuzzytorch.functional import gaussian_log_firing, moments, uncertain_mean_gradients
 from fuzzytorch.layers._conditions import MAX_GRID_RULES, Conditions
-from fuzzytorch.layers._interval_sets import INTERVAL_SETS, UncertainMeanSets, UncertainWidthSets
+from fuzzytorch.layers._interval_sets import UncertainMeanSets, UncertainWidthSets, chosen_sets
 from fuzzytorch.layers._parameters import Device
-from fuzzytorch.layers._sets import TYPE_1_SETS, GaussianSets
+from fuzzytorch.layers._sets import GaussianSets, MakeSets
 from fuzzytorch.layers._shapes import as_rows, check_last_dimension
 
 
@@ -32,11 +32,12 @@ class Antecedent(Conditions):
         n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
             ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
         sets: The shape of the fuzzy sets: ``"gaussian"``, ``"triangular"``, ``"trapezoidal"``, ``"bell"`` or
-            ``"two_sided_gaussian"``.
+            ``"two_sided_gaussian"``. Or a subclass of :class:`Sets`.
         firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
             ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
             from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
             ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+            ``"dombi"``, ``"yager"``, ``"softmin"`` and any :class:`Firing` module serve both layouts.
         tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
         max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
         device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
@@ -59,14 +60,14 @@ class Antecedent(Conditions):
         n_rules: int | None = None,
         *,
         n_sets: int | None = None,
-        sets: str = "gaussian",
-        firing: str = "product",
+        sets: str | MakeSets = "gaussian",
+        firing: str | nn.Module = "product",
         tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
-        shape = look_up("type-1 sets", sets, TYPE_1_SETS)
+        shape = chosen_sets(sets, interval=False)
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> Tensor:
@@ -74,7 +75,7 @@ class Antecedent(Conditions):
 
         Far from every rule, ask for ``dtype=torch.float64`` to keep the digits that tell the rules apart.
         """
-        if self._sums_log_memberships and isinstance(self.sets, GaussianSets):
+        if self._has_shortcut_for(GaussianSets):
             return self._gaussian(self._tested(x), self.sets.widths, dtype)
         return self._by_membership(self._tested(x), dtype)[0]
 
@@ -88,7 +89,7 @@ class IntervalAntecedent(Conditions):
         n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
             ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
         sets: The shape of the fuzzy sets: ``"uncertain_width"`` or ``"uncertain_mean"``, which are Gaussian, or
-            ``"uncertain_triangular"``.
+            ``"uncertain_triangular"``. Or a subclass of :class:`IntervalSets`.
         firing: How a rule joins its memberships, as for :class:`Antecedent`.
         tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
         max_rules: The largest grid that is accepted. It has no effect with ``n_rules``.
@@ -103,27 +104,29 @@ class IntervalAntecedent(Conditions):
         True
     """
 
+    _n_bounds = 2
+
     def __init__(
         self,
         in_features: int,
         n_rules: int | None = None,
         *,
         n_sets: int | None = None,
-        sets: str = "uncertain_width",
-        firing: str = "product",
+        sets: str | MakeSets = "uncertain_width",
+        firing: str | nn.Module = "product",
         tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
         device: Device = None,
         dtype: torch.dtype | None = None,
     ) -> None:
-        shape = look_up("interval type-2 sets", sets, INTERVAL_SETS)
+        shape = chosen_sets(sets, interval=True)
         super().__init__(in_features, n_rules, n_sets, shape, firing, tested_inputs, max_rules, device, dtype)
 
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
         """Return the lower and the upper log firing, each ``[..., n_rules]``, in ``dtype`` if that is given."""
         tested = self._tested(x)
-        if not (self._sums_log_memberships and type(self.sets) is UncertainWidthSets):
-            known = self._sums_log_memberships and type(self.sets) is UncertainMeanSets
+        if not self._has_shortcut_for(UncertainWidthSets):
+            known = self._has_shortcut_for(UncertainMeanSets)
             gradients = partial(uncertain_mean_gradients, weight=1 / tested.shape[-1] if self.firing == "mean" else 1)
             lower, upper = self._by_membership(tested, dtype, gradients if known else None)
             return lower, upper
@@ -170,4 +173,6 @@ class CoAntecedent(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         """Return the log membership ``[..., out_features]`` of ``x [..., in_features]``."""
         check_last_dimension(x, self.sets.in_features)
+        if not (isinstance(self.sets, GaussianSets) and self.sets._is_plain):
+            return self.sets(x).sum(-1)
         return gaussian_log_firing(x, self.sets.centers, self.sets.widths)

@@ -6,11 +6,12 @@ from torch import Tensor, nn
 from fuzzytorch._errors import check_choice, check_count
 from fuzzytorch.functional import consequent_penalty, mamdani_centroid, rule_outputs
 from fuzzytorch.layers._parameters import Constrained, Device, Positive, Signed, empty_parameter
+from fuzzytorch.layers._rule_editing import PerRule, rows_of
 from fuzzytorch.layers._sets import GaussianSets
 from fuzzytorch.layers._shapes import check_last_dimension
 
 
-class _Affine(nn.Module):
+class Affine(PerRule):
     """Each rule's ``weight [n_rules, out_features, in_features]`` and ``bias [n_rules, out_features]``."""
 
     weight: Tensor
@@ -55,7 +56,7 @@ class _Affine(nn.Module):
         return f"in_features={self.in_features}, out_features={self.out_features}, n_rules={self.n_rules}"
 
 
-class LinearConsequent(_Affine):
+class LinearConsequent(Affine):
     """The THEN part of first-order TSK rules, :math:`y_r = W_r x + b_r` for each rule.
 
     Args:
@@ -104,7 +105,7 @@ class ConstantConsequent(LinearConsequent):
         return self.bias.expand(*x.shape[:-1], -1, -1)
 
 
-class IntervalLinearConsequent(_Affine):
+class IntervalLinearConsequent(Affine):
     r"""The THEN part of interval type-2 TSK rules, an interval around a linear function for each rule.
 
     .. math::
@@ -164,7 +165,7 @@ class SignedIntervalConsequent(IntervalLinearConsequent):
     bias_spread = Signed()
 
 
-class MamdaniConsequent(nn.Module):
+class MamdaniConsequent(PerRule):
     """The THEN part of Mamdani rules, in which each rule concludes a Gaussian fuzzy set for each output.
 
     Unlike the other consequents it takes the rules' log firing, and defuzzifies their conclusions into the output.
@@ -215,6 +216,17 @@ class MamdaniConsequent(nn.Module):
             dtype=dtype,
         )
 
+    @property
+    def n_rules(self) -> int:  # type: ignore[override]
+        """The number of rules."""
+        return self.sets.n_sets
+
+    def _rule_tensors(self) -> dict[str, Tensor]:
+        return rows_of(self.sets, self.n_rules, "sets")
+
+    def _set_count(self, n_rules: int) -> None:
+        self.sets.n_sets = n_rules
+
     def forward(self, log_firing: Tensor) -> Tensor:
         """Return the defuzzified output ``[..., out_features]`` for ``log_firing [..., n_rules]``."""
         check_last_dimension(log_firing, self.sets.n_sets, "rules")
@@ -222,7 +234,7 @@ class MamdaniConsequent(nn.Module):
         if self.defuzzifier == "weighted_average":
             return log_firing.softmax(-1).to(centers.dtype) @ centers
         clip = self.implication == "minimum"
-        return mamdani_centroid(log_firing, centers, self.sets.widths, clip, self.n_points).to(centers.dtype)
+        return mamdani_centroid(log_firing, self.sets, centers, self.sets.widths, clip, self.n_points).to(centers.dtype)
 
     def extra_repr(self) -> str:
         return f"defuzzifier={self.defuzzifier!r}"

@@ -1,48 +1,62 @@
 """Layers from log firing to log firing."""
 
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 
-from fuzzytorch._errors import check_count, check_number
+from fuzzytorch._errors import InputError, check_count, check_number
 from fuzzytorch.functional import drop_rules, log_transform
 from fuzzytorch.layers._parameters import Device, Positive, empty_parameter
-from fuzzytorch.layers._shapes import check_last_dimension
+from fuzzytorch.layers._rule_axis import added_by_rule, is_by_output, marked_by_output
+from fuzzytorch.layers._rule_editing import PerRule
 
 
 class DropRule(nn.Module):
     """Dropout for rules: in training mode, each rule of each sample is silenced at random.
 
     Normalising afterwards shares the firing among the rules that are left. A sample that would lose every rule keeps
-    them all. For interval firing, add ``drop_rule(torch.zeros_like(upper))`` to both bounds.
+    them all. Pass the two bounds of interval firing together, so that they lose the same rules.
 
     Args:
         keep_prob: The probability that a rule is kept. Note that ``nn.Dropout`` takes the opposite.
+        dim: The dimension of the rules, -1 or -2. By default it is -2 for what a :class:`LogTransformation` returned,
+            also through other layers of this package, and otherwise -1. Give -2 if your own arithmetic lies between.
 
     Shape:
-        Log firing ``[..., n_rules]``, in and out.
+        Log firing ``[..., n_rules]`` or ``[..., n_rules, out_features]``, in and out. A rule is dropped for all
+        outputs.
     """
 
-    def __init__(self, keep_prob: float = 0.5) -> None:
+    dim: int | None = None
+
+    def __init__(self, keep_prob: float = 0.5, *, dim: int | None = None) -> None:
         super().__init__()
         self.keep_prob = check_number("keep_prob", keep_prob, 0, 1)
-
-    @property
-    def _active(self) -> bool:
-        return self._keep_prob_in_effect < 1
+        if dim not in (None, -1, -2):
+            raise InputError(f"dim must be -1, -2 or None, got {dim!r}.")
+        self.dim = dim
 
     @property
     def _keep_prob_in_effect(self) -> float:
         return self.keep_prob if self.training else 1.0
 
-    def forward(self, log_firing: Tensor) -> Tensor:
-        """Return the log firing with a very negative value for each dropped rule; in evaluation mode, unchanged."""
-        return drop_rules(log_firing, self.keep_prob) if self._active else log_firing
+    def forward(self, log_firing: Tensor, log_upper: Tensor | None = None) -> Any:
+        """Return the log firing with a very negative value for each dropped rule; in evaluation mode, unchanged.
+
+        With ``log_upper``, the first argument is the lower bound, and both are returned.
+        """
+        if self._keep_prob_in_effect == 1:
+            return log_firing if log_upper is None else (log_firing, log_upper)
+        by_output = is_by_output(log_firing) if self.dim is None else self.dim == -2
+        dropped = drop_rules(torch.zeros_like(log_firing[..., 0] if by_output else log_firing), self.keep_prob)
+        return added_by_rule(dropped, by_output, log_firing, log_upper)
 
     def extra_repr(self) -> str:
         return f"keep_prob={self.keep_prob}"
 
 
-class RuleWeights(nn.Module):
+class RuleWeights(PerRule):
     """Multiply each rule's firing by a learnt weight.
 
     Args:
@@ -53,7 +67,7 @@ class RuleWeights(nn.Module):
         weights: The weights ``[n_rules]``, which start at 1 and stay positive.
 
     Shape:
-        Log firing ``[..., n_rules]``, in and out.
+        Log firing ``[..., n_rules]`` or ``[..., n_rules, out_features]``, in and out.
     """
 
     weights = Positive()
@@ -68,10 +82,12 @@ class RuleWeights(nn.Module):
         """Set every weight to 1."""
         self.weights = 1.0
 
-    def forward(self, log_firing: Tensor) -> Tensor:
-        """Return ``log_firing [..., n_rules]`` plus the logarithms of the weights."""
-        check_last_dimension(log_firing, self.n_rules, "rules")
-        return log_firing + self.weights.log()
+    def _rule_tensors(self) -> dict[str, Tensor]:
+        return {"raw_weights": self.raw_weights}
+
+    def forward(self, log_firing: Tensor, log_upper: Tensor | None = None) -> Any:
+        """Return the log firing plus the logarithms of the weights; with ``log_upper``, both bounds."""
+        return added_by_rule(self.weights.log(), is_by_output(log_firing, self.n_rules), log_firing, log_upper)
 
 
 class LogTransformation(nn.Module):
@@ -97,4 +113,4 @@ class LogTransformation(nn.Module):
     def forward(self, log_firing: Tensor, co_antecedent: Tensor | None = None) -> Tensor:
         """Return the transformed log firing ``[..., n_rules, out_features]``."""
         total = log_firing.unsqueeze(-1)
-        return log_transform(total if co_antecedent is None else total + co_antecedent.unsqueeze(-2))
+        return marked_by_output(log_transform(total if co_antecedent is None else total + co_antecedent.unsqueeze(-2)))

@@ -7,10 +7,11 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import check_number
-from fuzzytorch.functional import drop_rules, grid_rules_first
+from fuzzytorch.functional import drop_rules, grid_rules_first, log_zero
 from fuzzytorch.layers._conditions import MAX_GRID_RULES, grid_size
+from fuzzytorch.layers._interval_sets import IntervalSets
 from fuzzytorch.layers._parameters import Device, empty_parameter
-from fuzzytorch.layers._sets import Sets
+from fuzzytorch.layers._sets import MakeSets
 
 
 class ModuleBank(nn.Module):
@@ -31,8 +32,7 @@ class ModuleBank(nn.Module):
         self,
         wiring: list[list[int]],
         n_sets: int,
-        shape: type[Sets],
-        interval: bool,
+        shape: MakeSets,
         linear: bool,
         lower_weight: float,
         keep_prob: float,
@@ -44,11 +44,11 @@ class ModuleBank(nn.Module):
         self.n_modules = len(wiring)
         self.window = len(wiring[0])
         self.n_rules = grid_size(self.window, n_sets, MAX_GRID_RULES)
-        self.interval = interval
         self.linear = linear
         self.lower_weight = check_number("lower_weight", lower_weight, 0, 1)
         self.keep_prob = check_number("keep_prob", keep_prob, 0, 1)
         self.sets = shape(self.n_modules * self.window, n_sets, device=device, dtype=dtype)
+        self.interval = interval = isinstance(self.sets, IntervalSets)
         terms = self.window * linear + 1
         self.coefficients = empty_parameter(
             1 + interval, self.n_modules, self.n_rules, terms, device=device, dtype=dtype
@@ -75,14 +75,22 @@ class ModuleBank(nn.Module):
         """What the coefficients multiply: ``[modules, terms, rows]``."""
         return nn.functional.pad(inputs if self.linear else inputs[:, :0], (0, 0, 0, 1), value=1.0)
 
+    def _log_memberships(self, columns: Tensor) -> Tensor:
+        """``[sets, bounds, features, rows]`` from ``[features, rows]``."""
+        sets = self.sets
+        if sets._is_plain:
+            logs = type(sets)._function(columns, *(value[..., None] for value in sets._values()))
+            return torch.stack(logs, 1) if self.interval else logs[:, None]
+        logs = sets(columns.T)
+        logs = torch.stack(logs, 2) if self.interval else logs[:, :, None]
+        return logs.movedim(0, -1).clamp_min(log_zero(logs.dtype) / self.window)
+
     def weights(self, inputs: Tensor, dropped: Tensor | None = None) -> Tensor:
         """The weight of each conclusion in its module's output: ``[bounds, rules, modules, rows]``.
 
         ``dropped`` is DropRule's addition to the log firing, ``[rules, modules, rows]``.
         """
-        sets = self.sets
-        logs = type(sets)._function(inputs.flatten(0, 1), *(value[..., None] for value in sets._values()))
-        logs = torch.stack(logs, 1) if self.interval else logs[:, None]
+        logs = self._log_memberships(inputs.flatten(0, 1))
         log_firing = grid_rules_first(logs.unflatten(2, (self.n_modules, self.window)).unbind(3), torch.add)
         weights = (log_firing if dropped is None else log_firing + dropped[:, None]).softmax(0).transpose(0, 1)
         if not self.interval:

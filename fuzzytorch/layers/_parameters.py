@@ -17,7 +17,7 @@ def empty_parameter(*shape: int, device: Device, dtype: torch.dtype | None) -> n
 class Constrained:
     """A module attribute ``name``, read and assigned in natural units and stored as ``raw_name``."""
 
-    expected: str
+    _expected: str
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -26,59 +26,75 @@ class Constrained:
     def __get__(self, module: Any, owner: type | None = None) -> Tensor:
         if module is None:
             raise AttributeError(f"{self.name} belongs to an instance")
-        return self.read(getattr(module, self.raw_name))
+        return self._read(getattr(module, self.raw_name))
 
     def __set__(self, module: nn.Module, value: Tensor | float) -> None:
         raw = getattr(module, self.raw_name)
         if raw.is_meta:
             return
         on_cpu = value.detach().cpu() if isinstance(value, Tensor) else value
-        encoded = self.encode(torch.as_tensor(on_cpu, dtype=torch.float64, device="cpu"))
+        encoded = self._encode(torch.as_tensor(on_cpu, dtype=torch.float64, device="cpu"))
         if encoded.isnan().any():
-            raise InputError(f"{self.name} must be {self.expected}, got {value}.")
+            raise InputError(f"{self.name} must be {self._expected}, got {value}.")
         with torch.no_grad():
             raw.copy_(encoded.to(raw.dtype))
 
-    def read(self, raw: Tensor) -> Tensor:
+    def _read(self, raw: Tensor) -> Tensor:
         raise NotImplementedError
 
-    def encode(self, value: Tensor) -> Tensor:
+    def _encode(self, value: Tensor) -> Tensor:
         """The raw form, with NaN for a value that breaks the constraint."""
         raise NotImplementedError
 
 
 class Positive(Constrained):
-    """A positive value from 2e-12 to 5e11. It is stored as a logarithm, so a step is a relative change at any scale."""
+    """Declares a positive parameter in the body of a :class:`Sets` class, as in ``widths = Positive()``.
 
-    expected = "positive"
+    It is read and assigned in natural units, from 2e-12 to 5e11. It is stored as a logarithm under ``raw_widths``, so
+    a step is a relative change at any scale.
+    """
+
+    _expected = "positive"
     limit = 27.0
 
-    def read(self, raw: Tensor) -> Tensor:
+    def _read(self, raw: Tensor) -> Tensor:
         return nn.functional.hardtanh(raw, -self.limit, self.limit).exp()
 
-    def encode(self, value: Tensor) -> Tensor:
+    def _encode(self, value: Tensor) -> Tensor:
         return value.log().clamp(-self.limit, self.limit)
 
 
 class Signed(Constrained):
     """Stored as it is."""
 
-    expected = "a number"
+    _expected = "a number"
 
-    def read(self, raw: Tensor) -> Tensor:
+    def _read(self, raw: Tensor) -> Tensor:
         return raw
 
-    def encode(self, value: Tensor) -> Tensor:
+    def _encode(self, value: Tensor) -> Tensor:
         return value
 
 
 class UnitInterval(Constrained):
-    """Stored as a logit."""
+    """Declares a parameter from 0 to 1, as :class:`Positive` does a positive one. It is stored as a logit."""
 
-    expected = "from 0 to 1"
+    _expected = "from 0 to 1"
 
-    def read(self, raw: Tensor) -> Tensor:
+    def _read(self, raw: Tensor) -> Tensor:
         return raw.sigmoid()
 
-    def encode(self, value: Tensor) -> Tensor:
+    def _encode(self, value: Tensor) -> Tensor:
         return value.logit().clamp(-40.0, 40.0)
+
+
+class Clipped(Constrained):
+    """Stored as it is and read within 0 and 1, so that it can reach either."""
+
+    _expected = "from 0 to 1"
+
+    def _read(self, raw: Tensor) -> Tensor:
+        return raw.clamp(0, 1)
+
+    def _encode(self, value: Tensor) -> Tensor:
+        return value.where((value >= 0) & (value <= 1), torch.nan)

@@ -23,3 +23,8 @@ def is_untouched(*modules: nn.Module) -> bool:
         if _has_hooks(attributes, _HOOKS) or not _METHODS.isdisjoint(attributes):
             return False
     return not _has_hooks(vars(torch_module), _GLOBAL_HOOKS)
+
+
+def runs_as_shipped(module: nn.Module, base: type[nn.Module]) -> bool:
+    """Whether calling the module would run the ``forward`` of ``base`` and nothing else."""
+    return type(module).forward is base.forward and is_untouched(module)

@@ -9,7 +9,10 @@ from fuzzytorch.layers._parameters import Device, UnitInterval, empty_parameter
 
 
 class Reducer(nn.Module):
-    """What all reducers share: the output is a weighted sum of the ends of the rules' output intervals.
+    """The base of the type reducers. Subclass it, write ``forward``, and pass an instance as ``reducer=``.
+
+    Any module with these shapes will do. The shipped reducers give a weighted sum of the ends of the rules'
+    conclusions, and a subclass that does so too may write :meth:`weights` instead.
 
     Shape:
         ``log_lower`` and ``log_upper`` are ``[..., n_rules]``, or ``[..., n_rules, out_features]`` for
@@ -19,7 +22,7 @@ class Reducer(nn.Module):
 
     def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
         """:meth:`weights`, with everything laid out as ``[..., out_features or 1, n_rules]``."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} needs a forward or a weights method.")
 
     def weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
         """Return the weights that :meth:`forward`, given the same arguments, puts on ``left`` and on ``right``.
@@ -47,6 +50,20 @@ class Reducer(nn.Module):
         """
         on_left, on_right = self.weights(log_lower, log_upper, left, right)
         return (on_left * left + on_right * right).sum(-2)
+
+
+def weights_on_ends(reducer: nn.Module, *arguments: Tensor) -> tuple[Tensor, Tensor]:
+    """:meth:`Reducer.weights` for any reducer. For one with a ``forward`` of its own they are its derivatives."""
+    if isinstance(reducer, Reducer) and type(reducer).forward is Reducer.forward and "forward" not in vars(reducer):
+        return reducer.weights(*arguments)
+    with torch.inference_mode(False), torch.enable_grad():
+        log_lower, log_upper, left, right = (one.detach().clone() for one in arguments)
+        ends = (left.requires_grad_(), right.requires_grad_())
+        total = reducer(log_lower, log_upper, *ends).sum()
+        if not total.requires_grad:
+            return torch.zeros_like(left), torch.zeros_like(right)
+        on_left, on_right = torch.autograd.grad(total, ends, materialize_grads=True)
+    return on_left, on_right
 
 
 class _LowerWeighted(Reducer):

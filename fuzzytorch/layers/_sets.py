@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from fuzzytorch import functional
 from fuzzytorch._errors import check_count
 from fuzzytorch.layers._parameters import Constrained, Device, Positive, empty_parameter
+from fuzzytorch.layers._plain import runs_as_shipped
 from fuzzytorch.layers._shapes import check_last_dimension
 
 # A Gaussian falls to one half at this many widths from its center.
@@ -17,16 +18,35 @@ HALF_HEIGHT = math.sqrt(2 * math.log(2))
 
 
 class Sets(nn.Module):
-    """What all shapes share. Every parameter is ``[n_sets, in_features]``.
+    """The base of all fuzzy sets. Subclass it for a type-1 shape of your own, and pass the class as ``sets=``.
+
+    Declare each parameter besides ``centers`` as :class:`Positive` or :class:`UnitInterval`, and write ``forward``.
+    Each becomes a tensor ``[n_sets, in_features]``. Override :meth:`set_widths` unless all positive ones are widths.
+    A parameter that you add in ``__init__`` follows the rules as they come and go if it has that shape too, and is
+    shared by them if it has fewer dimensions.
+
+    Args:
+        in_features: The number of inputs.
+        n_sets: The number of sets on each input.
+        device, dtype: Where and in what type the parameters are made, as for ``nn.Linear``.
 
     Shape:
-        input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``.
+        Input ``[..., in_features]``; returns log memberships ``[..., n_sets, in_features]``, which are at most 0.
+
+    Example:
+        >>> class CauchySets(Sets):
+        ...     widths = Positive()
+        ...
+        ...     def forward(self, x):
+        ...         return -((x.unsqueeze(-2) - self.centers) / self.widths).square().log1p()
+        >>> CauchySets(in_features=3, n_sets=4)(torch.zeros(5, 3)).shape
+        torch.Size([5, 4, 3])
     """
 
-    _name: ClassVar[str]
+    _name: ClassVar[str] = ""
     _function: ClassVar[Callable[..., Any]]
     # The function's arguments after x, each an attribute of the module.
-    _arguments: ClassVar[tuple[str, ...]]
+    _arguments: ClassVar[tuple[str, ...]] = ()
 
     def __init__(
         self, in_features: int, n_sets: int, *, device: Device = None, dtype: torch.dtype | None = None
@@ -35,14 +55,24 @@ class Sets(nn.Module):
         self.in_features = check_count("in_features", in_features)
         self.n_sets = check_count("n_sets", n_sets)
         self.centers = empty_parameter(n_sets, in_features, device=device, dtype=dtype)
-        for owner in reversed(type(self).__mro__):
-            for attribute in vars(owner).values():
-                if isinstance(attribute, Constrained):
-                    setattr(self, attribute.raw_name, nn.Parameter(torch.empty_like(self.centers)))
+        for attribute in self._declared().values():
+            setattr(self, attribute.raw_name, nn.Parameter(torch.empty_like(self.centers)))
         self.reset_parameters()
+
+    @classmethod
+    def _declared(cls) -> dict[str, Constrained]:
+        attributes = (pair for owner in reversed(cls.__mro__) for pair in vars(owner).items())
+        return {name: attribute for name, attribute in attributes if isinstance(attribute, Constrained)}
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether ``_function`` gives what calling the module would, so that a shortcut may use it."""
+        return bool(self._name) and runs_as_shipped(self, Sets)
 
     def reset_parameters(self) -> None:
         """Scatter the sets over standardised input."""
+        for name, attribute in self._declared().items():
+            setattr(self, name, 1.0 if isinstance(attribute, Positive) else 0.5)
         self.place(torch.randn_like(self.centers), 1.0)
 
     def place(self, centers: Tensor, widths: Tensor | float) -> None:
@@ -53,7 +83,7 @@ class Sets(nn.Module):
             widths: Standard deviations, as a number or a tensor that broadcasts likewise. A set of another shape
                 becomes as wide at half height as such a Gaussian.
         """
-        self._set_widths(widths)
+        self.set_widths(widths)
         with torch.no_grad():
             self.centers.copy_(centers)
 
@@ -71,19 +101,32 @@ class Sets(nn.Module):
         low, high = x.aminmax(dim=0)
         self.span(torch.where(high > low, low, low - 0.5), torch.where(high > low, high - low, 1.0))
 
-    def _set_widths(self, widths: Tensor | float) -> None:
-        raise NotImplementedError
+    def set_widths(self, widths: Tensor | float) -> None:
+        """Make the sets about as wide as Gaussians with these standard deviations. :meth:`place` calls it.
+
+        By default every :class:`Positive` parameter becomes ``widths``. One that an override leaves alone starts at 1,
+        and a :class:`UnitInterval` at 0.5.
+        """
+        for name, attribute in self._declared().items():
+            if isinstance(attribute, Positive):
+                setattr(self, name, widths)
 
     def _values(self) -> list[Tensor]:
         return [getattr(self, name) for name in self._arguments]
 
     def forward(self, x: Tensor) -> Any:
         """Return the log memberships ``[..., n_sets, in_features]``; for interval sets, the lower and the upper."""
+        if not self._name:
+            raise NotImplementedError(f"{type(self).__name__} needs a forward that returns its log memberships.")
         check_last_dimension(x, self.in_features)
         return type(self)._function(x.unsqueeze(-2), *self._values())
 
     def extra_repr(self) -> str:
         return f"in_features={self.in_features}, n_sets={self.n_sets}"
+
+
+# A class of sets, or anything else that is called like one, such as a partial.
+MakeSets = Callable[..., Sets]
 
 
 class GaussianSets(Sets):
@@ -116,7 +159,7 @@ class GaussianSets(Sets):
     _arguments = ("centers", "widths")
     widths = Positive()
 
-    def _set_widths(self, widths: Tensor | float) -> None:
+    def set_widths(self, widths: Tensor | float) -> None:
         self.widths = widths
 
 
@@ -136,7 +179,7 @@ class TriangularSets(Sets):
     left_widths = Positive()
     right_widths = Positive()
 
-    def _set_widths(self, widths: Tensor | float) -> None:
+    def set_widths(self, widths: Tensor | float) -> None:
         self.left_widths = self.right_widths = 2 * HALF_HEIGHT * widths
 
 
@@ -148,7 +191,7 @@ class _PlateauSets(Sets):
     left_widths = Positive()
     right_widths = Positive()
 
-    def _set_widths(self, widths: Tensor | float) -> None:
+    def set_widths(self, widths: Tensor | float) -> None:
         self.plateaus = HALF_HEIGHT * widths / 3
         self.left_widths = self.right_widths = self._flank * HALF_HEIGHT * widths * 2 / 3
 
@@ -202,7 +245,7 @@ class BellSets(Sets):
     widths = Positive()
     slopes = Positive()
 
-    def _set_widths(self, widths: Tensor | float) -> None:
+    def set_widths(self, widths: Tensor | float) -> None:
         self.widths = HALF_HEIGHT * widths
         self.slopes = 2.0
 

@@ -6,12 +6,12 @@ from typing import Self
 import torch
 from torch import Tensor, nn
 
-from fuzzytorch._errors import InputError, check_choice, check_count, look_up
+from fuzzytorch._errors import InputError, check_choice, check_count
 from fuzzytorch.functional import stack_wiring
-from fuzzytorch.layers._interval_sets import INTERVAL_SETS
+from fuzzytorch.layers._interval_sets import chosen_sets
 from fuzzytorch.layers._modules import ModuleBank
 from fuzzytorch.layers._parameters import Device
-from fuzzytorch.layers._sets import TYPE_1_SETS
+from fuzzytorch.layers._sets import MakeSets
 from fuzzytorch.layers._shapes import as_rows, check_last_dimension
 
 
@@ -57,7 +57,7 @@ class FuzzyStack(nn.Module):
         n_sets: int = 2,
         stack_depth: int = 2,
         stride: int = 1,
-        sets: str = "gaussian",
+        sets: str | MakeSets = "gaussian",
         consequent: str = "linear",
         lower_weight: float = 0.5,
         keep_prob: float = 1.0,
@@ -69,16 +69,14 @@ class FuzzyStack(nn.Module):
         self.out_features = check_count("out_features", out_features)
         if check_count("stride", stride) > check_count("window", window, least=2):
             raise InputError(f"A stride of {stride} would skip outputs between windows of {window}.")
-        shape = look_up("sets", sets, TYPE_1_SETS | INTERVAL_SETS)
+        shape = chosen_sets(sets, interval=None)
         linear = check_choice("consequent", consequent, ("linear", "constant")) == "linear"
         self._banks: list[ModuleBank] = []
         for layer in stack_wiring(in_features, window, check_count("stack_depth", stack_depth, least=0), stride):
             # The outputs' stacks lie side by side, and share only the inputs.
             shift = width if self._banks else 0
             wiring = [[k * shift + place for place in module] for k in range(out_features) for module in layer]
-            self._banks.append(
-                ModuleBank(wiring, n_sets, shape, sets in INTERVAL_SETS, linear, lower_weight, keep_prob, device, dtype)
-            )
+            self._banks.append(ModuleBank(wiring, n_sets, shape, linear, lower_weight, keep_prob, device, dtype))
             width = len(layer)
         self.banks = nn.ModuleList(self._banks)
 

@@ -12,7 +12,7 @@ from fuzzytorch.functional import autocasting, may_try_float32, normal_equations
 from fuzzytorch.layers._antecedents import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._consequents import IntervalLinearConsequent, LinearConsequent
 from fuzzytorch.layers._plain import is_untouched
-from fuzzytorch.layers._rule_editing import reindex_rules
+from fuzzytorch.layers._rule_editing import PerRule
 from fuzzytorch.layers._shapes import as_rows
 
 
@@ -76,7 +76,10 @@ class RuleSystem(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         """Return the output ``[..., out_features]`` for ``x [..., in_features]``."""
         y = self._fused(x)
-        return self.rule_contributions(x).sum(-2) if y is None else y
+        return self._by_parts(x) if y is None else y
+
+    def _by_parts(self, x: Tensor) -> Tensor:
+        return self.rule_contributions(x).sum(-2)
 
     def _fused(self, x: Tensor) -> Tensor | None:
         """The output in a single step of autograd, or None where that shortcut does not apply."""
@@ -146,20 +149,7 @@ class RuleSystem(nn.Module):
         Returns:
             The layer itself.
         """
-        sets = self.antecedent.sets
-        consequent = self.consequent
-        n_old = self.n_rules
-        centers = as_rows(centers, sets.in_features, like=sets.centers)
-        added = type(sets)(sets.in_features, len(centers), device="meta", dtype=centers.dtype).to_empty(
-            device=centers.device
-        )
-        added.place(centers, widths)
-        self._reindex([*range(n_old), *[-1] * len(centers)], optimizers)
-        with torch.no_grad():
-            for parameter, values in zip(sets.parameters(), added.parameters(), strict=True):
-                parameter[n_old:] = values
-            for parameter in consequent.parameters():
-                parameter[n_old:] = parameter[:n_old].mean(0)
+        self.antecedent._add_rules(self._per_rule_parts(), centers, widths, optimizers)
         return self
 
     def remove_rules(self, rules: Iterable[int], *optimizers: Optimizer) -> Self:
@@ -172,20 +162,18 @@ class RuleSystem(nn.Module):
         Returns:
             The layer itself.
         """
-        removed = {int(rule) for rule in rules}
-        present = set(range(self.n_rules))
-        if not removed < present:
-            raise InputError(
-                f"Cannot remove rules {sorted(removed)} of {self.n_rules}: each must exist, and one must stay."
-            )
-        self._reindex(sorted(present - removed), optimizers)
+        self.antecedent._remove_rules(self._per_rule_parts(), rules, optimizers)
         return self
 
-    def _reindex(self, sources: list[int], optimizers: Iterable[Optimizer]) -> None:
-        if self.antecedent.is_grid:
-            raise InputError("A grid's rules share their sets, so they cannot be added or removed one by one.")
-        reindex_rules([self.antecedent.sets, self.consequent], sources, optimizers)
-        self.antecedent.n_rules = self.antecedent.sets.n_sets = self.consequent.n_rules = len(sources)
+    def _per_rule_parts(self) -> list[PerRule]:
+        return [one for one in self.modules() if isinstance(one, PerRule) and one.n_rules == self.n_rules]
+
+    def _load_from_state_dict(self, state_dict: Any, prefix: str, *arguments: Any, **options: Any) -> None:
+        parts = {name: one for name, one in self.named_modules() if one in self._per_rule_parts()}
+        counts = {name: one._stored_count(state_dict, f"{prefix}{name}.") for name, one in parts.items()}
+        if len(set(counts.values())) > 1:
+            raise RuntimeError(f"size mismatch: loading would leave the layer's parts with these rule counts: {counts}")
+        super()._load_from_state_dict(state_dict, prefix, *arguments, **options)
 
     def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor | float]:
         """Weights ``[..., n_rules, 1 or out]`` on the rules' affine outputs, and the rest of the output."""

@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError, check_choice, look_up
-from fuzzytorch.functional import gaussian_system, wide_dtype
+from fuzzytorch.functional import blended_weights, cast_logs, gaussian_system, karnik_mendel_weights, wide_dtype
 from fuzzytorch.layers._antecedents import Antecedent, IntervalAntecedent
 from fuzzytorch.layers._conditions import MAX_GRID_RULES
 from fuzzytorch.layers._consequents import ConstantConsequent, IntervalLinearConsequent, LinearConsequent
 from fuzzytorch.layers._firing import DropRule
 from fuzzytorch.layers._interval_sets import UncertainWidthSets
 from fuzzytorch.layers._parameters import Device
-from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor, Reducer
-from fuzzytorch.layers._sets import GaussianSets
+from fuzzytorch.layers._plain import runs_as_shipped
+from fuzzytorch.layers._reducers import BMM, KarnikMendel, NieTan, QFactor, Reducer, weights_on_ends
+from fuzzytorch.layers._sets import GaussianSets, MakeSets
 from fuzzytorch.layers._system import RuleSystem
 
 
@@ -40,11 +41,12 @@ class TSK(RuleSystem):
         n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
             ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
         sets: The shape of the fuzzy sets: ``"gaussian"``, ``"triangular"``, ``"trapezoidal"``, ``"bell"`` or
-            ``"two_sided_gaussian"``.
+            ``"two_sided_gaussian"``. Or a subclass of :class:`Sets`.
         firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
             ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
             from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
             ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+            ``"dombi"``, ``"yager"``, ``"softmin"`` and any :class:`Firing` module serve both layouts.
         consequent: ``"linear"`` for conclusions that are linear in all inputs (first-order TSK), or ``"constant"``
             (zero-order).
         keep_prob: In training mode, the probability that a rule is kept for a sample; see :class:`DropRule`.
@@ -74,8 +76,8 @@ class TSK(RuleSystem):
         n_rules: int | None = None,
         *,
         n_sets: int | None = None,
-        sets: str = "gaussian",
-        firing: str = "product",
+        sets: str | MakeSets = "gaussian",
+        firing: str | nn.Module = "product",
         consequent: str = "linear",
         keep_prob: float = 1.0,
         tested_inputs: Sequence[int] | None = None,
@@ -134,7 +136,8 @@ class IT2TSK(RuleSystem):
         y = \frac{1}{2} \frac{\sum_r \underline{f}_r \, y_r^{\mathrm{left}}}{\sum_r \underline{f}_r}
           + \frac{1}{2} \frac{\sum_r \overline{f}_r \, y_r^{\mathrm{right}}}{\sum_r \overline{f}_r}
 
-    The intervals express uncertainty about the rules. They are not prediction intervals.
+    The intervals express uncertainty about the rules. They become prediction intervals only if :meth:`interval` is
+    trained to be one.
 
     Args:
         in_features: The number of inputs.
@@ -143,13 +146,14 @@ class IT2TSK(RuleSystem):
         n_sets: The number of sets on each tested input, with a rule for every combination of them (a grid, as in
             ANFIS). That makes ``n_sets ** inputs`` rules, so it suits few inputs.
         reducer: ``"bmm"`` (:class:`BMM`), ``"nie_tan"`` (:class:`NieTan`), ``"q_factor"`` (:class:`QFactor`), ``"km"``
-            (:class:`KarnikMendel`), or an instance of one of those classes.
+            (:class:`KarnikMendel`), or any :class:`Reducer` module.
         sets: The shape of the fuzzy sets: ``"uncertain_width"`` or ``"uncertain_mean"``, which are Gaussian, or
-            ``"uncertain_triangular"``.
+            ``"uncertain_triangular"``. Or a subclass of :class:`IntervalSets`.
         firing: How a rule joins its memberships into its firing strength. ``"product"`` is the usual way, and
             ``"minimum"`` takes the weakest condition. ``"mean"`` is the geometric mean (HTSK), which keeps one rule
             from taking all the firing when there are many inputs. With ``n_rules`` there are also ``"maximum"``,
             ``"minmax"`` (minimum times maximum) and ``"equal"`` (every rule fires fully).
+            ``"dombi"``, ``"yager"``, ``"softmin"`` and any :class:`Firing` module serve both layouts.
         keep_prob: In training mode, the probability that a rule is kept for a sample; see :class:`DropRule`. A rule's
             two bounds are dropped together.
         tested_inputs: The indices of the inputs on which the rules have conditions; by default all.
@@ -176,11 +180,11 @@ class IT2TSK(RuleSystem):
         in_features: int,
         out_features: int,
         n_rules: int | None = None,
-        reducer: str | Reducer = "bmm",
+        reducer: str | nn.Module = "bmm",
         *,
         n_sets: int | None = None,
-        sets: str = "uncertain_width",
-        firing: str = "product",
+        sets: str | MakeSets = "uncertain_width",
+        firing: str | nn.Module = "product",
         keep_prob: float = 1.0,
         tested_inputs: Sequence[int] | None = None,
         max_rules: int = MAX_GRID_RULES,
@@ -206,11 +210,11 @@ class IT2TSK(RuleSystem):
         # Broadcasting would otherwise give the layer as many outputs as the reducer has.
         if isinstance(reducer, QFactor) and reducer.out_features not in (1, out_features):
             raise InputError(f"The reducer has {reducer.out_features} outputs, and the layer has {out_features}.")
-        self.reducer = reducer if isinstance(reducer, Reducer) else _reducer(reducer, out_features, device, dtype)
+        self.reducer = reducer if isinstance(reducer, nn.Module) else _reducer(reducer, out_features, device, dtype)
 
     @property
     def _linear_in_consequents(self) -> bool:
-        return not isinstance(self.reducer, KarnikMendel)
+        return type(self.reducer) in (BMM, NieTan, QFactor) and runs_as_shipped(self.reducer, Reducer)
 
     def _fused(self, x: Tensor) -> Tensor | None:
         kinds = IT2TSK, IntervalAntecedent, DropRule, IntervalLinearConsequent, BMM, UncertainWidthSets
@@ -231,26 +235,89 @@ class IT2TSK(RuleSystem):
     def _firing(self, x: Tensor) -> tuple[Tensor, Tensor]:
         return self.antecedent(x, dtype=wide_dtype(x))
 
+    def _intervals(self, x: Tensor, drop: bool = True) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """The reducer's arguments: the bounds of the log firing, and the ends of the conclusions."""
+        log_lower, log_upper = self._firing(x)
+        kept = self.drop_rule(log_upper) if drop else log_upper
+        if kept is not log_upper:
+            log_lower = log_lower + (kept - log_upper)
+        left, right = self.consequent(x)
+        return log_lower, kept, left, right
+
+    def _reduced(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> Tensor:
+        """Call the reducer, on firing of the conclusions' type. Shipped reducers keep the wider type's digits."""
+        dtype = torch.promote_types(left.dtype, torch.float32)
+        y = self.reducer(cast_logs(log_lower, dtype), cast_logs(log_upper, dtype), left, right)
+        wanted = (*left.shape[:-2], self.out_features)
+        if y.shape != wanted:
+            raise InputError(f"{type(self.reducer).__name__} must return the shape {wanted}, got {tuple(y.shape)}.")
+        return y
+
+    def _weights(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
+        if not runs_as_shipped(self.reducer, Reducer):
+            log_lower = cast_logs(log_lower, left.dtype)
+            log_upper = cast_logs(log_upper, left.dtype)
+        return weights_on_ends(self.reducer, log_lower, log_upper, left, right)
+
     def _linear_form(self, x: Tensor) -> tuple[Tensor, Tensor]:
-        (log_lower, log_upper) = self._firing(x)
-        (left, right) = self.consequent(x)
-        on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
-        return on_left + on_right, ((on_right - on_left) * (right - left)).sum(-2) / 2
+        intervals = self._intervals(x, drop=False)
+        left, right = intervals[2:]
+        on_left, on_right = self._weights(*intervals)
+        weights = on_left + on_right
+        if runs_as_shipped(self.reducer, Reducer):
+            return weights, ((on_right - on_left) * (right - left)).sum(-2) / 2
+        return weights, self._reduced(*intervals) - (weights * (left + right)).sum(-2) / 2
+
+    def rule_weights(self, x: Tensor) -> Tensor:
+        if type(self.reducer).forward is Reducer.forward:
+            return super().rule_weights(x)
+        return _shares_of_firing(*self._intervals(x, drop=False)[:3]).mean(-1)
 
     def rule_contributions(self, x: Tensor) -> Tensor:
-        log_lower, log_upper = self._firing(x)
-        if self.drop_rule._active:
-            dropped = self.drop_rule(log_upper.new_zeros(*x.shape[:-1], self.n_rules))
-            # Firing may have a last dimension for the outputs.
-            dropped = dropped if dropped.ndim == log_upper.ndim else dropped[..., None]
-            log_lower = log_lower + dropped
-            log_upper = log_upper + dropped
-        left, right = self.consequent(x)
-        on_left, on_right = self.reducer.weights(log_lower, log_upper, left, right)
-        return on_left * left + on_right * right
+        intervals = self._intervals(x)
+        left, right = intervals[2:]
+        on_left, on_right = self._weights(*intervals)
+        added = on_left * left + on_right * right
+        if runs_as_shipped(self.reducer, Reducer):
+            return added
+        # Whatever a user's reducer gives beyond a weighted sum is shared among the rules by their firing.
+        rest = self._reduced(*intervals) - added.sum(-2)
+        return added + _shares_of_firing(*intervals[:3]) * rest.unsqueeze(-2)
+
+    def _by_parts(self, x: Tensor) -> Tensor:
+        own_sum = type(self).rule_contributions is not IT2TSK.rule_contributions or "rule_contributions" in vars(self)
+        if own_sum or runs_as_shipped(self.reducer, Reducer):
+            return super()._by_parts(x)
+        return self._reduced(*self._intervals(x))
+
+    def interval(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the left and the right end of the type-reduced set, each ``[..., out_features]``.
+
+        They are Karnik and Mendel's exact ends, whatever the reducer. The output of ``"km"`` is their middle, and that
+        of the other named reducers lies between them. Train them on :func:`fuzzytorch.functional.interval_loss` to
+        make them a prediction interval.
+        """
+        log_lower, log_upper, left, right = self._intervals(x)
+        arguments = (_by_output(log_lower, left), _by_output(log_upper, left), left.mT, right.mT)
+        on_left, on_right = karnik_mendel_weights(*arguments)
+        dtype = torch.promote_types(left.dtype, self.consequent.bias.dtype)
+        return (on_left.mT.to(dtype) * left).sum(-2), (on_right.mT.to(dtype) * right).sum(-2)
+
+
+def _by_output(log_firing: Tensor, conclusions: Tensor) -> Tensor:
+    """The firing as ``[..., 1 or out_features, n_rules]``."""
+    return log_firing.unsqueeze(-2) if log_firing.ndim < conclusions.ndim else log_firing.mT
+
+
+def _shares_of_firing(log_lower: Tensor, log_upper: Tensor, conclusions: Tensor) -> Tensor:
+    """Each rule's share ``[..., n_rules, 1 or out_features]`` of the mean of the two bounds."""
+    bounds = (_by_output(log_lower, conclusions), _by_output(log_upper, conclusions))
+    return blended_weights(*bounds, log_upper.new_tensor(0.5)).mT.to(conclusions.dtype)
 
 
 def _reducer(name: str, out_features: int, device: Device, dtype: torch.dtype | None) -> Reducer:
+    if isinstance(name, type):
+        raise InputError(f"reducer must be a name or a module. Write {name.__name__}() in place of the class.")
     match check_choice("reducer", name, ("bmm", "nie_tan", "q_factor", "km")):
         case "bmm":
             return BMM(device=device, dtype=dtype)

@@ -45,7 +45,7 @@ class _PlainNetModel(Model):
         return squares.sum() * ranks.size / max(ranks.count(squares), 1)
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        """The net keeps its shape in training, so it need not be built anew."""
+        """The net need not be built anew: its fuzzy layers take on the rule counts that they load."""
 
 
 class _SelfTrainedModel(Model):

@@ -195,7 +195,7 @@ class Model(LightningModule):
         like = next(value for value in checkpoint["state_dict"].values() if value.is_floating_point())
         if checkpoint.get("net_arguments") is not None and isinstance(self.net, Net):
             frozen = {name for name, one in self.net.named_parameters() if not one.requires_grad}
-            self.net = type(self.net)(**checkpoint["net_arguments"])
+            self.net = type(self.net)(**checkpoint["net_arguments"] | getattr(self.net, "_own_parts", {}))
             for name, one in self.net.named_parameters():
                 one.requires_grad_(one.requires_grad and name not in frozen)
         self.to(like.dtype)

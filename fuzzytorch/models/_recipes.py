@@ -55,9 +55,8 @@ class Recipe:
     def optimizer(self, parameters: Iterable[Tensor]) -> torch.optim.Optimizer:
         if self.name == "hybrid":
             return lbfgs(parameters, self.lr)
-        return {"adam": torch.optim.Adam, "mbgd_rda": AdaBound, "sgd": torch.optim.SGD}[self.name](
-            parameters, lr=self.lr
-        )
+        kind = {"mbgd_rda": AdaBound, "sgd": torch.optim.SGD}.get(self.name, torch.optim.Adam)
+        return kind(parameters, lr=self.lr)
 
     def sgd_rate(self, step: float, n_rows: int) -> float:
         """SOIT2FNN-MO's falling rate, which is meant for a batch's mean and not its sum."""
@@ -70,6 +69,7 @@ _RECIPES = {
         # name, lr, batch_size, max_epochs, patience, l2, shrinkage, keep_prob, least_squares
         Recipe("hybrid", 1.0, None, 100, 10, "auto", "auto", 1.0, True),
         Recipe("adam", 3e-3, 256, 200, 20, "auto", "auto", 1.0, True),
+        Recipe("interval", 3e-3, 256, 200, 20, "auto", "auto", 1.0, True),
         Recipe("mbgd_rda", 0.01, 64, 100, 20, 0.05, 0.0, 0.5, False),
         Recipe("sgd", 0.03, 64, 1000, 200, "auto", "auto", 1.0, True),
     )

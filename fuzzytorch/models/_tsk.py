@@ -5,22 +5,26 @@ from typing import Any, ClassVar
 from lightning.pytorch import Callback
 from torch import Tensor, nn
 
-from fuzzytorch._errors import InputError, check_flag
+from fuzzytorch._errors import InputError, check_flag, check_number
+from fuzzytorch._learning.structure import solve
 from fuzzytorch.callbacks import (
     KeepBest,
+    KeepBestInterval,
     LeastSquaresConsequents,
     Rows,
     RulePlacement,
     SelfOrganisation,
     ranks_of,
-    solve,
 )
+from fuzzytorch.functional import interval_loss
+from fuzzytorch.layers import IT2TSK
 from fuzzytorch.models._model import Model
 from fuzzytorch.models._recipes import make_recipe
-from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet
+from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet, named_parts
 
 # The normal equations for this many coefficients take half a gigabyte.
 _MAX_UNKNOWNS = 8192
+_INTERVAL_WEIGHT = 10.0
 _RECIPE_SETTINGS = ("lr", "batch_size", "patience", "l2", "shrinkage", "keep_prob", "least_squares")
 
 
@@ -36,9 +40,12 @@ class RecipeModel(Model):
     def __init__(self, in_features: int, out_features: int, *, recipe: str = "hybrid", **options: Any) -> None:
         super().__init__()
         self.save_hyperparameters(logger=False)
+        for saved in (self._hparams, self._hparams_initial):
+            saved.update(named_parts(options))
         options = self._defaults | options
         organises = check_flag("model.self_organise", options.pop("self_organise", False))
         organising = {key: options.pop(key) for key in ("threshold", "tune_steps") if key in options}
+        self._coverage = check_number("model.interval_coverage", options.pop("interval_coverage", 0.9), 0.01, 0.999)
         self.recipe = make_recipe(recipe, **{key: options.pop(key, None) for key in _RECIPE_SETTINGS})
         self.batch_size = self.recipe.batch_size
         self.max_epochs = self.recipe.max_epochs
@@ -61,6 +68,10 @@ class RecipeModel(Model):
         self._own_stopper = self._stopper = (
             SelfOrganisation(patience=patience, solver=self._solver, **organising) if organises else KeepBest(patience)
         )
+        if self.recipe.name == "interval":
+            if type(self.net.system) is not IT2TSK or organises:
+                raise InputError("The interval recipe is for it2tsk, without self_organise.")
+            self._own_stopper = self._stopper = KeepBestInterval(patience, self._coverage)
         self._mark_as_built()
 
     def resolved_settings(self) -> dict[str, Any]:
@@ -99,6 +110,14 @@ class RecipeModel(Model):
             for group in self.trainer.optimizers[0].param_groups:
                 group["lr"] = self.recipe.sgd_rate(epochs * self.trainer.num_training_batches + batch_idx, n_rows)
 
+    def _interval_error(self, batch: tuple[Tensor, ...]) -> Tensor:
+        """The squared error of the forecast, plus the loss of its interval at a weight that makes the two alike."""
+        rows = Rows.of(batch)
+        system = self.net.system
+        assert isinstance(system, IT2TSK)
+        ends = interval_loss(*system.interval(rows.x), rows.y, self._coverage, "sum")
+        return self._squared_error(batch) + _INTERVAL_WEIGHT * ranks_of(self.trainer).size * ends
+
     def training_step(self, batch: tuple[Tensor, ...], batch_idx: int) -> Tensor:
         """Return half of the batch's summed squared error plus penalty, and log the mean as ``train/loss``."""
         system = self.net.system
@@ -108,7 +127,7 @@ class RecipeModel(Model):
             # At the least-squares solution the loss is flat in the consequents, so the gradient with them
             # held fixed is also the gradient with them solved anew (variable projection).
             solve(system, [Rows.of(batch)], ranks_of(self.trainer), self._solver.penalties)
-        error = self._squared_error(batch)
+        error = self._interval_error(batch) if self.recipe.name == "interval" else self._squared_error(batch)
         return (error + system.consequent.penalty(**self._solver.penalties)) / 2
 
 
@@ -153,9 +172,12 @@ class IT2TSKModel(RecipeModel):
     Args:
         in_features: The number of inputs.
         out_features: The number of outputs, one for each step ahead.
-        recipe: ``"hybrid"``, ``"adam"``, ``"mbgd_rda"`` or ``"sgd"``, as for :class:`TSKModel`.
+        recipe: ``"hybrid"``, ``"adam"``, ``"mbgd_rda"`` or ``"sgd"``, as for :class:`TSKModel`. Or ``"interval"``,
+            which is ``"adam"`` with :func:`~fuzzytorch.functional.interval_loss` added, and stops on that loss. It
+            makes ``net.system.interval(x)`` a prediction interval.
         **options: The arguments of :class:`~fuzzytorch.layers.IT2TSK`, of which ``n_rules`` or ``n_sets`` is required,
-            and the training keywords of :class:`TSKModel`.
+            the training keywords of :class:`TSKModel`, and ``interval_coverage`` (0.9), the share of the targets
+            that the interval is to hold.
     """
 
     _net = IT2TSKNet

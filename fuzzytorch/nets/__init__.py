@@ -17,12 +17,14 @@ from fuzzytorch.nets._rit2fis import RIT2FISNet
 from fuzzytorch.nets._rule_base import (
     Conclusion as Conclusion,
     FuzzySet as FuzzySet,
+    OwnSet as OwnSet,
     Rule as Rule,
     RuleBase as RuleBase,
+    rule_base_in as rule_base_in,
     rule_base_of as rule_base_of,
 )
 from fuzzytorch.nets._soit2fnn import SOIT2FNNNet
-from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet as SingleSystemNet, TSKNet
+from fuzzytorch.nets._tsk import IT2TSKNet, SingleSystemNet as SingleSystemNet, TSKNet, named_parts as named_parts
 from fuzzytorch.nets._window_rules import Reasons as Reasons, WindowRulesNet
 
 __all__ = [

@@ -4,13 +4,15 @@ import torch
 from torch import Tensor, nn
 
 from fuzzytorch._errors import InputError
-from fuzzytorch.layers import RuleSystem
+from fuzzytorch._learning.structure import fuzzy_layers
+from fuzzytorch.layers import ModuleBank
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import RuleBase
 
 
 class ForeignNet(Net):
-    """Gives no rules: a fuzzy layer inside the ``module`` need not test the inputs, nor conclude the forecast."""
+    """Has no rule bases of its own, since a fuzzy layer in the ``module`` need not test the inputs, nor conclude the
+    forecast. ``explain.inner_rules`` finds such layers."""
 
     def __init__(self, module: nn.Module, in_features: int, out_features: int) -> None:
         super().__init__(in_features=in_features, out_features=out_features)
@@ -45,11 +47,19 @@ class ForeignNet(Net):
 
     @property
     def n_rules(self) -> int:
-        return sum(part.n_rules for part in self.modules() if isinstance(part, RuleSystem))
+        stacked = sum(part.n_rules * part.n_modules for part in self.modules() if isinstance(part, ModuleBank))
+        return stacked + sum(layer.n_rules for layer in fuzzy_layers(self.module))
 
     @property
     def description(self) -> str:
-        return f"The forecast is made by {type(self.module).__name__}, which has no rules on the inputs to show."
+        made = f"The forecast is made by {type(self.module).__name__}"
+        if not self.n_rules:
+            return f"{made}, which has no rules to show."
+        return (
+            f"{made}, and these are the fuzzy layers within it. What the net works out before a layer is called h1, h2 "
+            "and so on, with words that each cover a fifth of the range of its sets. A conclusion that is not the "
+            "forecast itself is called z1, z2 and so on."
+        )
 
     def rule_bases(self) -> list[RuleBase]:
         return []

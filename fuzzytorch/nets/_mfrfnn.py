@@ -95,13 +95,13 @@ class MFRFNNNet(RecurrentNet):
         _, n_states, steps = self.weight.shape
         rules = constant_rules(self.output_rules, self.weight.flatten(1))
         if n_states == 1:
-            return [RuleBase(rules, self.output_rules.firing)]
+            return [RuleBase(rules, self.output_rules._firing_name)]
         by_state = [Conclusion(k, f"in state {j + 1}") for j in range(n_states) for k in range(steps)]
         moves = constant_rules(self.state_rules, 1 + (n_states - 1) * self.machine.weights)
         following = [Conclusion(None, f"the state after state {j + 1}") for j in range(n_states)]
         return [
-            RuleBase(rules, self.output_rules.firing, name="Output network", conclusions=by_state),
-            RuleBase(moves, self.state_rules.firing, name="State network", conclusions=following),
+            RuleBase(rules, self.output_rules._firing_name, name="Output network", conclusions=by_state),
+            RuleBase(moves, self.state_rules._firing_name, name="State network", conclusions=following),
         ]
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:

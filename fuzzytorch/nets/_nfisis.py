@@ -91,7 +91,7 @@ class _Member(nn.Module):
             Rule(conditions, slopes[r], intercepts[r], weight=weights[r], **extras[r])
             for r, conditions in enumerate(conditions_of(self.antecedent))
         ]
-        return RuleBase(rules, self.antecedent.firing, name=name)
+        return RuleBase(rules, self.antecedent._firing_name, name=name)
 
 
 class _Forest(nn.Module):

@@ -86,7 +86,7 @@ class RIT2FISNet(RecurrentNet):
         steps = range(self.weight.shape[1])
         conclusions = [Conclusion(k) for k in steps] + [Conclusion(k, "from memory", is_addition=True) for k in steps]
         rules = constant_rules(self.antecedent, torch.cat([self.weight, self.memory_weight], 1))
-        return [RuleBase(rules, self.antecedent.firing, "NieTan", conclusions=conclusions)]
+        return [RuleBase(rules, self.antecedent._firing_name, "NieTan", conclusions=conclusions)]
 
     def contributions(self, x: Tensor, state: Tensor | None) -> tuple[list[Tensor], dict[str, Tensor]]:
         added = self._firing(x)[..., None] * self.weight

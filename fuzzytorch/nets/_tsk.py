@@ -1,20 +1,35 @@
 """Nets that are a single TSK rule base."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar
 
-from torch import Tensor
+from torch import Tensor, nn
 
 from fuzzytorch.layers import IT2TSK, TSK, RuleSystem
 from fuzzytorch.nets._net import Net
 from fuzzytorch.nets._rule_base import RuleBase, rule_base_of
 
 
+def _own_parts(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The parts that are given as a class, or as a partial of one."""
+    return {key: options[key] for key in ("sets", "firing", "reducer") if isinstance(options.get(key), type | partial)}
+
+
+def named_parts(options: Mapping[str, Any]) -> dict[str, str]:
+    """What a stored file holds in their place. No layer takes these names, so whoever loads it must give the parts."""
+    classes = {key: getattr(part, "func", part) for key, part in _own_parts(options).items()}
+    return {key: f"{kind.__module__}.{kind.__qualname__}" for key, kind in classes.items()}
+
+
 class SingleSystemNet(Net):
     _layer: ClassVar[type[RuleSystem]]
 
     def __init__(self, in_features: int, out_features: int, **options: Any) -> None:
-        super().__init__(in_features=in_features, out_features=out_features, **options)
-        self.system = self._layer(in_features, out_features, **options)
+        super().__init__(in_features=in_features, out_features=out_features, **options | named_parts(options))
+        self._own_parts = _own_parts(options)
+        modules: dict[str, nn.Module] = {key: make() for key, make in self._own_parts.items() if key != "sets"}
+        self.system = self._layer(in_features, out_features, **options | modules)
 
     @property
     def n_rules(self) -> int:

@@ -6,7 +6,7 @@ import pytest
 import torch
 from torch import nn
 from torch.func import functional_call
-from torch.utils._pytree import tree_leaves
+from torch.utils._pytree import tree_leaves, tree_map
 
 from fuzzytorch import layers as L
 
@@ -30,6 +30,10 @@ def intervals(x):
     (upper,) = log_firing(x)
     middle = x[..., None, :OUT] * torch.linspace(-1, 2, RULES).to(x)[:, None]
     return 1.5 * upper - 0.1, upper, middle - 0.3, middle + 0.2
+
+
+def memberships(x):
+    return (-(x[..., None, :] - torch.linspace(-1, 1, RULES).to(x)[:, None]).square() / 20 - 0.01,)
 
 
 def sequence(x):
@@ -59,11 +63,16 @@ def grid(layer, *sizes, **options):
 
 SHAPES = ("gaussian", "triangular", "trapezoidal", "bell", "two_sided_gaussian")
 INTERVAL_SHAPES = ("uncertain_width", "uncertain_mean")
+BASES = {"Sets", "IntervalSets", "Firing", "Reducer", "Positive", "UnitInterval"}
 FIRINGS = ("product", "minimum", "mean")
 centroid = partial(unsized, L.MamdaniConsequent, OUT, RULES, defuzzifier="centroid")
 
 CASES = {
-    **{name: (sized(getattr(L, name), RULES), features) for name in L.__all__ if name.endswith("Sets")},
+    **{
+        name: (sized(getattr(L, name), RULES), features)
+        for name in L.__all__
+        if name.endswith("Sets") and name not in BASES
+    },
     **{
         f"Antecedent-{s}-{f}": (sized(L.Antecedent, RULES, sets=s, firing=f), features) for s in SHAPES for f in FIRINGS
     },
@@ -78,6 +87,10 @@ CASES = {
     "DropRule": (stateless(L.DropRule), log_firing),
     "RuleWeights": (unsized(L.RuleWeights, RULES), log_firing),
     **{f"Antecedent-{f}": (sized(L.Antecedent, RULES, firing=f), features) for f in ("maximum", "minmax", "equal")},
+    **{name: (stateless(getattr(L, name)), memberships) for name in ("Product", "Dombi", "Yager", "SoftMin")},
+    "IntervalAntecedent-grid-dombi": (grid(L.IntervalAntecedent, firing="dombi"), features),
+    "FeatureGates": (sized(L.FeatureGates), features),
+    "RuleGates": (unsized(L.RuleGates, RULES), log_firing),
     "LogTransformation": (stateless(L.LogTransformation), with_co_antecedent),
     "ConstantConsequent": (sized(L.ConstantConsequent, OUT, RULES), features),
     "LinearConsequent": (sized(L.LinearConsequent, OUT, RULES), features),
@@ -129,7 +142,7 @@ def assert_finite_forward_and_backward(layer, arguments):
 
 
 def test_every_public_layer_is_listed():
-    assert {type(make(3)).__name__ for make, _ in CASES.values()} == set(L.__all__)
+    assert {type(make(3)).__name__ for make, _ in CASES.values()} == set(L.__all__) - BASES
 
 
 def test_gradients_match_finite_differences(case):
@@ -280,3 +293,51 @@ def test_makes_no_tensor_on_another_device(case, only_on_meta):
     with only_on_meta:
         sum(one.sum() for one in outputs(layer, given)).backward()
     assert only_on_meta.strays == []
+
+
+def called_parts(layer):
+    """The parts of which the layer's output depends on more than the parameters."""
+    if getattr(layer, "defuzzifier", None) == "weighted_average":
+        return []
+    return [part for part in list(layer.modules())[1:] if not isinstance(part, nn.ModuleList)]
+
+
+def test_a_hook_on_any_part_is_called_and_changes_nothing(case):
+    make, arguments = case
+    layer, given, seen = make(3).eval(), arguments(torch.randn(6, 3)), []
+    expected = outputs(layer, given)
+    for part in called_parts(layer):
+        with part.register_forward_hook(lambda module, *_: seen.append(module)):
+            torch.testing.assert_close(outputs(layer, given), expected, atol=1e-4, rtol=1e-4)
+    assert set(seen) == set(called_parts(layer))
+
+
+def test_the_forward_of_a_subclass_of_any_part_decides_the_output(case):
+    make, arguments = case
+    layer, given = make(3).eval(), arguments(torch.randn(6, 3))
+    for part in called_parts(layer):
+        shipped = type(part)
+
+        def forward(self, *values, shipped=shipped, **options):
+            return tree_map(lambda value: value * torch.nan, shipped.forward(self, *values, **options))
+
+        part.__class__ = type("Own", (shipped,), {"forward": forward})
+        assert all(one.isnan().all() for one in outputs(layer, given)), shipped.__name__
+        part.__class__ = shipped
+
+
+def test_a_layer_of_log_firing_treats_each_output_as_it_does_plain_firing(case):
+    make, arguments = case
+    layer = make(3)
+    if arguments is not log_firing or isinstance(layer, L.MamdaniConsequent):
+        return
+    for parameter in layer.parameters():
+        nn.init.uniform_(parameter, 0.2, 0.8)
+    (firing,), shared = log_firing(torch.randn(50, 3)), -torch.rand(50, RULES)
+    # With as many outputs as rules, the shape alone does not say which is which.
+    for n_outputs in (1, 2, RULES):
+        transformed = L.LogTransformation()(firing, shared[:, :n_outputs])
+        torch.default_generator.manual_seed(1)
+        found = layer(L.RuleWeights(RULES)(transformed))
+        torch.default_generator.manual_seed(1)
+        torch.testing.assert_close(found[..., -1], layer(transformed[..., -1]))

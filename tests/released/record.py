@@ -23,7 +23,7 @@ from fuzzytorch.cli._help import COMMANDS
 
 HERE = Path(__file__).parent
 PACKAGES = ("backtest", "callbacks", "cli", "data", "estimators", "evaluation", "explain", "functional", "layers")
-PACKAGES += ("models", "nets", "optim", "export", "written", "features", "pretrained")
+PACKAGES += ("models", "nets", "optim", "export", "written", "features", "pretrained", "structure")
 CASES = {
     "tsk": {"n_rules": 2},
     "soit2fnn": {"n_rules": 2},

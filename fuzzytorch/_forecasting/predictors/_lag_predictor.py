@@ -24,6 +24,7 @@ from fuzzytorch.explain import (
     NamedRules,
     Subject,
     explanation,
+    inner_rules,
     lag_parts,
     lag_subject,
     variables,
@@ -233,7 +234,7 @@ class LagPredictor(Predictor):
     def named_rules(self, columns: list[str]) -> list[NamedRules]:
         named = variables(columns, self.window, self.scaling)
         bases = zip(self.net.rule_bases(), self.shares, strict=True)
-        return [NamedRules.of(base, shares, *named) for base, shares in bases]
+        return [NamedRules.of(base, shares, *named) for base, shares in bases] + inner_rules(self.net, *named)
 
     def input_names(self, columns: list[str]) -> list[str]:
         return self.window.net_input_names(columns)

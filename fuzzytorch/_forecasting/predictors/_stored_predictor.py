@@ -43,7 +43,9 @@ def _net(content: Content, settings: ModelSettings) -> Any:
         if isinstance(settings, ForeignModelSettings) and saved["class"] not in nets.__all__:
             net = _foreign_net(content, settings).double()
         else:
-            net = getattr(nets, check_choice("net", saved["class"], nets.__all__))(**saved["arguments"]).double()
+            # A user's parts come from the settings, which the caller has trusted. The net's arguments only name them.
+            arguments = saved["arguments"] | settings.own_parts(saved["arguments"].get("out_features", 1))
+            net = getattr(nets, check_choice("net", saved["class"], nets.__all__))(**arguments).double()
     net.load_state_dict(saved["state"])
     return net.eval()
 

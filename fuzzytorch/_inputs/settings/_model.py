@@ -6,7 +6,9 @@ from typing import Any, ClassVar, NamedTuple
 from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.settings._data import Form, SampleSettings, ScaleTo
 from fuzzytorch._inputs.settings._limits import Demand
+from fuzzytorch._inputs.settings._presets import TARGET
 from fuzzytorch._inputs.settings._section import Count, Flag, Section, Text
+from fuzzytorch._inputs.settings._targets import instantiate
 
 
 class DataDefaults(Section):
@@ -82,6 +84,15 @@ class ModelSettings(Section):
     def arguments(self) -> dict[str, Any]:
         """The settings that are passed to the model's LightningModule."""
         return {key: value for key, value in self.plain().items() if key not in ModelSettings.model_fields}
+
+    def own_parts(self, out_features: int) -> dict[str, Any]:
+        """For each part of a layer that is named by ``_target_``, a partial of its class. This imports the classes."""
+        entries = {key: self.arguments.get(key) for key in ("sets", "firing", "reducer")}
+        return {
+            key: instantiate(entry | {"_partial_": True}, f"model.{key}", {"out_features": out_features})
+            for key, entry in entries.items()
+            if isinstance(entry, dict) and TARGET in entry
+        }
 
     @property
     def gathers_batches(self) -> bool:

@@ -4,7 +4,7 @@ Names of shapes, operators and recipes are checked by the layers that know them,
 """
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from fuzzytorch._inputs.settings._data import SampleSettings
 from fuzzytorch._inputs.settings._limits import Demand
@@ -13,6 +13,7 @@ from fuzzytorch._inputs.settings._section import Amount, Count, CountOrZero, Fla
 
 MOST_WINDOW_RULES = 32
 
+Part = Annotated[str | dict[str, Any], described("a name, or a mapping with a _target_")]
 Penalty = Annotated[Amount | Literal["auto"], described("auto, or a number of at least 0")]
 
 
@@ -65,10 +66,11 @@ class RecipeSettings(ModelSettings):
     n_rules: Count | None = None
     n_sets: Count | None = None
     max_rules: Count | None = None
-    sets: Text | None = None
-    firing: Text | None = None
+    sets: Part | None = None
+    firing: Part | None = None
     consequent: Text | None = None
-    reducer: Text | None = None
+    reducer: Part | None = None
+    interval_coverage: Share | None = None
     co_antecedent: Flag | None = None
     log_transformation: Flag | None = None
     link: Flag | None = None

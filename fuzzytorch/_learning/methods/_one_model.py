@@ -18,7 +18,7 @@ from fuzzytorch.nets import RecurrentNet
 
 def _arguments(settings: ModelSettings, module: type[Model], problem: Problem) -> dict[str, Any]:
     """The settings that are the module's arguments, and what it needs to know of the inputs."""
-    arguments = settings.arguments
+    arguments = settings.arguments | settings.own_parts(len(problem.window.horizon))
     offset = float(problem.scaling.mean[-1] / problem.scaling.scale[-1])
     if settings.tested_lags:
         arguments["tested_inputs"] = problem.window.spaced_inputs(settings.tested_lags)

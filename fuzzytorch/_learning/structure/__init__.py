@@ -1,8 +1,14 @@
-"""Finding rules without gradients, in plain functions. Users reach them through callbacks and estimators."""
+"""Finding rules without gradients, in plain functions. ``fuzzytorch.structure`` is their public front."""
 
 from fuzzytorch._learning.structure._elbow import elbow as elbow, within_cluster_errors as within_cluster_errors
 from fuzzytorch._learning.structure._ensemble import Ensemble as Ensemble, Subspaces as Subspaces
+from fuzzytorch._learning.structure._finding import (
+    chosen_layer as chosen_layer,
+    fuzzy_layers as fuzzy_layers,
+    is_called as is_called,
+)
 from fuzzytorch._learning.structure._folds import Folds as Folds, Score as Score, Sums as Sums
+from fuzzytorch._learning.structure._fuzzy_layer import FuzzyLayer as FuzzyLayer
 from fuzzytorch._learning.structure._layerwise import (
     Data as Data,
     ModuleRecipe as ModuleRecipe,
@@ -11,6 +17,7 @@ from fuzzytorch._learning.structure._layerwise import (
     operation_counts as operation_counts,
     weak_modules as weak_modules,
 )
+from fuzzytorch._learning.structure._linearised import Linearised as Linearised
 from fuzzytorch._learning.structure._organising import Organiser as Organiser
 from fuzzytorch._learning.structure._partition import (
     OPERATORS as OPERATORS,
@@ -32,6 +39,18 @@ from fuzzytorch._learning.structure._selection import (
     best_trial as best_trial,
     check_metric as check_metric,
 )
+from fuzzytorch._learning.structure._solving import (
+    Solvable as Solvable,
+    solvable as solvable,
+    solve as solve,
+    summed_equations as summed_equations,
+)
 from fuzzytorch._learning.structure._state_search import StateProblem as StateProblem
+from fuzzytorch._learning.structure._watching import (
+    evaluating as evaluating,
+    inputs_of as inputs_of,
+    is_used as is_used,
+    watch as watch,
+)
 
 __all__: list[str] = []

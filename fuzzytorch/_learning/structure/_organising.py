@@ -1,13 +1,14 @@
 """Growing and removing rules, each tried with the conditions frozen and the conclusions refitted."""
 
-import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import torch
 from torch import Tensor
 from torch.optim import Optimizer
 
-from fuzzytorch.layers import RuleSystem
+from fuzzytorch._learning.structure._solving import Solvable
+from fuzzytorch.layers import undoing_edits
 
 
 @dataclass
@@ -24,11 +25,11 @@ class Organiser:
     centers: Tensor
     widths: Tensor
     used: list[int]
-    refit: Callable[[RuleSystem], None]
-    error: Callable[[RuleSystem], float]
+    refit: Callable[[Solvable], None]
+    error: Callable[[Solvable], float]
     threshold: float
 
-    def _change(self, system: RuleSystem, candidate: int, optimizers: list[Optimizer]) -> RuleSystem:
+    def _change(self, system: Solvable, candidate: int, optimizers: list[Optimizer]) -> Solvable:
         """Remove the candidate's rule if the system has it, and otherwise add it."""
         if candidate in self.used:
             system.remove_rules([self.used.index(candidate)], *optimizers)
@@ -37,26 +38,40 @@ class Organiser:
         self.refit(system)
         return system
 
-    def _best(self, system: RuleSystem, candidates: list[int]) -> tuple[float, int]:
-        tried = ((self.error(self._change(copy.deepcopy(system), one, [])), one) for one in candidates)
+    def _error_after(self, change: Callable[..., Solvable], system: Solvable, candidate: int) -> float:
+        with undoing_edits(system.modules()):
+            return self.error(change(system, candidate, []))
+
+    def _best(self, system: Solvable, candidates: list[int]) -> tuple[float, int]:
+        tried = ((self._error_after(self._change, system, one), one) for one in candidates)
         return min(tried, default=(float("inf"), -1))
 
-    def _cut_down(self, system: RuleSystem, candidate: int, optimizers: list[Optimizer]) -> RuleSystem:
+    def _cut_down(self, system: Solvable, candidate: int, optimizers: list[Optimizer]) -> Solvable:
         system.add_rules(self.centers[[candidate]], self.widths[[candidate]], *optimizers)
         system.remove_rules(range(system.n_rules - 1), *optimizers)
         self.refit(system)
         return system
 
-    def start(self, system: RuleSystem, optimizers: list[Optimizer]) -> None:
+    def start(self, system: Solvable, optimizers: list[Optimizer]) -> None:
         """Cut the system down to its best single rule. In most systems any lone rule is the same linear model."""
         first = 0
         if system._lone_rules_differ:
-            errors = [self.error(self._cut_down(copy.deepcopy(system), one, [])) for one in range(len(self.centers))]
+            errors = [self._error_after(self._cut_down, system, one) for one in range(len(self.centers))]
             first = errors.index(min(errors))
         self._cut_down(system, first, optimizers)
         self.used[:] = [first]
 
-    def changes(self, system: RuleSystem, optimizers: list[Optimizer]) -> Iterator[None]:
+    @torch.no_grad()
+    def renew(self, system: Solvable, centers: Tensor, widths: Tensor) -> None:
+        """Take other candidates, since an encoder has moved the inputs. Each rule stands for the nearest free one."""
+        self.centers.copy_(centers)
+        self.widths.copy_(widths)
+        distances = ((system.antecedent.sets.centers[:, None] - centers) / widths).square().sum(-1)
+        self.used.clear()
+        for order in distances.argsort(-1).tolist():
+            self.used.append(next(one for one in order if one not in self.used))
+
+    def changes(self, system: Solvable, optimizers: list[Optimizer]) -> Iterator[None]:
         """Add rules while that helps, and otherwise remove those that are not missed. Yields after each change."""
         # The bound ends a cycle, which could arise because a rule comes back untuned.
         for _ in range(4 * len(self.centers)):

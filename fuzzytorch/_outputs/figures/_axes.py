@@ -9,10 +9,6 @@ _FORMATS = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%S.%f"]
 _FIRSTS = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
 
-def literal(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
 def time_axis(axes: Axes, times: pd.Series) -> None:
     if pd.api.types.is_datetime64_any_dtype(times):
         locator = dates.AutoDateLocator(tz=times.dt.tz, minticks=3, maxticks=7)

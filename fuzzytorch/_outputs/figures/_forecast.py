@@ -5,8 +5,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fuzzytorch._outputs.figures._axes import literal, time_axis
-from fuzzytorch.explain import LATEST
+from fuzzytorch._outputs.figures._axes import time_axis
+from fuzzytorch.explain import LATEST, literal
 
 _MOST_PARTS = 7
 

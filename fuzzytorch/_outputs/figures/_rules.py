@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from fuzzytorch._outputs.figures._axes import literal, time_axis
-from fuzzytorch.explain import NamedRules
+from fuzzytorch._outputs.figures._axes import time_axis
+from fuzzytorch.explain import NamedRules, literal
 
 _MOST_ROWS = 150
 

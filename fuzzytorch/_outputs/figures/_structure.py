@@ -5,8 +5,7 @@ from typing import Any
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from fuzzytorch._outputs.figures._axes import literal
-from fuzzytorch.explain import NamedRules
+from fuzzytorch.explain import NamedRules, literal
 
 _KINDS = {"input": ("0.6", "o"), "type-1 module": ("tab:blue", "s"), "type-2 module": ("tab:orange", "D")}
 

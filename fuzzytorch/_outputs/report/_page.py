@@ -17,7 +17,6 @@ from fuzzytorch._inputs.samples import Windows
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._outputs.report._encoding import packed
 from fuzzytorch._outputs.report._examples import rule_examples
-from fuzzytorch._outputs.report._memberships import membership_curves
 from fuzzytorch._outputs.report._reasons import Labels
 from fuzzytorch._outputs.report._sections import (
     N_RANKED,
@@ -32,7 +31,7 @@ from fuzzytorch._outputs.report._sections import (
 )
 from fuzzytorch._outputs.report._series import SeriesRecords
 from fuzzytorch._text import counted
-from fuzzytorch.explain import HELD, LATEST, column_part, duration, meaning_of, rule_reasons
+from fuzzytorch.explain import HELD, LATEST, column_part, duration, meaning_of, membership_curves, rule_reasons
 
 # The series that the page holds, and the bytes that they may take.
 _MOST_SERIES = 2000

@@ -157,7 +157,7 @@ def rules_section(fitted: Fitted) -> list[str]:
     def card(rule: int) -> str:
         return f'<div class="rule" id="rule-{rule}"><div>{rule_html(texts[rule])}</div></div>'
 
-    rare = [rule for rule in shown if len(bases) == 1 and bases[0].shares[rule] < RARE]
+    rare = [rule for rule in shown if len(bases) == 1 and bases[0].has_shares and bases[0].shares[rule] < RARE]
     parts += [card(rule) for rule in shown if rule not in rare]
     if rare:
         summary = tag("summary", f"{counted(len(rare), 'rule')} with under {RARE:.0%} of the data")

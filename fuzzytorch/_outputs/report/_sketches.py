@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from PIL import Image, ImageDraw, ImageFont
 
-from fuzzytorch._outputs.report._memberships import membership_curves
 from fuzzytorch._text import counted, figure
-from fuzzytorch.explain import NamedRules
+from fuzzytorch.explain import NamedRules, membership_curves
 
 _MOST_ROWS = 300
 _COLOURS = (

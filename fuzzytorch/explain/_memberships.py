@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzytorch.explain import NamedRules
+from fuzzytorch.explain._named_rules import NamedRules
 
 _MOST_INPUTS = 6
 _MOST_RULES = 10
