@@ -192,7 +192,8 @@ class Forecaster:
             folds: How many pieces the split's test part is cut into.
             window: ``expanding`` trains on all earlier rows, and ``sliding`` on a fixed number of them.
             seeds: How many seeds to fit with, counting up from this forecaster's; or a list of seeds.
-            season: The number of rows in a season. By default it follows from the time stamps.
+            season: The number of rows in a season. By default it follows from the time stamps, unless the values
+                clearly repeat at another period.
             grid: Values to choose among on each fold's validation rows, such as ``{"n_rules": [2, 4, 8]}``. A setting
                 applies to the models that have it.
             update: Whether to score each model that can be updated a second time, learning each row after it has
@@ -201,7 +202,7 @@ class Forecaster:
         Returns:
             The errors, significance tests and forecasts. Print it for a short table and a verdict.
         """
-        from fuzzytorch.backtest import make_plan, without_rivals
+        from fuzzytorch.backtest import make_plan, run_plan, without_rivals
 
         settings, panel = self._read(table, target=target, time=time, features=features, known=known, id=id)
         rivals: dict[str, Any] = {}
@@ -212,7 +213,7 @@ class Forecaster:
             settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(choices)
         )
         log_reading(plan.whole.panel)
-        return plan.run(settings.progress)
+        return run_plan(plan, settings.progress)
 
     def predict(self, table: _Table | None = None, *, data_options: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Forecast the steps after the end of each series.

@@ -10,7 +10,7 @@ from torch.nn.functional import pad
 from fuzzytorch._errors import unknown_choice
 from fuzzytorch._learning.structure import FuzzyLayer, Linearised, fuzzy_layers, inputs_of, is_called, is_used, watch
 from fuzzytorch.explain._named_rules import NamedRules
-from fuzzytorch.explain._spans import fifths, sets_on, span_of
+from fuzzytorch.explain._spans import quantiles_of, sets_on, span_of
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.layers import Affine, FuzzyStack
 from fuzzytorch.nets import DeepFuzzyNet, ForeignNet, Net, Rule, RuleBase, rule_base_in
@@ -60,7 +60,7 @@ class _Naming:
         for j in range(count):
             source = None if seen is None else self._source(seen[:, j])
             span = (
-                fifths(seen[:, j, None])[0]
+                quantiles_of(seen[:, j, None])[0]
                 if seen is not None and self.measured
                 else span_of(sets_on(first + j, bases))
             )

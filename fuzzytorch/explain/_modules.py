@@ -10,10 +10,11 @@ from torch.utils._pytree import tree_leaves
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._learning.structure import evaluating
+from fuzzytorch._percentiles import QUANTILE_LEVELS, words_legend
 from fuzzytorch.explain._inner import probe, rules_within
 from fuzzytorch.explain._named_rules import NamedRules
 from fuzzytorch.explain._rules import Rules
-from fuzzytorch.explain._spans import FIFTHS, fifths, sets_on, span_of
+from fuzzytorch.explain._spans import quantiles_of, sets_on, span_of
 from fuzzytorch.explain._variables import Variable
 from fuzzytorch.explain._window_rules import window_inputs, window_rules
 from fuzzytorch.layers import Conditions, FuzzyStack, RuleSystem
@@ -30,8 +31,9 @@ def checked_names(what: str, names: Sequence[str] | None, count: int, letter: st
 
 
 def _legend(x: Tensor | None) -> str:
-    whose = "the range of an input's sets" if x is None else "the rows given"
-    return f"The words from very low to very high each cover a fifth of {whose}."
+    if x is None:
+        return "The words from very low to very high each cover a fifth of the range of an input's sets."
+    return words_legend("the rows given")
 
 
 def _of_users_net(
@@ -69,7 +71,7 @@ def _of_window_net(net: WindowRulesNet, names: Sequence[str] | None, x: Tensor |
             "A WindowRulesNet's rules test quantities that it works out itself, so give some windows as x."
         )
     reasons = net.reasons(x)
-    quantiles = np.quantile(window_inputs(reasons).flatten(0, 1).cpu().numpy(), FIFTHS, axis=0).T
+    quantiles = np.quantile(window_inputs(reasons).flatten(0, 1).cpu().numpy(), QUANTILE_LEVELS, axis=0).T
     return Rules._with_legend([window_rules(net, columns, reasons.shares.mean((0, 1)).tolist(), quantiles)], "", "")
 
 
@@ -91,8 +93,8 @@ def rules_of(
         inputs: A name for each input; for a ``WindowRulesNet``, for the target and each other column. By default
             ``x1``, ``x2`` and so on.
         outputs: By default ``y``, or ``y1``, ``y2`` and so on.
-        x: Some inputs ``[..., in_features]``. With them, rules get their shares, and each word covers a fifth of
-            these rows. Without, each covers a fifth of the range that the sets lie in.
+        x: Some inputs ``[..., in_features]``. With them, rules get their shares, and "high" is the highest 30% of
+            these rows. Without, each word covers a fifth of the range that the sets lie in.
         layer: In a net of your own, the name of the one layer to show.
 
     Example:
@@ -126,7 +128,7 @@ def rules_of(
         x = x.reshape(-1, sizes[0])
         weights = module.rule_weights(x)
         shares = [one.mean(0).tolist() for one in (weights if isinstance(weights, list) else [weights])]
-        spans = fifths(x)
+        spans = quantiles_of(x)
     concluded = span_of([one for base in bases for rule in base.rules for one in rule.output_sets or []])
     given = [Variable(name, 0.0, 1.0, span) for name, span in zip(names, spans, strict=True)]
     returned = [Variable(name, 0.0, 1.0, concluded) for name in targets]
