@@ -14,6 +14,7 @@ seed: 0
 coverage: 0.9
 quantiles: []
 refit: null
+free_run: false
 out: null
 overwrite: false
 resume: false

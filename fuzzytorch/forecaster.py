@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -58,6 +59,7 @@ class Forecaster:
         quantiles: Levels such as ``[0.1, 0.5, 0.9]``. Each adds a column to the forecasts, named like ``q0.1``.
         refit: Whether to fit again on all rows after scoring, and to forecast with that model. By default only ``auto``
             and ``pretrained`` do.
+        free_run: Whether to score a free run over the test rows too, as :meth:`simulate` makes one.
         progress: Whether to show a progress bar.
 
     Example:
@@ -82,6 +84,7 @@ class Forecaster:
         coverage: float | None = 0.9,
         quantiles: Sequence[float] = (),
         refit: bool | None = None,
+        free_run: bool = False,
         progress: bool = False,
     ) -> None:
         given = {
@@ -89,6 +92,7 @@ class Forecaster:
             "coverage": coverage,
             "quantiles": quantiles,
             "refit": refit,
+            "free_run": free_run,
             "progress": progress,
             "data": {**(data_options or {}), **without_none(lags=lags, horizon=horizon, split=split)},
             "model": {**(model_options or {}), "name": model},
@@ -233,6 +237,29 @@ class Forecaster:
         """
         return self._fitted.continuation(self._endings(table, data_options))
 
+    def simulate(
+        self, table: _Table, *, warm_up: int | None = None, data_options: Mapping[str, Any] | None = None
+    ) -> pd.DataFrame:
+        """Run the model freely: row by row, it is fed its own forecasts of the target, and the table's other columns.
+
+        This is how system identification judges a model. Only the first step of its horizon is used.
+
+        Args:
+            table: The rows to run over. Rows at its end may give the other columns and leave the target empty.
+            warm_up: How many of each series' first rows keep their true target. By default, all that have one if the
+                table ends in rows without; otherwise as many as the model reads, or half if that would be all.
+            data_options: As for :meth:`predict`.
+
+        Returns:
+            A row for each simulated one, with its ``row`` in the table, ``time``, the ``step`` of the run, the
+            ``actual`` value if there is one, and the ``forecast``. Several series have an ``id`` too.
+        """
+        from fuzzytorch._forecasting.predictors import free_run, warm_up_rows
+
+        fitted = self._fitted
+        panel = self._newer(table, data_options, features_ahead=True)
+        return free_run(fitted.predictor, fitted.settings, panel, warm_up_rows(fitted.predictor, panel, warm_up))
+
     def update(self, table: _Table, *, data_options: Mapping[str, Any] | None = None) -> Self:
         """Learn from newer rows without starting again, and forecast from their end from now on.
 
@@ -339,7 +366,7 @@ class Forecaster:
         fitted.warn_if_less_history(panel)
         return fitted.ready(fitted.endings_of(panel))
 
-    def _newer(self, table: _Table, data_options: Mapping[str, Any] | None) -> Panel:
+    def _newer(self, table: _Table, data_options: Mapping[str, Any] | None, features_ahead: bool = False) -> Panel:
         """The series of a newer table, with the columns and the spacing of the fitted one."""
         fitted = self._fitted
         data = fitted.settings.data
@@ -347,7 +374,14 @@ class Forecaster:
         data = data.changed(**reading, noise=0.0)
         if isinstance(table, str | os.PathLike):
             table = load_table(data.changed(path=os.fspath(table)), fitted.settings.limits)
-        panel = make_panel(table, data, like=fitted.endings.panel)
+        like = fitted.endings.panel
+        if features_ahead and data.features:
+            # Only known columns are read past the last target, so the features are read as such.
+            panel = make_panel(table, data.changed(features=[], known=[*data.features, *data.known]), like=like)
+            values = panel.values[:, [panel.columns.index(name) for name in like.columns]]
+            panel = replace(panel, columns=like.columns, values=values, n_known=like.n_known)
+        else:
+            panel = make_panel(table, data, like=like)
         log_reading(panel)
         return panel
 

@@ -1,7 +1,7 @@
 """The folder that a backtest is saved to."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fuzzytorch._errors import InputError
@@ -13,14 +13,14 @@ _FILES = (*(f"{name}.csv" for name in TABLES), PICTURE)
 _SUMMARY_START = b"model,rmse,rmse_sd_folds,"
 
 
-def check_folder(folder: Path, overwrite: bool, source: str | None) -> None:
+def check_folder(folder: Path, overwrite: bool, source: str | None, files: Sequence[str] = _FILES) -> None:
     """Refuse a folder that cannot be written, or only by replacing something unasked or the ``source`` of the data."""
     nearest = next(one for one in (folder, *folder.absolute().parents) if os.path.lexists(one))
     if not nearest.is_dir():
         raise InputError(f"{nearest} is a file, and the results need a folder.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"Cannot write to {nearest}. Choose another out.")
-    taken = [folder / name for name in _FILES if os.path.lexists(folder / name)]
+    taken = [folder / name for name in files if os.path.lexists(folder / name)]
     for path in taken:
         if path.is_dir():
             raise InputError(f"{path} is a folder, and the results need that name. Choose another out.")

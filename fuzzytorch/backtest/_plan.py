@@ -83,7 +83,7 @@ class Plan:
         return any(entry.settings.model.trains_on_validation for entry in self.models.values())
 
 
-def settings_by_model(models: Any, own: Config) -> dict[str, Config]:
+def settings_by_model(models: Any, own: Config, composed: Mapping[str, Config]) -> dict[str, Config]:
     """The settings of each of the ``models`` that is not a baseline.
 
     The forecaster's own model starts from its settings, ``own``, and any other from its defaults.
@@ -91,11 +91,13 @@ def settings_by_model(models: Any, own: Config) -> dict[str, Config]:
     changes = models if isinstance(models, Mapping) else {str(name): {} for name in as_list(models)}
     found = {}
     for name, given in changes.items():
-        check_choice("model", name, dict.fromkeys([*preset_names("model"), own["name"], *BASELINES]))
+        check_choice("model", name, dict.fromkeys([*preset_names("model"), own["name"], *composed, *BASELINES]))
         if not isinstance(given, Mapping) or (given and name in BASELINES):
             wanted = "no settings" if name in BASELINES else "a mapping of settings"
             raise InputError(f"{name} takes {wanted}, got {given!r}.")
-        if name not in BASELINES:
+        if name in composed:
+            found[name] = overlay("model", composed[name]["model"], given)
+        elif name not in BASELINES:
             found[name] = overlay("model", own if name == own["name"] else preset("model", name), given)
     if not found:
         raise InputError('models must name a fuzzy model, as in models=[tsk,ntsk]. See "fuzzytorch list model".')
@@ -181,13 +183,22 @@ def make_plan(
     grid: Any,
     rivals: dict[str, Any],
     update: Any,
+    composed: Mapping[str, Config] | None = None,
 ) -> Plan:
-    """The arguments are those of ``Forecaster.backtest``, as plain values."""
+    """The arguments are those of ``Forecaster.backtest``, as plain values.
+
+    ``composed`` has whole sections of settings for those of the ``models`` that are a user's own, or variants.
+    """
+    composed = composed or {}
     settings = settings.changed(out=None, overwrite=False, resume=False, refit=False, progress=False)
     models = settings.model.name if models is None else models
-    by_model = settings_by_model(models, settings.model.plain())
+    by_model = settings_by_model(models, settings.model.plain(), composed)
     candidates = _candidates({} if grid is None else grid, by_model)
-    entries = {name: Entry(settings.changed(model=one), candidates[name]) for name, one in by_model.items()}
+    entries = {}
+    for name, one in by_model.items():
+        sections = composed.get(name, {})
+        data = settings.data.changed(**sections.get("data", {}))
+        entries[name] = Entry(settings.changed(**sections | {"data": data, "model": one}), candidates[name])
     asked = _baseline_names(baselines) + as_list(models)
     names = [one for one in BASELINES if one in asked or (baselines is None and one in _USUAL_BASELINES)]
     taken = rivals.keys() & {*BASELINES, *entries}

@@ -120,13 +120,13 @@ def _closing_notes(plan: Plan, search: pd.DataFrame) -> list[str]:
     return notes
 
 
-def run_folds(plan: Plan, progress: bool) -> Backtest:
+def run_folds(plan: Plan, progress: bool, title: str = "Comparing") -> Backtest:
     plan = with_season(plan)
     check_models(plan)
     warm_up()
     record = _Record(plan)
     jobs = [(name, seed) for name in [*plan.models, *plan.baselines] for seed in _seeds_of(plan, name)]
-    bar = progress_bar("Comparing", len(plan.folds) * len(jobs), "fit", disable=not progress, smoothing=0)
+    bar = progress_bar(title, len(plan.folds) * len(jobs), "fit", disable=not progress, smoothing=0)
     # What a single fit logs would be said again for every fold, and would break up the bar.
     with quieter(logging.WARNING), bar:
         for fold in plan.folds:

@@ -1,86 +1,106 @@
 """``fuzzytorch compare``."""
 
+import sys
 from pathlib import Path
-from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
+import pandas as pd
 
 from fuzzytorch._errors import InputError, check_flag
-from fuzzytorch._inputs.settings import Config, as_list
-from fuzzytorch.backtest import check_folder, check_shared, settings_by_model, without_rivals
-from fuzzytorch.cli._arguments import text_value
-from fuzzytorch.cli._composing import has_own_configs, run_jobs
-from fuzzytorch.forecaster import Forecaster
-
-_BACKTEST_KEYS = ("models", "baselines", "folds", "window", "seeds", "season", "update")
-_NO_SWEEP = "compare takes lists instead of -m, as in models=[tsk,ntsk] seeds=[0,1,2] grid.n_rules=[2,4,8]."
-_REFUSED = {
-    "-m": _NO_SWEEP,
-    "--multirun": _NO_SWEEP,
-    "grid": "Name the setting to search, as in grid.n_rules=[2,4,8].",
-    "refit": "refit is for train. compare keeps no model.",
-    "resume": "resume is for train. A comparison starts afresh.",
-}
+from fuzzytorch._inputs.series import log_reading
+from fuzzytorch._inputs.settings import Config
+from fuzzytorch._outputs.storage import locked, new_run_folder
+from fuzzytorch._text import counted
+from fuzzytorch.backtest import Comparison, Job, Study, check_folder, pending_jobs, plan_jobs, run_plan
+from fuzzytorch.cli._comparisons import Request, comparison_for, read_request
+from fuzzytorch.cli._composing import check_launcher, run_jobs
 
 
-def _value(argument: str) -> Any:
-    """Parse an argument's value by Hydra's grammar, in which ``a,b`` and ``range(2,9)`` are lists too."""
+def _compare(comparison: Comparison, out: str | None) -> None:
+    config = comparison.config
+    overwrite = check_flag("overwrite", config["overwrite"])
+    if out is not None:
+        check_folder(Path(out).expanduser(), overwrite, config["data"]["path"])
+    plan = comparison.plan()
+    log_reading(plan.whole.panel)
+    result = run_plan(plan, config["progress"])
+    print(f"\n{result}", flush=True)
+    if out is not None:
+        result.save(out, overwrite)
+        print(f"The tables{' and the curve' if len(result.curve) else ''} are in {out}")
+    if result.summary["rmse"][~result.summary["baseline"]].isna().all():
+        raise InputError("No model could be fitted on any fold.")
+
+
+def _run_here(jobs: list[Job], progress: bool) -> None:
+    for job in jobs:
+        try:
+            job.run(progress)
+        except InputError as error:
+            print(f"{job.data}, seed {job.seed} failed: {error}", file=sys.stderr)
+
+
+def _launch(jobs: list[Job], launcher: list[str], folder: Path) -> None:
+    """Hand the jobs to Hydra as a sweep over their numbers."""
+
+    def run_one(config: Config) -> None:
+        jobs[config["job"]].run(progress=False)
+
+    numbers = ",".join(map(str, range(len(jobs))))
     try:
-        override = OverridesParser.create().parse_override(argument)
-        return list(override.sweep_iterator()) if override.is_sweep_override() else override.value()
-    except HydraException as error:
-        raise InputError(f'"{argument}" cannot be read. Write a list as [a,b], with no spaces.') from error
+        run_jobs(run_one, ["-m", *launcher, f"+job={numbers}"], str(folder / ".launcher"), command="compare")
+    except InputError:
+        # The jobs that failed have said why, and the others' results are still wanted.
+        if not any(job.is_finished for job in jobs):
+            raise
 
 
-def _with_settings(models: Any, current_model: dict[str, Any], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Give each of the ``models`` those of the ``shared`` settings that it has. A key that none has is refused."""
-    settings = settings_by_model(without_rivals(models, {}), current_model)
-    for key in shared:
-        check_shared("model", key, settings)
-    return {
-        name: {key: value for key, value in shared.items() if key in settings.get(name, ())} for name in as_list(models)
-    }
+def _data_name(config: Config) -> str:
+    data = config["data"]
+    return Path(data["path"] or (data["published"] or {}).get("file") or data["generator"]).stem
+
+
+def _study(request: Request, comparisons: dict[str, Comparison]) -> None:
+    config = next(iter(comparisons.values())).config
+    resume = check_flag("resume", request.resume)
+    if resume and request.out is None:
+        raise InputError("Say which study to resume, as in out=runs/a.")
+    folder = Path(request.out or new_run_folder()).expanduser()
+    jobs = plan_jobs(comparisons, folder, check_flag("overwrite", config["overwrite"]), resume)
+    with locked(folder):
+        pending = pending_jobs(jobs, resume)
+        print(
+            f"{len(pending)} of the study's {counted(len(jobs), 'job')} to run. If it is interrupted, repeat the "
+            f"command with out={folder} resume=true.",
+            file=sys.stderr,
+        )
+        if request.launcher and pending:
+            _launch(pending, request.launcher, folder)
+        else:
+            _run_here(pending, config["progress"])
+        unfinished = [job for job in jobs if not job.is_finished]
+        if len(unfinished) < len(jobs):
+            study = Study(pd.concat([job.scores() for job in jobs if job.is_finished], ignore_index=True))
+            study._write(folder)
+            print(f"\n{study}\nThe tables, as CSV, Markdown and LaTeX, and the figure are in {folder}", flush=True)
+    for job in jobs:
+        if job.is_finished and job.has_failures:
+            print(f"Some fits failed; {job.folder / 'failures.csv'} says why.", file=sys.stderr)
+    if unfinished:
+        names = "; ".join(f"{job.data}, seed {job.seed}" for job in unfinished)
+        raise InputError(f"These jobs failed, and are not in the results: {names}.")
 
 
 def run(arguments: list[str]) -> None:
-    several = any(one.startswith("models=") for one in arguments)
-    options: dict[str, Any] = {}
-    sections: dict[str, dict[str, Any]] = {"grid": {}, "model": {}}
-    rest = []
-    out = None
-    for argument in arguments:
-        key, equals, text = argument.partition("=")
-        section, _, setting = key.partition(".")
-        if key in _REFUSED:
-            raise InputError(_REFUSED[key])
-        if key in ("model", "seed") and "," in text:
-            raise InputError(f"For several, write {key}s=[{text.strip('[]')}].")
-        if key == "model" and several and not has_own_configs(arguments):
-            raise InputError("Give model= or models=, not both.")
-        if equals and key in _BACKTEST_KEYS:
-            options[key] = _value(argument)
-        elif equals and (section == "grid" or (section == "model" and setting and several)):
-            sections[section][setting] = _value(argument)
-        elif equals and key == "out":
-            out = text_value(key, text)
-        else:
-            rest.append(argument)
-
-    def compare(config: Config) -> None:
-        overwrite = check_flag("overwrite", config["overwrite"])
-        if out is not None:
-            check_folder(Path(out).expanduser(), overwrite, config["data"]["path"])
-        forecaster = Forecaster.from_config(config)
-        if sections["model"]:
-            current_model = forecaster._settings.model.plain()
-            options["models"] = _with_settings(options["models"], current_model, sections["model"])
-        result = forecaster.backtest(**options, grid=sections["grid"])
-        print(f"\n{result}", flush=True)
-        if out is not None:
-            result.save(out, overwrite)
-            print(f"The tables{' and the curve' if len(result.curve) else ''} are in {out}")
-        if result.summary["rmse"][~result.summary["baseline"]].isna().all():
-            raise InputError("No model could be fitted on any fold.")
-
-    run_jobs(compare, rest, default_out=None, command="compare", own_keys=_BACKTEST_KEYS)
+    request = read_request(arguments)
+    for argument in request.launcher:
+        check_launcher(argument.partition("=")[2], sweep=True)
+    comparisons = {}
+    for name, overrides in (request.data_sets or {"": []}).items():
+        comparison = comparison_for(request, overrides)
+        if comparison is None:
+            return
+        comparisons[name or _data_name(comparison.config)] = comparison
+    if request.is_study:
+        _study(request, comparisons)
+    else:
+        _compare(comparisons.popitem()[1], request.out)

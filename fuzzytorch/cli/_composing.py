@@ -56,7 +56,7 @@ _LAUNCHERS = {
 }
 
 
-def _check_launcher(name: str, sweep: bool) -> None:
+def check_launcher(name: str, sweep: bool) -> None:
     if name not in _LAUNCHERS:
         return
     if not sweep:
@@ -71,6 +71,9 @@ def _process() -> tuple[str, int]:
 
 def _check_choices(argument: str) -> None:
     key, _, value = argument.partition("=")
+    if key in ("data", "model", "experiment") and value.startswith("[") and "," in value:
+        # Hydra would lay the files over each other, so that only the last one counted.
+        raise InputError(f"{key}= takes one name here. To run each, write -m {key}={value.strip('[]')}.")
     if key in GROUPS and value != "null" and "(" not in value:
         for name in filter(None, re.split(r"[][,\s]", value)):
             check_choice(key, name, preset_names(key))
@@ -226,7 +229,7 @@ def run_jobs(
             taken[key] = text_value(key, value)
             continue
         if key == "hydra/launcher":
-            _check_launcher(value, sweep or showing)
+            check_launcher(value, sweep or showing)
         if not has_own_configs(arguments):
             _check_choices(argument)
         overrides.append(override(argument, sweep))

@@ -127,9 +127,19 @@ data= and experiment= are those of train.
   grid.n_rules=[2,4,8]   Values to choose among on each fold's validation rows
   out=FOLDER             Write the tables as CSV, and a grid's curve as a picture
   overwrite=true         Replace those files
+  --config-dir FOLDER    Your own settings; models= may then name the files in FOLDER/model
 
-Example:
-  fuzzytorch compare data.path=load.csv data.target=load models=[tsk,ntsk,mfrfnn]""",
+Any of the next three makes it a study, with mean ranks, Friedman's test, a figure,
+and tables as Markdown and LaTeX:
+
+  data=[lorenz,rossler]       Several data sets; or data.path=[a.csv,b.csv]
+  variants.few.n_rules=2      A variant called few, of model= or else the first of models=
+  hydra/launcher=joblib       Run each data set and seed as a job of this launcher
+  resume=true                 Go on with the study in out
+
+Examples:
+  fuzzytorch compare data.path=load.csv data.target=load models=[tsk,ntsk,mfrfnn]
+  fuzzytorch compare data=[lorenz,rossler] models=[it2tsk,tsk] variants.km.reducer=km seeds=3""",
     "export": """\
 Usage: fuzzytorch export run=FOLDER [format=onnx|fis] out=FILE
 

@@ -1,5 +1,7 @@
 """``fuzzytorch train``."""
 
+import shutil
+import uuid
 import warnings
 from functools import partial
 from pathlib import Path
@@ -12,7 +14,9 @@ from omegaconf import OmegaConf
 from fuzzytorch._errors import InputError
 from fuzzytorch._inputs.settings import Config
 from fuzzytorch._outputs.storage import FolderInUseError, new_run_folder
+from fuzzytorch.cli._arguments import text_value
 from fuzzytorch.cli._composing import WHICH_RUN, run_jobs
+from fuzzytorch.cli._sweep import leave_row, print_summary
 from fuzzytorch.forecaster import Forecaster
 
 _ERRORS = "Errors on the test rows, beside simple baselines (lower is better, except for R2):\n"
@@ -32,7 +36,7 @@ def _result(forecaster: Forecaster, out: str, is_sweep: bool) -> str:
     return "\n" + "\n\n".join(filter(None, parts))
 
 
-def _train(default_out: str, config: Config) -> None:
+def _train(default_out: str, rows: Path, config: Config) -> None:
     if config["out"] is None and config["resume"] is True:
         raise InputError(WHICH_RUN)
     out = str(Path(str(config["out"] or default_out)).expanduser())
@@ -58,9 +62,22 @@ def _train(default_out: str, config: Config) -> None:
         forecaster.fit(out=(out := new_run_folder()))
     if not forecaster._settings.trainer.launched_rank:
         print(title + _result(forecaster, out, is_sweep=job.mode == RunMode.MULTIRUN), flush=True)
+        if job.mode == RunMode.MULTIRUN:
+            leave_row(rows, job.job.num, typed, out, forecaster.metrics_)
 
 
 def run(arguments: list[str]) -> None:
     default_out = new_run_folder()
     others = [one for one in arguments if not one.startswith("task=")]
-    run_jobs(partial(_train, default_out), others, default_out)
+    # Every machine of a sweep can reach its out, or else the working folder.
+    given = [text_value("out", one[4:]) for one in arguments if one.startswith("out=") and "${" not in one]
+    home = Path(given[-1] or ".").expanduser() if given else Path()
+    rows = home.absolute() / f".sweep-{uuid.uuid4().hex}"
+    try:
+        run_jobs(partial(_train, default_out, rows), others, default_out)
+    finally:
+        if rows.is_dir():
+            try:
+                print_summary(rows)
+            finally:
+                shutil.rmtree(rows, ignore_errors=True)

@@ -61,6 +61,15 @@ def interval_sentence(metrics: Mapping[str, Any]) -> str:
     return f"The {100 * level:g}% intervals held {metrics['test']['coverage']:.1%} of the test values."
 
 
+def _free_run_sentence(metrics: Mapping[str, Any]) -> str:
+    errors = metrics.get("free_run")
+    if not errors:
+        return ""
+    if errors["rmse"] is None:
+        return "Fed its own forecasts over the test rows, it grew beyond all bounds."
+    return f"Fed its own forecasts for {counted(errors['n_steps'], 'step')}, its RMSE was {figure(errors['rmse'])}."
+
+
 def error_table(metrics: Mapping[str, Any]) -> list[list[str]]:
     """As text: a header, a row for the model, and one for each baseline."""
     shown = dict.fromkeys([leading_error(metrics), "rmse", "mae", "mase", "ndei", "r2"])
@@ -78,4 +87,6 @@ def comparison(metrics: Mapping[str, Any]) -> str:
     lines = [f"{name:{width}}" + "".join(f"{cell:>12}" for cell in cells) for name, *cells in rows]
     if metrics["error_unit"] != 1:
         lines.append(f"RMSE and MAE are divided by {figure(metrics['error_unit'])}.")
-    return "\n".join([*lines, "", verdict(metrics), interval_sentence(metrics)]).rstrip()
+    return "\n".join(
+        [*lines, "", *filter(None, [verdict(metrics), interval_sentence(metrics), _free_run_sentence(metrics)])]
+    )

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from tensorboard.backend.event_processing.plugin_event_multiplexer import EventMultiplexer
 from tensorboard.plugins.hparams.metadata import (
@@ -55,3 +56,23 @@ def test_tensorboard_has_a_column_for_every_setting_of_a_sweep(cli, load_csv):
         assert "model.name" in [one.name for one in view.hparam_infos if one.differs]
         assert set(columns) >= {*rows[0], *rows[1], "model.adaptive_filter", "model.recipe"}
         assert [one.name.tag for one in view.metric_infos[:2]] == ["val/rmse", "test/rmse"]
+
+
+def test_a_sweep_ends_with_a_table_and_its_columns_keep_their_types(cli, load_csv):
+    settings = [f"data.path={load_csv}", "data.target=load", "model=tsk", "model.recipe=adam", "trainer.max_epochs=1"]
+    status, out, _ = cli("train", "-m", "data.lags=1,[0,2]", "optimizer=adabound", *settings, "out=sweep")
+    assert status == 0
+    assert "run  data.lags  validation_rmse  test_rmse" in out
+    table = pd.read_csv("sweep/sweep.csv")
+    assert table["validation_rmse"].is_monotonic_increasing
+    for folder, rmse in zip(table["folder"], table["test_rmse"], strict=True):
+        assert json.loads(Path(folder, "metrics.json").read_text())["test"]["rmse"] == pytest.approx(rmse)
+    assert not list(Path("sweep").glob(".*"))
+    runs = EventMultiplexer().AddRunsFromDirectory("sweep")
+    runs.Reload()
+    for tags in runs.PluginRunToTagToContent("hparams").values():
+        row = parse_session_start_info_plugin_data(tags[SESSION_START_INFO_TAG]).hparams
+        assert row["data.lags"].string_value in ("1", "[0, 2]")
+        assert row["data.name"].string_value == Path(load_csv).name
+        assert (row["optimizer"].string_value, row["optimizer.lr"].number_value) == ("AdaBound", 0.01)
+        assert "model.lr" not in row

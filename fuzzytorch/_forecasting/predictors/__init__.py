@@ -3,6 +3,11 @@
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
 from fuzzytorch._forecasting.predictors._endings import Endings as Endings
 from fuzzytorch._forecasting.predictors._fitted import Fitted as Fitted, levels_of as levels_of
+from fuzzytorch._forecasting.predictors._free_run import (
+    RunawayError as RunawayError,
+    free_run as free_run,
+    warm_up_rows as warm_up_rows,
+)
 from fuzzytorch._forecasting.predictors._lag_predictor import LagPredictor as LagPredictor
 from fuzzytorch._forecasting.predictors._memory import Memory as Memory
 from fuzzytorch._forecasting.predictors._model_file import load_model as load_model, save_model as save_model

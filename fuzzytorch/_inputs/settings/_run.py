@@ -103,6 +103,8 @@ class RunSettings(Section):
         described("a list of numbers from 0.001 to 0.999"),
     ]
     refit: Flag | None
+    # A default, since pickles of earlier releases lack it.
+    free_run: Flag = False
     out: Text | None
     overwrite: Flag
     resume: Flag

@@ -19,7 +19,7 @@ _MOST_BASES = 30
 
 def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
     metrics = fitted.metrics
-    sections = {"test": metrics["test"], **metrics["baselines"]}
+    sections = {"test": metrics["test"], "free_run": metrics.get("free_run") or {}, **metrics["baselines"]}
     scalars = {
         f"{section}/{name}": value
         for section, errors in sections.items()
@@ -29,7 +29,7 @@ def _write_scalars(writer: SummaryWriter, fitted: Fitted) -> None:
     if metrics["validation"]:
         scalars["val/rmse"] = metrics["validation"]["rmse"]
     # add_hparams would open a second run beside this one.
-    for summary in hyperparameter_summaries(fitted.settings, scalars):
+    for summary in hyperparameter_summaries(fitted.settings, fitted.endings.panel.source, scalars):
         assert writer.file_writer is not None
         writer.file_writer.add_summary(summary)
     for name, value in scalars.items():

@@ -14,6 +14,7 @@ from fuzzytorch._learning.methods import Trained, method_for
 from fuzzytorch._learning.structure import forked_random_state
 from fuzzytorch._outputs.storage import RunFolder
 from fuzzytorch._runs.forecast._forecasts import Forecasts
+from fuzzytorch._runs.forecast._free_run_score import free_run_errors
 from fuzzytorch._runs.forecast._scoring import baseline_errors, scored
 
 
@@ -46,6 +47,8 @@ def run(settings: RunSettings, problem: Problem, folder: RunFolder | None) -> tu
     """As :func:`fit`, and also score the baselines, measure the rules for their wording, and write the ``folder``."""
     trained, fitted, test = _fit(settings, problem, folder)
     fitted = replace(fitted, metrics=fitted.metrics | {"baselines": baseline_errors(trained, problem, test)})
+    if settings.free_run:
+        fitted = replace(fitted, metrics=fitted.metrics | {"free_run": free_run_errors(trained)})
     if settings.model.has_plain_rules:
         learnt_from = problem.panel.is_past if settings.refit else problem.before_test
         profile = profile_of(fitted.predictor, problem.panel, learnt_from, settings.data.max_gap)
