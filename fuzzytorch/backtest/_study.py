@@ -162,7 +162,7 @@ class Study:
         return self._table().latex()
 
     def plot(self) -> "Figure":
-        """Return the critical-difference diagram as a matplotlib figure. A bar joins models of which no pair differs."""
+        """Return the critical-difference diagram, a matplotlib figure. A bar joins models that do not differ."""
         from fuzzytorch.backtest._picture import ranks_figure
 
         means = self.mean_ranks

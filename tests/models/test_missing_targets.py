@@ -11,13 +11,14 @@ from lightning.pytorch import Trainer
 from torch.utils.data import DataLoader, TensorDataset
 
 from fuzzytorch import InputError, models
+from fuzzytorch._learning.structure import summed_equations
 from fuzzytorch._learning.structure._ensemble import fit_forest
 from fuzzytorch._learning.structure._folds import Folds
 from fuzzytorch._learning.structure._partition import Partitioner, PartitionSettings
 from fuzzytorch._learning.structure._ranks import Ranks
 from fuzzytorch._learning.structure._selection import HoldOut
 from fuzzytorch.callbacks import Rows
-from fuzzytorch.callbacks._access import normal_equations, own_rows
+from fuzzytorch.callbacks._access import own_rows
 from fuzzytorch.layers import TSK
 from fuzzytorch.nets import RIT2FISNet
 
@@ -240,7 +241,7 @@ def test_processes_agree_on_the_equations_when_only_one_lacks_a_target(rows):
             return torch.stack(both).sum(0)
 
     def equations(ranks):
-        return normal_equations(copy.deepcopy(system), own_rows([Rows.of((x, y))], ranks), ranks)
+        return summed_equations(copy.deepcopy(system), own_rows([Rows.of((x, y))], ranks), ranks)
 
     with ThreadPoolExecutor(2) as pool:
         found = list(pool.map(equations, [Threads(0, 2), Threads(1, 2)]))
