@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -5,7 +6,9 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 ROOT = Path(__file__).parent.parent
 
@@ -17,7 +20,8 @@ import fuzzytorch.cli, fuzzytorch.configs
 
 assert "site" in fuzzytorch.configs.__file__
 assert fuzzytorch.cli.main(["train", "+data.generator_options.n_rows=150", "trainer.max_epochs=1", "out=a"]) == 0
-runpy.run_path(sys.argv[1])["follow"](Path(sys.argv[2]))
+for page in sys.argv[2:]:
+    assert runpy.run_path(sys.argv[1])["follow"](Path(page))[2] == []
 """
 
 
@@ -40,8 +44,27 @@ def test_the_wheel_holds_every_file_and_serves_the_example_project(tmp_path, loa
     shutil.copy(load_csv, project)
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     # With -P the working folder is not on the path, as for the installed command.
-    reader, page = ROOT / "tests" / "docs" / "manual.py", ROOT / "docs" / "own-project.md"
-    subprocess.run([sys.executable, "-P", "-c", DRIVER, reader, page], cwd=project, env=environment, check=True)
+    reader = ROOT / "tests" / "docs" / "manual.py"
+    pages = [ROOT / "docs" / f"{name}.md" for name in ("own-project", "own-architecture")]
+    subprocess.run([sys.executable, "-P", "-c", DRIVER, reader, *pages], cwd=project, env=environment, check=True)
     assert (project / "a" / "forecast.csv").is_file()
     assert (project / "forecast.csv").read_text() == (project / "runs" / "encoded" / "forecast.csv").read_text()
     assert list((project / "tuned").glob("*.ckpt"))
+    _check_the_invented_architecture(project / "runs")
+
+
+def _check_the_invented_architecture(runs):
+    events = EventAccumulator(str(runs / "invention" / "tensorboard")).Reload()
+    metrics = json.loads((runs / "invention" / "metrics.json").read_text())
+    assert events.Scalars("organisation/n_rules")[0].value == 1
+    assert events.Scalars("rules/count")[-1].value == metrics["n_rules"] > 1
+    uses = [events.Scalars(f"rule_use/antecedent/rule_{k + 1}")[-1].value for k in range(metrics["n_rules"])]
+    assert sum(uses) == pytest.approx(1)
+    assert len({event.value for event in events.Scalars("mixing/reducer.q_left")}) > 1
+    assert "sets/antecedent" in events.Tags()["images"]
+    assert metrics["test"]["rmse"] < metrics["baselines"]["ridge"]["rmse"]
+    assert "IntervalCauchy" in (runs / "invention" / "rules.md").read_text()
+    errors = pd.read_csv(runs / "study" / "errors.csv", index_col="data")
+    assert list(errors.index) == ["mackey_glass", "lorenz", "rossler"]
+    assert set(errors) == {"gru_rules", "no_drop_rule", "tsk", "it2tsk", "ridge"}
+    assert errors.notna().all(axis=None)

@@ -116,9 +116,7 @@ def read_request(arguments: list[str]) -> Request:
             request.resume = _value(argument)
         elif key.lstrip("+").startswith(("hydra/launcher", "hydra.launcher")):
             request.launcher.append(argument)
-        elif key in ("data", "data.path", "experiment") and _data_sets(key, text):
-            if key == "experiment":
-                raise InputError("compare takes one experiment. For several data sets, write data=[a,b].")
+        elif key in ("data", "data.path") and _data_sets(key, text):
             request.data_sets |= _data_sets(key, text)
         else:
             request.rest.append(argument)

@@ -71,7 +71,7 @@ def _process() -> tuple[str, int]:
 
 def _check_choices(argument: str) -> None:
     key, _, value = argument.partition("=")
-    if key in ("data", "model", "experiment") and value.startswith("[") and "," in value:
+    if key == "data" and value.startswith("[") and "," in value:
         # Hydra would lay the files over each other, so that only the last one counted.
         raise InputError(f"{key}= takes one name here. To run each, write -m {key}={value.strip('[]')}.")
     if key in GROUPS and value != "null" and "(" not in value:

@@ -24,6 +24,7 @@ from fuzzytorch.nets import IT2TSKNet, SingleSystemNet, TSKNet, named_parts
 
 # The normal equations for this many coefficients take half a gigabyte.
 _MAX_UNKNOWNS = 8192
+# Of 1, 10 and 100, this gave up the least of both the error and the interval on validation rows.
 _INTERVAL_WEIGHT = 10.0
 _RECIPE_SETTINGS = ("lr", "batch_size", "patience", "l2", "shrinkage", "keep_prob", "least_squares")
 

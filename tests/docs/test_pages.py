@@ -15,11 +15,12 @@ from tests.docs.manual import BLOCK, ROOT, follow
 README = ROOT / "README.md"
 PAGES = sorted(page for page in (ROOT / "docs").glob("*.md") if page.stem != "index")
 WALK_THROUGHS = ("forecast-a-file", "layer-in-your-net", "rerun-a-paper", "fuzzy-rules")
-# test_wheel.py follows own-project.md against the installed package.
+# test_wheel.py follows own-project.md and own-architecture.md against the installed package.
 OTHERS = [
     page
     for page in (README, *PAGES)
-    if page.stem not in (*WALK_THROUGHS, "own-project", "api") and BLOCK.search(page.read_text(encoding="utf-8"))
+    if page.stem not in (*WALK_THROUGHS, "own-project", "own-architecture", "api")
+    and BLOCK.search(page.read_text(encoding="utf-8"))
 ]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
@@ -93,6 +94,11 @@ def test_the_rules_built_by_hand_do_what_their_page_says(read):
     assert names["sales"][[0, -1], 0].tolist() == pytest.approx([120, 290], abs=0.1)
     assert (names["left"] <= names["right"]).all()
     assert (names["right"] - names["left"]).max() > 5
+
+
+def test_inventing_an_architecture_takes_under_80_lines():
+    blocks = BLOCK.findall((ROOT / "docs" / "own-architecture.md").read_text(encoding="utf-8"))
+    assert sum(len(code.splitlines()) for _, language, code in blocks if language != "output") < 80
 
 
 def test_a_misquoted_output_is_noticed(tmp_path):
