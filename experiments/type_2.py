@@ -12,7 +12,9 @@ import torch
 
 from fuzzytorch import Forecaster
 from fuzzytorch._inputs.settings import preset
+from fuzzytorch.data import mackey_glass
 from fuzzytorch.functional import interval_loss
+from fuzzytorch.layers import IT2TSK, TSK
 
 COVERAGE = 0.9
 _MACKEY_GLASS = {
@@ -69,8 +71,35 @@ def measure(series: str, model: str, seed: int) -> dict[str, Any]:
     return {"series": series, "model": model, **figures, "seconds": metrics["fit_seconds"]}
 
 
+def by_hand(noise: float, is_type_2: bool, seed: int) -> dict[str, Any]:
+    """Sixteen rules on 500 rows, without a penalty: the test RMSE at the last step, and at the best on validation."""
+    torch.manual_seed(seed)
+    clean = torch.tensor(mackey_glass(2600)["x"].to_numpy()).float()
+    windows = ((clean - clean.mean()) / clean.std() + noise * torch.randn_like(clean)).unfold(0, 25, 1)
+    x = windows[:, [0, 6, 12, 18]]
+    y = windows[:, 24:]
+    layer = (IT2TSK(4, 1, 16, "km") if is_type_2 else TSK(4, 1, 16)).init_from_data(x[:500])
+    optimizer = torch.optim.Adam(layer.parameters(), 0.02)
+    errors = []
+    for step in range(1, 601):
+        optimizer.zero_grad()
+        if isinstance(layer, IT2TSK):
+            interval_loss(*layer.interval(x[:500]), y[:500], COVERAGE).backward()
+        else:
+            (layer(x[:500]) - y[:500]).square().mean().backward()
+        optimizer.step()
+        if step % 20 == 0:
+            squares = (layer(x) - y).detach().square()
+            errors.append((squares[500:900].mean().item(), squares[1600:].mean().sqrt().item()))
+    return {"noise": noise, "type_2": is_type_2, "last": errors[-1][1], "stopped_early": min(errors)[1]}
+
+
 if __name__ == "__main__":
     seeds = range(int(sys.argv[1]) if sys.argv[1:] else 3)
     table = pd.DataFrame([measure(series, model, seed) for series in SERIES for model in MODELS for seed in seeds])
     groups = table.groupby(["series", "model"], sort=False)
     print(groups.mean().assign(rmse_sd=groups["rmse"].std()).to_string(float_format="{:.4g}".format))
+    table = pd.DataFrame(
+        [by_hand(noise, kind, seed) for noise in (0.2, 0.5) for kind in (False, True) for seed in seeds]
+    )
+    print(table.groupby(["noise", "type_2"]).mean().round(3))

@@ -68,3 +68,4 @@ def _check_the_invented_architecture(runs):
     assert list(errors.index) == ["mackey_glass", "lorenz", "rossler"]
     assert set(errors) == {"gru_rules", "no_drop_rule", "tsk", "it2tsk", "ridge"}
     assert errors.notna().all(axis=None)
+    assert (errors["gru_rules"] != errors["no_drop_rule"]).any()

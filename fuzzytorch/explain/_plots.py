@@ -51,6 +51,7 @@ def draw_sets(figure: "Figure", bases: list[NamedRules]) -> None:
         label = f"{name} in {named.base.name}" if len(bases) > 1 else name
         axes.set(xlabel=literal(label), ylim=(0, 1.04), ylabel="" if place % n_columns else "membership")
         axes.margins(x=0)
+        axes.locator_params("x", nbins=4)
     figure.legend(legend.values(), legend.keys(), loc="outside right upper", frameon=False)
 
 

@@ -70,11 +70,22 @@ def photograph_tensorboard(browser):
         ".flatMap((one) => [one, ...(one.shadowRoot ? deep(one.shadowRoot) : [])])"
     )
     browser.value("new Promise((done) => setTimeout(done, 15000))")
-    for name in ("model.adaptive_filter", "data.horizon", "data.lags", "model.name", "seed"):
+    for name in ("model.adaptive_filter", "data.name", "data.lags", "model.name", "seed"):
         is_its_box = f"(one) => one.tagName == 'PAPER-CHECKBOX' && one.textContent.trim() == '{name}'"
         browser.value(f"deep(document).find({is_its_box}).click()")
     browser.value("new Promise((done) => setTimeout(done, 3000))")
     (IMAGES / "tensorboard.png").write_bytes(browser.screenshot())
+
+
+def photograph_monitor(browser):
+    board = TensorBoard()
+    board.configure(logdir="runs/invention", host="127.0.0.1", port=0, load_fast="false")
+    address = board.launch()
+    browser.send("Emulation.setDeviceMetricsOverride", width=1450, height=900, deviceScaleFactor=1, mobile=False)
+    browser.send("Page.navigate", url=address + "#scalars&_smoothingWeight=0&tagFilter=rule_use|rules/count|q_")
+    browser.value("new Promise((done) => setTimeout(done, 15000))")
+    (IMAGES / "monitor.png").write_bytes(browser.screenshot())
+    return address
 
 
 if __name__ == "__main__":
@@ -84,9 +95,12 @@ if __name__ == "__main__":
             print(follow(ROOT / "docs" / f"{name}.md")[1])
         for picture in Path().glob("*.png"):
             shutil.copy(picture, IMAGES)
+        follow(ROOT / "docs" / "own-architecture.md")
+        shutil.copy("runs/study/ranks.png", IMAGES)
         names = follow(ROOT / "docs" / "fuzzy-rules.md")[0]
         draw_type_1(names)
         draw_type_2(names)
         with contextlib.closing(Browser(Path("profile").resolve())) as chromium:
             photograph_report(chromium)
             photograph_tensorboard(chromium)
+            photograph_monitor(chromium)

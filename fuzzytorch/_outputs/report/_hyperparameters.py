@@ -38,10 +38,12 @@ def _cells(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 def _row(settings: RunSettings, source: str) -> dict[str, Any]:
     row = dict(_cells("", settings.result_settings()))
-    row["data.name"] = Path(source).name
+    data = settings.data
+    is_generated = not (data.path or data.published) and str(data.generator) in source
+    row["data.name"] = data.generator if is_generated else Path(source).name
     if settings.optimizer:
         row.pop("model.lr", None)
-    if settings.data.path or settings.data.published:
+    if not is_generated:
         row.pop("data.generator", None)
     return row
 
