@@ -47,8 +47,11 @@ def ranks_figure(mean_ranks: pd.Series, groups: list[tuple[int, int]], differenc
         end = 1 - margin if is_left else count + margin
         axes.plot([rank, rank, end], [0, depth, depth], color="0.35", linewidth=1, clip_on=False)
         label = f"{name} ({rank:.2f})".replace("$", r"\$")
-        side = {"xytext": (-4 if is_left else 4, 0), "ha": "right" if is_left else "left"}
-        axes.annotate(label, (end, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
+        offset = (-4 if is_left else 4, 0)
+        side = "right" if is_left else "left"
+        axes.annotate(
+            label, (end, depth), offset, textcoords="offset points", ha=side, va="center", annotation_clip=False
+        )
     for row, (first, last) in enumerate(groups):
         ends = mean_ranks.iloc[[first, last]].to_numpy()
         axes.plot(ends, [0.5 + 0.45 * row] * 2, color="tab:blue", linewidth=4, solid_capstyle="round", clip_on=False)

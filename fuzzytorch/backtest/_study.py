@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 STUDY_FILES = ("scores.csv", "errors.csv", "ranks.csv", "pairs.csv", "study.md", "study.tex", "ranks.png")
 
 
+def _mean_of_all(errors: pd.Series) -> float:
+    return errors.mean(skipna=False)
+
+
 def study_scores(name: str, backtest: Backtest) -> pd.DataFrame:
     """A row for every model, fold and seed. The ``error`` of a fit that failed is NaN."""
     scores = backtest.scores
@@ -75,12 +79,12 @@ class Study:
         scores = self.scores
         shared = scores.groupby("model")["data"].transform("nunique") == scores["data"].nunique()
         groups = scores[shared].groupby(["data", "seed", "model"], sort=False)["error"]
-        return groups.agg(lambda errors: errors.mean(skipna=False)).unstack(sort=False)
+        return groups.agg(_mean_of_all).unstack(sort=False)
 
     @cached_property
     def errors(self) -> pd.DataFrame:
         """The mean error, with a row for each data set and a column for each model."""
-        return self._by_seed.groupby("data", sort=False).agg(lambda errors: errors.mean(skipna=False))
+        return self._by_seed.groupby("data", sort=False).agg(_mean_of_all)
 
     @cached_property
     def ranks(self) -> pd.DataFrame:

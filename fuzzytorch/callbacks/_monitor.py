@@ -7,7 +7,7 @@ from lightning.pytorch import Callback, LightningModule, Trainer
 from lightning.pytorch.loggers import TensorBoardLogger
 from torch import Tensor, nn
 
-from fuzzytorch._errors import check_count, check_number
+from fuzzytorch._errors import InputError, check_count, check_number
 from fuzzytorch._learning.structure import evaluating, forked_random_state
 from fuzzytorch.callbacks._access import has_forward, layer_of
 from fuzzytorch.callbacks._samples import training_samples
@@ -57,9 +57,13 @@ class RuleMonitor(Callback):
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         """Take the rows to measure on."""
         self._x = None
-        if trainer.loggers and trainer.is_global_zero:
+        if not (trainer.loggers and trainer.is_global_zero):
+            return
+        try:
             with forked_random_state():
                 self._x = training_samples(trainer, pl_module).some_inputs(_MOST_ROWS)
+        except InputError as error:
+            warnings.warn(f"RuleMonitor cannot read the training rows, and logs nothing. {error}", stacklevel=2)
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         """Log the scalars, and now and then the pictures."""

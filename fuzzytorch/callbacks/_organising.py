@@ -1,6 +1,7 @@
 """Self-organisation of a single rule base."""
 
 import math
+from itertools import chain
 from typing import Any
 
 import torch
@@ -101,7 +102,8 @@ class SelfOrganisation(KeepBest):
             log()
         elif isinstance(system, Linearised):
             organiser.renew(system, *self._clusters(trainer, system, samples, len(organiser.centers)))
-        for _ in organiser.changes(system, trainer.optimizers):
+        on_trial = organiser.add_on_trial(system, trainer.optimizers) if epoch == 0 else ()
+        for _ in chain(organiser.changes(system, trainer.optimizers), on_trial):
             self._n_changes += 1
             log()
         if self._n_changes == before and epoch:

@@ -44,9 +44,9 @@ def print_summary(folder: Path) -> None:
     # Errors on different data cannot be ranked against each other.
     data_keys = [key for key in varied if key in ("data", "experiment", "data.path", "data.target", "data.horizon")]
     table = table.sort_values([*data_keys, "validation_rmse"], kind="stable")
-    cells = [list(table), *([*map(_cell, row)] for row in table.itertuples(index=False))]
+    cells = [[*map(_cell, row)] for row in table.itertuples(index=False)]
     print(f"\nThe sweep's {counted(len(rows), 'finished run')}, lowest validation error first:")
-    print(Table(cells, set()).text())
+    print(Table([[*table.columns], *cells], set()).text())
     folders = pd.Series([row["folder"] for row in rows], name="folder")
     parents = {Path(one).parent for one in folders}
     if len(parents) == 1:

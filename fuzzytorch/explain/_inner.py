@@ -1,5 +1,6 @@
 """The rules of the fuzzy layers within a user's net, named by what they turn out to be connected to."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -173,4 +174,8 @@ def inner_rules(net: Net, inputs: list[Variable], outputs: list[Variable]) -> li
     """The rules within a user's module that a run has trained. Our own nets give theirs by ``rule_bases``."""
     if not isinstance(net, ForeignNet):
         return []
-    return rules_within(net.module, inputs, outputs, probe(net, len(inputs)), measured=False)
+    try:
+        return rules_within(net.module, inputs, outputs, probe(net, len(inputs)), measured=False)
+    except Exception as error:  # It is anyone's code, and the run's other results must not be lost for this.
+        warnings.warn(f"The rules within {type(net.module).__name__} cannot be shown: {error!r}", stacklevel=2)
+        return []

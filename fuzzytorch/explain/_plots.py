@@ -136,7 +136,8 @@ def plot_surface(
         axes.set_ylabel(literal(targets[k]))
     else:
         filled = axes.contourf(steps[0].cpu(), steps[1].cpu(), y[:, k].reshape(n_points, n_points).T, levels=20)
-        axes.scatter(*x[:: -(-len(x) // 500), varied].cpu().T, s=4, color="white", alpha=0.6, linewidths=0)
+        dots = x[:: -(-len(x) // 500), varied].cpu()
+        axes.scatter(dots[:, 0], dots[:, 1], s=4, color="white", alpha=0.6, linewidths=0)
         axes.set_ylabel(literal(names[varied[1]]))
         figure.colorbar(filled, label=literal(targets[k]))
     if len(names) > len(varied):

@@ -75,7 +75,7 @@ class Antecedent(Conditions):
 
         Far from every rule, ask for ``dtype=torch.float64`` to keep the digits that tell the rules apart.
         """
-        if self._has_shortcut_for(GaussianSets):
+        if isinstance(self.sets, GaussianSets) and self._has_shortcut_for(GaussianSets):
             return self._gaussian(self._tested(x), self.sets.widths, dtype)
         return self._by_membership(self._tested(x), dtype)[0]
 
@@ -125,7 +125,7 @@ class IntervalAntecedent(Conditions):
     def forward(self, x: Tensor, *, dtype: torch.dtype | None = None) -> tuple[Tensor, Tensor]:
         """Return the lower and the upper log firing, each ``[..., n_rules]``, in ``dtype`` if that is given."""
         tested = self._tested(x)
-        if not self._has_shortcut_for(UncertainWidthSets):
+        if not (isinstance(self.sets, UncertainWidthSets) and self._has_shortcut_for(UncertainWidthSets)):
             known = self._has_shortcut_for(UncertainMeanSets)
             gradients = partial(uncertain_mean_gradients, weight=1 / tested.shape[-1] if self.firing == "mean" else 1)
             lower, upper = self._by_membership(tested, dtype, gradients if known else None)

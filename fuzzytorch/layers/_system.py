@@ -169,7 +169,7 @@ class RuleSystem(nn.Module):
         return [one for one in self.modules() if isinstance(one, PerRule) and one.n_rules == self.n_rules]
 
     def _load_from_state_dict(self, state_dict: Any, prefix: str, *arguments: Any, **options: Any) -> None:
-        parts = {name: one for name, one in self.named_modules() if one in self._per_rule_parts()}
+        parts = {name: one for name, one in self.named_children() if isinstance(one, PerRule)}
         counts = {name: one._stored_count(state_dict, f"{prefix}{name}.") for name, one in parts.items()}
         if len(set(counts.values())) > 1:
             raise RuntimeError(f"size mismatch: loading would leave the layer's parts with these rule counts: {counts}")

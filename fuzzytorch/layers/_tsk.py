@@ -238,11 +238,15 @@ class IT2TSK(RuleSystem):
     def _intervals(self, x: Tensor, drop: bool = True) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         """The reducer's arguments: the bounds of the log firing, and the ends of the conclusions."""
         log_lower, log_upper = self._firing(x)
-        kept = self.drop_rule(log_upper) if drop else log_upper
-        if kept is not log_upper:
+        if drop and runs_as_shipped(self.drop_rule, DropRule):
+            log_lower, log_upper = self.drop_rule(log_lower, log_upper)
+        elif drop:
+            # A user's module, or hook, expects one tensor. The lower bound follows what it does to the upper.
+            kept = self.drop_rule(log_upper)
             log_lower = log_lower + (kept - log_upper)
+            log_upper = kept
         left, right = self.consequent(x)
-        return log_lower, kept, left, right
+        return log_lower, log_upper, left, right
 
     def _reduced(self, log_lower: Tensor, log_upper: Tensor, left: Tensor, right: Tensor) -> Tensor:
         """Call the reducer, on firing of the conclusions' type. Shipped reducers keep the wider type's digits."""

@@ -41,7 +41,8 @@ class RecipeModel(Model):
     def __init__(self, in_features: int, out_features: int, *, recipe: str = "hybrid", **options: Any) -> None:
         super().__init__()
         self.save_hyperparameters(logger=False)
-        for saved in (self._hparams, self._hparams_initial):
+        stored: list[Any] = [self._hparams, self._hparams_initial]
+        for saved in stored:
             saved.update(named_parts(options))
         options = self._defaults | options
         organises = check_flag("model.self_organise", options.pop("self_organise", False))

@@ -116,7 +116,7 @@ class _System(IT2TSK):
 
     def _regressors(self, x: Tensor) -> Tensor:
         """What each rule's coefficients multiply, and then what its spreads do: ``[rows, regressors, steps]``."""
-        on_left, on_right = self.reducer.weights(*self._firing(x), *self.consequent(x))
+        on_left, on_right = self._weights(*self._intervals(x, drop=False))
         terms = torch.nn.functional.pad(x, (0, 1), value=1.0)[:, None, :, None]
         parts = (on_left + on_right)[:, :, None] * terms, (on_right - on_left)[:, :, None] * terms.abs()
         return torch.cat(parts, 1).flatten(1, 2)

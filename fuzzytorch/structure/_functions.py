@@ -127,9 +127,10 @@ def self_organise(
     organiser = Organiser(*candidates(), [], refit, error, check_number("threshold", threshold, 0, 1))
     organiser.start(system, list(optimizers))
     list(organiser.changes(system, list(optimizers)))
+    if tune is None:
+        return found.n_rules
+    list(organiser.add_on_trial(system, list(optimizers)))
     for _ in range(n_rounds):
-        if tune is None:
-            break
         before = error()
         weights = copy.deepcopy(net.state_dict())
         tune()

@@ -131,10 +131,11 @@ def test_parts_side_by_side_pair_up_in_order():
     assert [(one.antecedent, one.consequent) for one in fuzzy_layers(net)] == [(net[0], net[2]), (net[1], net[3])]
 
 
-@pytest.mark.parametrize("n_inputs", [6, 12])
-def test_self_organisation_does_not_collapse_with_many_inputs(n_inputs):
+# At a threshold of one half, no candidate pays before it is tuned.
+@pytest.mark.parametrize(("n_inputs", "threshold"), [(6, 0.05), (24, 0.5)])
+def test_self_organisation_does_not_collapse_with_many_inputs(n_inputs, threshold):
     x = torch.randn(1000, n_inputs)
-    model = TSKModel(n_inputs, 1, n_rules=5, self_organise=True, patience=3, tune_steps=6)
+    model = TSKModel(n_inputs, 1, n_rules=5, self_organise=True, threshold=threshold, patience=3, tune_steps=6)
     fit(model, x, x[:, :1].abs(), epochs=12)
     assert model.net.n_rules > 1
     assert (model(x) - x[:, :1].abs()).square().mean() < 0.02
@@ -182,6 +183,8 @@ def test_rules_within_a_net_have_its_names_only_where_they_are_its_values():
     assert "IF   h1 is" in skip
     assert "THEN z1 = " in skip
     assert "* a" in skip
+    unknown = rules_of(nn.Sequential(L.Antecedent(3, 2), nn.Softmax(-1), nn.Linear(2, 1)), x=x)
+    assert "THEN the net's own code concludes" in unknown.to_markdown()
     two = nn.Sequential(L.FuzzyStack(3, 2), L.Antecedent(2, 5), L.MamdaniConsequent(1, 5))
     assert len(rules_of(two, x=x)) == 5 + 2 * 3 * 4
     assert "THEN y is " in rules_of(two, x=x, layer="1")[0]

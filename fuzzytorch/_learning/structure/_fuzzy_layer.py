@@ -41,7 +41,7 @@ class FuzzyLayer:
     @property
     def n_rules(self) -> int:
         """The present number of rules."""
-        return self.antecedent.n_rules
+        return self.antecedent.n_rules if self._system is None else self._system.n_rules
 
     def inputs(self, x: Tensor) -> Tensor:
         """Return what the conditions are given when the net is called on ``x``, as ``[rows, in_features]``."""

@@ -10,6 +10,8 @@ from torch.optim import Optimizer
 from fuzzytorch._learning.structure._solving import Solvable
 from fuzzytorch.layers import undoing_edits
 
+_MANY_INPUTS = 12
+
 
 @dataclass
 class Organiser:
@@ -60,6 +62,18 @@ class Organiser:
             first = errors.index(min(errors))
         self._cut_down(system, first, optimizers)
         self.used[:] = [first]
+
+    def add_on_trial(self, system: Solvable, optimizers: list[Optimizer]) -> Iterator[None]:
+        """Give a lone rule on many inputs a second for one round of training. Yields if it did.
+
+        Clusters of many inputs say little about the few that matter, so no candidate may pay before it is tuned. And
+        training cannot move a lone rule, which has all the weight wherever it lies.
+        """
+        if len(self.used) == 1 < len(self.centers) and self.centers.shape[1] > _MANY_INPUTS:
+            candidate = self._best(system, [one for one in range(len(self.centers)) if one not in self.used])[1]
+            self._change(system, candidate, optimizers)
+            self.used.append(candidate)
+            yield
 
     @torch.no_grad()
     def renew(self, system: Solvable, centers: Tensor, widths: Tensor) -> None:
