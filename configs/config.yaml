@@ -15,6 +15,7 @@ coverage: 0.9
 quantiles: []
 refit: null
 free_run: false
+rules: null
 out: null
 overwrite: false
 resume: false

@@ -16,10 +16,10 @@ def plant(n_rows=200, seed=0):
 
 @pytest.mark.parametrize(
     ("model", "role", "horizon"),
-    [("tsk", "features", 1), ("rit2fis", "features", 2), ("tsk", "known", 3), ("pretrained", "features", 2)],
+    [("tsk", "features", 1), ("rit2fis", "features", 2), ("tsk", "known", 3), ("auto", "known", 2)],
 )
 def test_a_free_run_is_predict_fed_its_own_forecasts(model, role, horizon):
-    lags = None if model == "pretrained" else 2
+    lags = None if model == "auto" else 2
     forecaster, table = Forecaster(model, lags, horizon, **QUICK), plant(120)
     forecaster.fit(table, "y", **{role: ["u"]})
     found = forecaster.simulate(table, warm_up=110)

@@ -10,6 +10,7 @@ from fuzzytorch.callbacks._access import (
     ranks_of as ranks_of,
     rule_system as rule_system,
 )
+from fuzzytorch.callbacks._effects import EffectSearch
 from fuzzytorch.callbacks._evolving import Evolution as Evolution
 from fuzzytorch.callbacks._intervals import KeepBestInterval as KeepBestInterval
 from fuzzytorch.callbacks._keep_best import KeepBest
@@ -36,4 +37,4 @@ from fuzzytorch.callbacks._samples import each_loader as each_loader
 from fuzzytorch.callbacks._sampling import check_time_order as check_time_order
 from fuzzytorch.callbacks._search import Search as Search, loss_is_monitored as loss_is_monitored
 
-__all__ = ["KeepBest", "LeastSquaresConsequents", "RuleMonitor", "RulePlacement", "SelfOrganisation"]
+__all__ = ["EffectSearch", "KeepBest", "LeastSquaresConsequents", "RuleMonitor", "RulePlacement", "SelfOrganisation"]

@@ -17,6 +17,15 @@ from fuzzytorch.layers._consequents import (
     MamdaniConsequent,
     SignedIntervalConsequent as SignedIntervalConsequent,
 )
+from fuzzytorch.layers._effects import (
+    Effect,
+    Effects,
+    PerUnit,
+    Side as Side,
+    When,
+    plain_effect as plain_effect,
+    set_degree as set_degree,
+)
 from fuzzytorch.layers._fading_consequent import (
     FadingConsequent as FadingConsequent,
     coefficients_at as coefficients_at,
@@ -60,6 +69,8 @@ __all__ = [
     "ConstantConsequent",
     "Dombi",
     "DropRule",
+    "Effect",
+    "Effects",
     "FeatureGates",
     "Firing",
     "FuzzyStack",
@@ -74,6 +85,7 @@ __all__ = [
     "MamdaniConsequent",
     "MemoryNeuron",
     "NieTan",
+    "PerUnit",
     "Positive",
     "Product",
     "QFactor",
@@ -90,5 +102,6 @@ __all__ = [
     "UncertainTriangularSets",
     "UncertainWidthSets",
     "UnitInterval",
+    "When",
     "Yager",
 ]

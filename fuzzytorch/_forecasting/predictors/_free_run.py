@@ -26,7 +26,9 @@ def warm_up_rows(predictor: Predictor, panel: Panel, asked: int | None) -> np.nd
     # Rows without a target that only hold holidays were added by the reader, and not by the user.
     goes_on = np.bincount(panel.members[~panel.is_past & (panel.rows >= 0)], minlength=panel.n_series) > 0
     needed = window.reach + window.horizon[0] - 1
-    return np.where(goes_on, panel.lengths, np.where(needed < panel.lengths, needed, (panel.lengths + 1) // 2))
+    # A model that derives its inputs from a long window can do with fewer rows than that holds.
+    usual = needed if predictor.rules_read_window else np.minimum(needed, (panel.lengths + 1) // 2)
+    return np.where(goes_on, panel.lengths, usual)
 
 
 def _until(panel: Panel, lengths: np.ndarray, n_ahead: int) -> Panel:
@@ -43,11 +45,13 @@ def _until(panel: Panel, lengths: np.ndarray, n_ahead: int) -> Panel:
     return replace(cut, n_ahead=np.full(cut.n_series, n_ahead))
 
 
-def _check_ready(endings: Endings, predictor: Predictor) -> None:
-    """Raise the error that says why, if any series cannot start."""
-    if len(endings.ready(predictor.window)) < len(endings):
+def _all_ready(endings: Endings, predictor: Predictor) -> Endings:
+    """The endings as the predictor takes them. If a series cannot be forecast, the error says why."""
+    ready = predictor.ready(endings)
+    if len(ready) < len(endings):
         for series in range(len(endings)):
-            endings[np.arange(len(endings)) == series].ready(predictor.window)
+            predictor.ready(endings[np.arange(len(endings)) == series])
+    return ready
 
 
 def free_run(predictor: Predictor, settings: RunSettings, panel: Panel, warm_up: np.ndarray) -> pd.DataFrame:
@@ -69,9 +73,7 @@ def free_run(predictor: Predictor, settings: RunSettings, panel: Panel, warm_up:
             known = _until(
                 running, np.where(active, warm_up + step - lead + 1, 0), window.horizon[-1] if panel.n_known else 0
             )
-            endings = predictor.endings(known, settings.data.max_gap)
-            if not step:
-                _check_ready(endings, predictor)
+            endings = _all_ready(predictor.endings(known, settings.data.max_gap), predictor)
             try:
                 columns = predictor.final_forecasts(endings, Levels())
             except InputError as error:

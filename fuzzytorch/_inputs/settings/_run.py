@@ -24,7 +24,7 @@ from fuzzytorch._inputs.settings._section import (
     as_list,
     described,
 )
-from fuzzytorch._inputs.settings._systems import SETTINGS_OF_MODULES
+from fuzzytorch._inputs.settings._systems import SETTINGS_OF_MODULES, AutoSettings
 from fuzzytorch._inputs.settings._trainer import TrainerSettings
 
 # For data settings that earlier releases lacked, the values that match what those releases did.
@@ -105,6 +105,7 @@ class RunSettings(Section):
     refit: Flag | None
     # A default, since pickles of earlier releases lack it.
     free_run: Flag = False
+    rules: str | None = None
     out: Text | None
     overwrite: Flag
     resume: Flag
@@ -139,6 +140,13 @@ class RunSettings(Section):
                 del section[key]
 
     @property
+    def has_effects(self) -> bool:
+        """Whether the model is a baseline with effects. Given lags, it is so only if effects are asked for."""
+        if not isinstance(self.model, AutoSettings):
+            return False
+        return self.model.reads_raw_windows(self.data) or self.rules is not None or bool(self.model.add_rules)
+
+    @property
     def logs_to_tensorboard(self) -> bool:
         entries: Any = [self.logger] if TARGET in self.logger else self.logger.values()
         return any(entry and entry[TARGET].endswith("TensorBoardLogger") for entry in entries)
@@ -160,5 +168,6 @@ class RunSettings(Section):
         plain = self.plain()
         parts = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in plain[part].items()}
         return {
-            key: plain[key] for key in ("seed", "coverage", "quantiles", "refit", "callbacks", "optimizer", "scheduler")
+            key: plain[key]
+            for key in ("seed", "coverage", "quantiles", "refit", "rules", "callbacks", "optimizer", "scheduler")
         } | parts
