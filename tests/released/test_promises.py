@@ -19,6 +19,9 @@ RUNS = sorted((HERE / "runs").iterdir())
 # Defaults that contradicted their documentation. The arguments remain, and checkpoints hold their own values.
 CORRECTED = {"models.SOIT2FNNModel(recipe='hybrid')"}
 
+# Arguments that were required, and have gained a default. Every call that worked still does.
+NOW_OPTIONAL = {"explain.rules_of(inputs at 1)"}
+
 
 def inherited(line):
     """Whether a model still has this hook, now from Lightning."""
@@ -31,7 +34,7 @@ def test_the_public_surface_is_the_recorded_one():
         runpy.run_path(HERE / "record.py")["surface"](),
         set((HERE / "surface.txt").read_text().splitlines()),
     )
-    assert sorted(line for line in recorded - now - CORRECTED if not inherited(line)) == [], (
+    assert sorted(line for line in recorded - now - CORRECTED - NOW_OPTIONAL if not inherited(line)) == [], (
         "these were released, and must keep working"
     )
     assert sorted(now - recorded) == [], "if these are meant to be public for good, run record.py"
