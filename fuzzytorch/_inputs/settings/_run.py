@@ -168,6 +168,6 @@ class RunSettings(Section):
         plain = self.plain()
         parts = {f"{part}.{key}": value for part in ("data", "model", "trainer") for key, value in plain[part].items()}
         return {
-            key: plain[key]
+            key: plain.get(key)
             for key in ("seed", "coverage", "quantiles", "refit", "rules", "callbacks", "optimizer", "scheduler")
         } | parts
