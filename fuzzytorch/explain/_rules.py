@@ -181,5 +181,5 @@ def _table(named: NamedRules, index: int, words: dict[int, str]) -> str:
     for j, name in enumerate([*(variable.name for variable in named.inputs), "intercept"]):
         condition = [words[j], _describe(conditions[j])] if j in conditions and len(named.rules) > 1 else ["", ""]
         rows.append([name, *condition])
-    numbers = [[values[j] for values in coefficients.values()] for j in range(len(rows))]
+    numbers = [tuple(values[j] for values in coefficients.values()) for j in range(len(rows))]
     return markdown.table(["input", "is", "set", *coefficients], rows, numbers)
