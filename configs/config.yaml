@@ -14,6 +14,7 @@ seed: 0
 coverage: 0.9
 quantiles: []
 refit: null
+free_run: false
 rules: null
 out: null
 overwrite: false
