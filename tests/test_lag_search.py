@@ -43,7 +43,9 @@ def test_a_season_longer_than_the_usual_lags_is_found_without_time_stamps():
 
 def test_the_calendar_is_used_where_lags_are_too_noisy():
     days = pd.date_range("2022-01-01", periods=900)
-    forecaster = Forecaster(horizon=7).fit(pd.Series(5.0 * (days.day_of_week >= 5) + noise(900), days))
+    forecaster = Forecaster(horizon=7, data_options={"form": "levels"}).fit(
+        pd.Series(5.0 * (days.day_of_week >= 5) + noise(900), days)
+    )
     assert forecaster.metrics_["training"]["calendar"] == ["weekday"]
     forecast = forecaster.predict()
     np.testing.assert_allclose(forecast["forecast"], 5.0 * (forecast["time"].dt.day_of_week >= 5), atol=0.6)

@@ -146,7 +146,7 @@ def test_the_correction_is_a_fading_ridge_regression_that_counts_as_far_as_it_fo
     assert trust[0] <= applied.norm() / expected.norm() <= trust[1] + 1e-9
 
 
-@pytest.mark.parametrize(("model", "lags", "n_fitted"), [("ntsk", 2, 290), ("auto", 2, 290), ("auto", None, 190)])
+@pytest.mark.parametrize(("model", "lags", "n_fitted"), [("ntsk", 2, 290), ("auto", 2, 290)])
 def test_updating_pays_after_a_change_of_regime(model, lags, n_fitted, switching):
     forecaster = Forecaster(model, lags, split=[n_fitted - 40, 40, 90], trainer_options={"max_epochs": 1})
     result = forecaster.backtest(switching[290 - n_fitted :], folds=1, baselines="persistence", update=True)

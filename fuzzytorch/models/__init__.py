@@ -19,12 +19,10 @@ from fuzzytorch.models._foreign import as_model as as_model
 from fuzzytorch.models._mfrfnn import MFRFNNModel
 from fuzzytorch.models._model import Model as Model
 from fuzzytorch.models._nfisis import EnsembleNFISiSModel, GeneticNFISiSModel, NFISiSModel
+from fuzzytorch.models._origin_weights import origin_weights as origin_weights
 from fuzzytorch.models._rit2fis import RIT2FISModel
-from fuzzytorch.models._rule_learner import RuleLearner as RuleLearner
 from fuzzytorch.models._soit2fnn import SOIT2FNNModel
-from fuzzytorch.models._tiles import Tiles as Tiles, cut_tiles as cut_tiles
 from fuzzytorch.models._tsk import ANFISModel, IT2TSKModel, TSKModel
-from fuzzytorch.models._window_plan import origin_weights as origin_weights, plan_training as plan_training
 from fuzzytorch.models._window_rules import WindowRulesModel
 
 __all__ = [

@@ -4,8 +4,7 @@ import torch
 from lightning.pytorch import Trainer
 
 from fuzzytorch.features import WindowSpec
-from fuzzytorch.models import WindowRulesModel
-from fuzzytorch.models._window_plan import origin_weights, plan_training
+from fuzzytorch.models import WindowRulesModel, origin_weights
 from fuzzytorch.nets import WindowRulesNet
 from fuzzytorch.pretrained import load_pretrained
 
@@ -13,7 +12,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::lightning.fabric.utilities.warn
 
 
 def fit(net, x, y, effort=1.0):
-    plan = plan_training(net.spec, len(x), effort)
+    plan = {"n_origins": len(x), "batch_size": 384, "n_batches": round(13 * effort), "updates_per_batch": 20}
+    plan["choose_conditions"] = net.spec.n_known > 0
     draws = torch.randint(len(x), (plan["n_batches"], plan["batch_size"]))
     batches = ((x[rows], y[rows].nan_to_num(), ~y[rows].isnan()) for rows in draws)
     quiet = dict.fromkeys(("logger", "enable_checkpointing", "enable_progress_bar", "enable_model_summary"), False)

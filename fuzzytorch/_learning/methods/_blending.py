@@ -21,11 +21,14 @@ _NEIGHBOUR_LAGS = 4
 _MOST_SAMPLES = 4000
 _LOOKED_AT = 192
 # A search is made if the first look has at most these multiples of the baseline's error, at all steps or at the first.
-_PROMISING = 1.0
+_PROMISING = 1.03
 _PROMISING_AT_FIRST = 0.8
 # The rules were chosen on the rows that weigh them, and flatter themselves. So small weights are dropped, and so
 # that a near-perfect fit is not spoilt, large ones are raised: this range of weights is stretched to 0 to 1.
 _TRUSTED_WEIGHTS = (0.15, 0.85)
+# Repeating the last value has chosen nothing, and is the plainest of models. It gets all the weight unless that raises
+# the error by more than this factor.
+_PLAINNESS = 1.03
 _WEIGHTS = np.linspace(0, 1, 21)
 
 
@@ -101,7 +104,9 @@ class Blend:
             if not pooled.any() or not ours[pooled].any():
                 continue
             sizes = _size(ours[pooled] + _WEIGHTS[:, None] * (theirs - ours)[pooled])
-            weight = np.interp(_WEIGHTS[sizes.argmin()], _TRUSTED_WEIGHTS, (0, 1))
+            weight = float(np.interp(_WEIGHTS[sizes.argmin()], _TRUSTED_WEIGHTS, (0, 1)))
+            if choice.findings["persistence"] and sizes[-1] < _PLAINNESS * sizes.min():
+                weight = 1.0
             weights[octaves == octave] = weight
             narrowing[octaves == octave] = np.clip(np.interp(weight, _WEIGHTS, sizes) / sizes[0], 1e-9, 1)
         return cls(weights, narrowing)
