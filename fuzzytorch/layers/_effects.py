@@ -161,7 +161,7 @@ class Effects(nn.Module):
     @torch.no_grad()
     def reset_parameters(self) -> None:
         """Give the rules the amounts that they were built with."""
-        self.amounts.copy_(torch.tensor([effect.amount for effect in self._effects], dtype=torch.float64))
+        self.amounts.copy_(self.amounts.new_tensor([effect.amount for effect in self._effects]))
 
     @property
     def n_rules(self) -> int:

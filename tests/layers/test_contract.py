@@ -67,6 +67,12 @@ BASES = {"Sets", "IntervalSets", "Firing", "Reducer", "Positive", "UnitInterval"
 FIRINGS = ("product", "minimum", "mean")
 centroid = partial(unsized, L.MamdaniConsequent, OUT, RULES, defuzzifier="centroid")
 
+EFFECTS = [
+    L.Effect((L.When((0, 1), (-2, -1, 0.5, 2)),), 0.5, "share"),
+    L.Effect((L.When((1,), (0, 1, 2, 3), period=5, negated=True),), 2.0, per=L.PerUnit(2, -0.3, "above")),
+    L.Effect((L.When((2,), (1, 2, 3, 4)),), 1.0, "value"),
+]
+
 CASES = {
     **{
         name: (sized(getattr(L, name), RULES), features)
@@ -105,6 +111,7 @@ CASES = {
     "KarnikMendel": (stateless(L.KarnikMendel), intervals),
     "MemoryNeuron": (sized(L.MemoryNeuron), sequence),
     "StateMachine": (unsized(L.StateMachine, RULES, 3), lambda x: log_firing(sequence(x)[0])),
+    "Effects": (sized(L.Effects, EFFECTS), lambda x: (x, x[..., 0])),
     "LinkLayer": (unsized(L.LinkLayer), steps),
     **{f"TSK-{s}": (sized(L.TSK, OUT, RULES, sets=s, keep_prob=0.5), features) for s in SHAPES},
     "FuzzyStack": (sized(L.FuzzyStack, OUT, stride=2, keep_prob=0.5), features),
@@ -142,7 +149,11 @@ def assert_finite_forward_and_backward(layer, arguments):
 
 
 def test_every_public_layer_is_listed():
-    assert {type(make(3)).__name__ for make, _ in CASES.values()} == set(L.__all__) - BASES
+    assert {type(make(3)).__name__ for make, _ in CASES.values()} == set(L.__all__) - BASES - {
+        "Effect",
+        "PerUnit",
+        "When",
+    }
 
 
 def test_gradients_match_finite_differences(case):

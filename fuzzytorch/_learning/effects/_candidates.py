@@ -18,13 +18,17 @@ _LONGEST_LIST = 6
 _BASE_COST = 5.0
 # The user has reason to expect something of a column or an event that they have named.
 _BASE_COST_OF_NAMED = 3.5
+# However few the choices, chance reaches this only once or twice in a thousand times.
+_LEAST_COST = 10.0
 # What more a moved or averaged input costs, and each further name in a list.
 _DERIVED_COST = 3.0
 _NAME_COST = 5.0
+# Each further condition was also chosen among the kinds of input.
+_JOINING_COST = 3.0
 # Monday to Friday, or to Saturday. That something acts on working days alone is the likeliest of all limits.
 _WORKING_DAYS = ((0, 0, 4, 4), (0, 0, 5, 5))
-_WORKING_DAYS_COST = 1.0
-_CHOICES = {"number": 20, "hour": 40, "weekday": 8, "month": 40, "day of month": 60, "days left": 4}
+_WORKING_DAYS_COST = 2.0
+_CHOICES = {"number": 60, "hour": 40, "weekday": 8, "month": 40, "day of month": 60, "days left": 4}
 _EVENTS = ("days until", "days since")
 _DATES = ("date", "day of month", "days left")
 
@@ -58,8 +62,8 @@ def _n_choices(part: Part, about: Input) -> int:
         return 365 // about.span * (1 if high - low < about.span else 5)
     if about.kind in _EVENTS:
         return 12 if high else 1
-    if about.kind == "number" and part.when is None:
-        return 2
+    if about.kind == "number" and part.per:
+        return 20 if part.when else 2
     return _CHOICES.get(about.kind, 1)
 
 
@@ -129,11 +133,12 @@ class Candidates:
             if about.kind == "weekday" and part.when and part.when.corners in _WORKING_DAYS:
                 cost += _WORKING_DAYS_COST
                 continue
+            cost += _JOINING_COST * (part != parts[0])
             cost += 2 * math.log(_n_choices(part, about) * self._n_alike[about.kind, about.is_derived])
             cost += _DERIVED_COST * (about.is_derived and about.kind not in _EVENTS) + _NAME_COST * (
                 len(part.when.inputs) - 1 if part.when else 0
             )
-        return cost
+        return max(cost, _LEAST_COST)
 
     def _may_join(self, parts: tuple[Part, ...], place: int) -> bool:
         """A rule has one condition on each column, and no pair of kinds that would only pick out a few odd days."""

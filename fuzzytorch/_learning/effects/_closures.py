@@ -11,8 +11,6 @@ from fuzzytorch.layers import Effect
 
 # A few wrong entries do not undo a closure.
 _LEAST_ZEROS = 0.97
-# A wrong closure does more harm than a wrong amount, so luck must be so much less likely than for another rule.
-_CAUTION = 0.1
 # Zeros in a row go together, so each stretch counts as no more than this many.
 _ZEROS_IN_A_STRETCH = 2
 _KINDS = ("flag", "word", "days until", "date")
@@ -54,7 +52,7 @@ def closures(history: History, candidates: Candidates, most: int) -> list[Effect
             # A date needs a second year, since any closure falls on some date.
             if len(found) >= most or n_stretches < (2 if options.about.kind == "date" else 1):
                 continue
-            if _chance(history, holds, left - holds, stretches) < _CAUTION * math.exp(-candidates.cost((part,)) / 2):
+            if _chance(history, holds, left - holds, stretches) < math.exp(-candidates.cost((part,)) / 2):
                 found.append(Effect((part.when,), 0.0, "value"))  # type: ignore[arg-type]
                 left = left - holds
     return found
