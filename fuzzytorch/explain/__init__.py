@@ -60,7 +60,7 @@ from fuzzytorch.explain._subjects import (
     lag_subject as lag_subject,
 )
 from fuzzytorch.explain._table import rule_table as rule_table
-from fuzzytorch.explain._time_words import duration as duration
+from fuzzytorch.explain._time_words import duration as duration, season_words as season_words
 from fuzzytorch.explain._variables import Variable as Variable, variables as variables
 from fuzzytorch.explain._window_rules import (
     window_explanation as window_explanation,

@@ -24,12 +24,12 @@ def _refusal(reason: str) -> InputError:
 
 
 def _only_base(fitted: Fitted) -> NamedRules:
-    bases = fitted.named_rules
+    bases = fitted.sugeno_rules
     if any(one.base.reducer for one in bases):
         raise _refusal("it has interval type-2 sets, and fuzzytorch writes only type-1 files.")
     if len(bases) > 1:
         raise _refusal(f"it has {len(bases)} rule bases that work together, and a file has one.")
-    if fitted.predictor.net.description:
+    if fitted.has_linear_rules and fitted.predictor.net.description:
         raise _refusal(f"its rules alone do not give its forecast. {fitted.predictor.net.description}")
     if bases[0].base.firing not in (*FIRINGS, "winner", "multivariable"):
         raise _refusal(f"its rules fire by {bases[0].base.firing}, and the format has no such operator.")
@@ -98,11 +98,14 @@ def fis_text(fitted: Fitted) -> str:
     Its inputs are those that the rules read, changes included, because the format cannot subtract one from another.
     """
     named = _only_base(fitted)
-    predictor = fitted.predictor
+    predictor = fitted.predictor.baseline
     spans = np.array([(one.quantiles[0], one.quantiles[-1]) for one in named.inputs])
     adds_latest, changes = predictor.conclusion_range()
-    if predictor.rules_read_window:
-        inputs, outputs = fis_names(fitted.columns, predictor.window)
+    if not fitted.has_linear_rules:
+        adds_latest = False
+        changes = spans[-1]
+    if predictor.rules_read_window and fitted.has_linear_rules:
+        inputs, outputs = fis_names(fitted.endings.of_baseline.panel.columns, predictor.window)
     else:
         inputs, outputs = described_names(
             fitted.columns[0], [one.name for one in named.inputs], predictor.window.horizon

@@ -60,13 +60,12 @@ def test_the_first_walk_through_finds_how_the_kiosk_works(read):
     names, _ = read("forecast-a-file")
     metrics = names["forecaster"].metrics_
     assert all(metrics["test"]["mae"] < 0.8 * one["mae"] for one in metrics["baselines"].values())
-    slopes = {
-        word: float(re.search(r"([\d.]+) \w+ for each further unit of temperature", rule)[1])
-        for rule in names["forecaster"].rules()
-        for word in re.findall(r"temperature a week ahead is (low|high)", rule)
-    }
-    assert slopes == {"low": pytest.approx(0, abs=1.5), "high": pytest.approx(10, abs=1.5)}
-    assert names["gain"] == pytest.approx(3 * 10 * 7, rel=0.15)
+    assert [rule.split(" THEN")[0] for rule in names["forecaster"].rules()] == [
+        "IF temperature is above 15",
+        "IF promotion is 1",
+    ]
+    assert names["closed"]["forecast"][2] == 0
+    assert names["gain"] == pytest.approx(3 * 10 * 7, rel=0.1)
     assert Path("next_week.csv").read_text() == Path("runs/kiosk/forecast.csv").read_text()
     assert Path("kiosk.png").is_file()
 

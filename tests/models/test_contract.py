@@ -111,7 +111,9 @@ def usual_fit(tmp_path_factory):
 
 
 def test_every_model_has_a_case():
-    assert {case.name for case in CASES.values()} | {"BaselineModel", "WindowRulesModel"} == set(models.__all__)
+    assert {case.name for case in CASES.values()} | {"BaselineModel", "EffectsModel", "WindowRulesModel"} == set(
+        models.__all__
+    )
 
 
 @every_model

@@ -89,7 +89,12 @@ def affine(x):
 
 def test_every_model_class_has_a_case():
     # The model of raw windows takes other batches, and tests/window_rules has its cases.
-    assert {name for name, _ in CASES.values()} == set(models.__all__) - {"Model", "BaselineModel", "WindowRulesModel"}
+    assert {name for name, _ in CASES.values()} == set(models.__all__) - {
+        "Model",
+        "BaselineModel",
+        "EffectsModel",
+        "WindowRulesModel",
+    }
 
 
 @every_model

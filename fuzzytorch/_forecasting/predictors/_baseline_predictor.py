@@ -61,6 +61,7 @@ class BaselinePredictor(RawPredictor):
 
     kind = "baseline"
     has_plain_rules = False
+    concludes_forecasts = False
 
     net: BaselineNet
     shares: list[list[float]]

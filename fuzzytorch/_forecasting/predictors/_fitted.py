@@ -10,12 +10,13 @@ import pandas as pd
 
 from fuzzytorch._errors import InputError
 from fuzzytorch._forecasting.predictors._bounds import within_bounds
+from fuzzytorch._forecasting.predictors._concluded_rules import concluded_inputs, concluded_rules
 from fuzzytorch._forecasting.predictors._effect_checks import with_values_ahead
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._memory import Memory
 from fuzzytorch._forecasting.predictors._predictor import Levels, Predictor
 from fuzzytorch._forecasting.predictors._profiling import profile_of
-from fuzzytorch._forecasting.predictors._splitting import Split
+from fuzzytorch._forecasting.predictors._splitting import Split, from_the_level
 from fuzzytorch._forecasting.predictors._table_effects import Ahead, TableEffects
 from fuzzytorch._inputs.samples import RawWindow
 from fuzzytorch._inputs.series import Panel
@@ -199,9 +200,25 @@ class Fitted:
             effects, Ahead(effects, endings.panel, self.predictor.window.horizon)(endings.origins), baseline
         )
 
+    @property
+    def has_linear_rules(self) -> bool:
+        """Whether its rules conclude the forecast as weighted sums of their inputs."""
+        return self.predictor.baseline.concludes_forecasts and not self.predictor.effects
+
+    @cached_property
+    def sugeno_rules(self) -> list[NamedRules]:
+        """Rules that do so, and read the :meth:`rule_inputs`."""
+        if self.has_linear_rules:
+            return self.named_rules
+        return [concluded_rules(self.named_rules[0], self.endings, self.predictor.window.horizon)]
+
     def rule_inputs(self, endings: Endings) -> pd.DataFrame:
-        names = self.predictor.input_names(self.columns)
-        values = self.predictor.rule_inputs(endings)
+        if self.has_linear_rules:
+            names = self.predictor.input_names(self.columns)
+            values = self.predictor.rule_inputs(endings)
+        else:
+            names = [one.name for one in self.sugeno_rules[0].inputs]
+            values = concluded_inputs(self.predictor, self.named_rules[0], endings)
         return self._by_step(endings, dict(zip(names, np.moveaxis(values, -1, 0), strict=True)))
 
     def _moved_by_bounds(self, unbounded: np.ndarray, endings: Endings) -> np.ndarray:
@@ -243,9 +260,10 @@ class Fitted:
             found = predictor.breakdown(windows, origins[chunk])
             pieces.append(np.insert(found.by_part, 0, found.latest, axis=-1))
         amounts = dict(zip([LATEST, *found.parts], np.moveaxis(np.concatenate(pieces), -1, 0), strict=True))
-        if self.has_effects:
-            return {LEVEL: amounts.pop(LATEST) + amounts.pop(LEVEL, 0), **amounts}
-        return amounts
+        if not self.has_effects:
+            return amounts
+        amounts = {LEVEL: amounts.pop(LATEST) + amounts.pop(LEVEL, 0), **amounts}
+        return from_the_level(amounts, windows.panel) if predictor.rules_read_window else amounts
 
     def parts(self, endings: Endings) -> pd.DataFrame:
         """What the level, the trend, each season and each column add to :meth:`continuation`."""

@@ -8,7 +8,8 @@ import torch
 from torch import Tensor
 
 from fuzzytorch._forecasting.predictors._table_effects import TableEffects
-from fuzzytorch.explain import BASELINE, EFFECTS, FORECAST, ToldEffect
+from fuzzytorch._inputs.series import Panel, seasons
+from fuzzytorch.explain import BASELINE, EFFECTS, FORECAST, LEVEL, ToldEffect, season_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +52,19 @@ class Split:
             "series": series,
         }
         return pd.DataFrame(columns)
+
+
+def from_the_level(parts: dict[str, np.ndarray], panel: Panel) -> dict[str, np.ndarray]:
+    """Rules on lags measure a season from the latest value. Measure it from the mean of the last cycle instead."""
+    y = pd.Series(panel.filled(None)[panel.is_past, 0]).groupby(panel.members[panel.is_past])
+    start = y.last()
+    parts = dict(parts)
+    for length in sorted(seasons(panel.clock).values()):
+        name = season_words(length, panel.clock)[1]
+        if name in parts and length <= panel.lengths.min():
+            mean = y.apply(lambda own, length=length: own.iloc[-length:].mean())
+            offset = (start - mean).to_numpy()[:, None]
+            parts[name] = parts[name] + offset
+            parts[LEVEL] = parts[LEVEL] - offset
+            start = mean
+    return parts
