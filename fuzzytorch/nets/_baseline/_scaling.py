@@ -18,6 +18,7 @@ _MOST_GROWTH = 100.0
 # A past value is mended if it is this many usual changes from its neighbours, and in full at one and a half times that.
 _SHOCK = 6.0
 _FAR = 1e4
+_LAUNCH_ROWS = 4
 # Among this share of zeros, values that stand out are sales, and no shocks.
 _MANY_ZEROS = 0.1
 
@@ -26,6 +27,14 @@ def _mean_change(values: Tensor, seen: Tensor, lag: int, prior: Tensor) -> Tenso
     """The mean absolute change across ``lag`` rows, with the ``prior`` as one more change."""
     change, both = changes(values, seen, lag)
     return (change.abs().sum(-1, keepdim=True) + prior) / (both.sum(-1, keepdim=True) + 1)
+
+
+def _since_launch(values: Tensor, seen: Tensor) -> Tensor:
+    """``seen`` without the zeros that a series begins with, if a few rows have followed and none of those is zero."""
+    counts = (seen * (values != 0)).cumsum(-1)
+    since = seen * ((counts < counts[:, -1:]) | (values != 0))
+    has_launched = (counts[:, -1:] >= _LAUNCH_ROWS) & (since.sum(-1, keepdim=True) == counts[:, -1:])
+    return torch.where(has_launched, since, seen)
 
 
 def _without_past_shocks(logs: Tensor, seen: Tensor, season: int) -> Tensor:
@@ -80,6 +89,7 @@ class Scaled:
         """Scale ``rows [rows, layout.n_rows]``, which are oldest first and NaN where missing."""
         recent = slice(0, layout.n_recent)
         raw, seen = split_gaps(rows.flip(-1))
+        seen = _since_launch(raw, seen)
         if layout.skips_outliers:
             wild = wild_in_window(raw[:, recent], seen[:, recent], layout.seasons)
             seen = seen * pad((~wild).to(seen.dtype), (0, layout.n_rows - layout.n_recent), value=1.0)
