@@ -77,12 +77,14 @@ class Effect(NamedTuple):
         amount: What it concludes. A share of 0.2 is 20% of the baseline.
         kind: An ``amount`` and a ``share`` are added. A ``value`` replaces the result.
         per: If given, the amount or share is for each unit of an input.
+        hides: Whether the rows in which it holds by more than half say nothing about the baseline.
     """
 
     when: tuple[When, ...]
     amount: float = 0.0
     kind: Kind = "amount"
     per: PerUnit | None = None
+    hides: bool = False
 
     def degree(self, x: Tensor) -> Tensor:
         """Return how far it holds, ``[...]``, for ``x [..., in_features]``."""
@@ -98,7 +100,7 @@ class Effect(NamedTuple):
 
 def _checked(given: Sequence[Any], in_features: int) -> Effect:
     """An effect from one, or from the same as nested lists."""
-    when, amount, kind, per = Effect(*given)
+    when, amount, kind, per, hides = Effect(*given)
     conditions = tuple(When(*one) for one in when)
     conditions = tuple(When(tuple(one.inputs), tuple(one.corners), *one[2:]) for one in conditions)  # type: ignore[arg-type]
     per = per and PerUnit(*per)
@@ -114,13 +116,13 @@ def _checked(given: Sequence[Any], in_features: int) -> Effect:
             raise InputError(f"A condition needs an input and four corners in ascending order, got {one}.")
     if not math.isfinite(amount) or (per and kind == "value"):
         raise InputError(f"An effect needs a finite amount, and a value cannot be per unit; got {amount} and {per}.")
-    return Effect(conditions, float(amount), kind, per)
+    return Effect(conditions, float(amount), kind, per, bool(hides))
 
 
 def plain_effect(effect: Effect) -> list[Any]:
     """The effect as nested lists, which a checkpoint may hold."""
     when = [[list(one.inputs), list(one.corners), one.period, one.negated] for one in effect.when]
-    return [when, effect.amount, effect.kind, effect.per and list(effect.per)]
+    return [when, effect.amount, effect.kind, effect.per and list(effect.per), effect.hides]
 
 
 class Effects(nn.Module):
@@ -210,8 +212,14 @@ class Effects(nn.Module):
         return shift if baseline is None else factor * baseline + shift
 
     def removed(self, x: Tensor, y: Tensor) -> Tensor:
-        """Return the baseline that gives the outcomes ``y``. It is NaN where the effects leave under 15% of it."""
+        """Return the baseline that gives the outcomes ``y``.
+
+        It is NaN where the effects leave under 15% of it, and where a rule ``hides`` it.
+        """
         factor, shift = self.factor_and_shift(x)
+        for effect in self._effects:
+            if effect.hides:
+                factor = factor * (effect.degree(x) <= 0.5)
         return ((y - shift) / factor.clamp_min(_LEAST_FACTOR)).masked_fill(factor < _LEAST_FACTOR, math.nan)
 
     def contributions(self, x: Tensor, baseline: Tensor) -> Tensor:

@@ -28,7 +28,7 @@ def learnt(table, horizon=7, rules=None, most=None, holidays=(), **columns):
     options = {"model_options": {"add_rules": most}, "data_options": {"holidays": holidays}}
     settings, panel = Forecaster(horizon=horizon, rules=rules, **options)._read(table, target="y", **columns)
     learner = EffectLearner(*prepare(settings, panel))
-    effects = learner.learn(panel.is_past).measured(panel, panel.is_past, ())
+    effects = learner.learn(panel.is_past)
     return [str(effect) for effect in effects.told(learner.words)]
 
 

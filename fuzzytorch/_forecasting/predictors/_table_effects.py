@@ -9,9 +9,14 @@ import torch
 
 from fuzzytorch._inputs.samples import Reader, Reading
 from fuzzytorch._inputs.series import Panel, reaching_ahead
-from fuzzytorch.explain import EffectRecord, ToldEffect, ordinary_sentences
+from fuzzytorch.explain import EffectRecord, ToldEffect
 from fuzzytorch.layers import Effect, Effects, plain_effect
 from fuzzytorch.written import Vocabulary
+
+
+# An effect is rare if it holds in under this share of the rows, and strong if it then moves them by this share.
+_RARE = 0.06
+_STRONG = 0.08
 
 
 def _places(effect: Effect) -> list[int]:
@@ -94,33 +99,34 @@ class TableEffects:
         pairs = enumerate(zip(self.effects, self.records, strict=True), 1)
         return [ToldEffect(number, effect, record, self.readings, words) for number, (effect, record) in pairs]
 
-    def measured(self, panel: Panel, known: np.ndarray, seasons: tuple[int, ...]) -> "TableEffects":
-        """With their records and the baseline's sentences for the ticks of the mask ``known``, in order of size."""
-        without = self.removed_from(panel)
-        ordinary = ordinary_sentences(without.take(known), seasons)
+    def measured(self, panel: Panel, known: np.ndarray) -> "TableEffects":
+        """With their records for the ticks of the mask ``known``, and in order of size.
+
+        A rare and strong effect is made to hide its rows. They differ from one coming to the next, and what was left
+        of them would echo in the baseline.
+        """
         if not self.effects:
-            return replace(self, ordinary=ordinary)
+            return self
         x = self.inputs(panel)
-        baseline = torch.from_numpy(without.filled(None)[:, 0]).nan_to_num()
+        baseline = torch.from_numpy(self.removed_from(panel).filled(None)[:, 0]).nan_to_num()
         rows = torch.from_numpy(known & panel.observed)
-        degrees = self.layer.degrees(x)[rows]
-        added = self.layer.contributions(x, baseline)[rows]
-        sizes = (added.abs() / torch.from_numpy(_mean_sizes(panel))[rows, None]).mean(0).tolist()
-        records = [
-            replace(record, share=float((own > 0).double().mean()), size=size, n_rows=int((own > 0).sum()))
-            for record, own, size in zip(self.records, degrees.T, sizes, strict=True)
-        ]
-        order = sorted(range(len(sizes)), key=lambda rule: -sizes[rule])
+        holds = self.layer.degrees(x)[rows] > 0
+        sizes = self.layer.contributions(x, baseline)[rows].abs() / torch.from_numpy(_mean_sizes(panel))[rows, None]
+        effects = []
+        records = []
+        for effect, record, own, size in zip(self.effects, self.records, holds.T, sizes.mean(0).tolist(), strict=True):
+            share = float(own.double().mean())
+            effects.append(effect._replace(hides=not effect.per and 0 < share < _RARE and size > _STRONG * share))
+            records.append(replace(record, share=share, size=size, n_rows=int(own.sum())))
+        order = sorted(range(len(records)), key=lambda rule: -records[rule].size)
         # Values are set in turn, so those keep their order among themselves.
-        values = iter(rule for rule, effect in enumerate(self.effects) if effect.kind == "value")
-        order = [next(values) if self.effects[rule].kind == "value" else rule for rule in order]
+        values = iter(rule for rule, effect in enumerate(effects) if effect.kind == "value")
+        order = [next(values) if effects[rule].kind == "value" else rule for rule in order]
         ranges = {}
-        for name in {one.name for one in self.readings if one.kind == "column"}:
+        for name in dict.fromkeys(one.name for one in self.readings if one.kind == "column"):
             column = panel.values[known, panel.columns.index(name)]
             ranges[name] = [float(np.fmin.reduce(column)), float(np.fmax.reduce(column))]
-        return TableEffects(
-            self.readings, [self.effects[k] for k in order], [records[k] for k in order], ranges, ordinary
-        )
+        return TableEffects(self.readings, [effects[k] for k in order], [records[k] for k in order], ranges)
 
     def packed(self) -> dict[str, Any]:
         return {

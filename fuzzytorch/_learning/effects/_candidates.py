@@ -27,7 +27,7 @@ _NAME_COST = 5.0
 _JOINING_COST = 3.0
 # Monday to Friday, or to Saturday. That something acts on working days alone is the likeliest of all limits.
 _WORKING_DAYS = ((0, 0, 4, 4), (0, 0, 5, 5))
-_WORKING_DAYS_COST = 2.0
+_WORKING_DAYS_COST = 1.5
 _CHOICES = {"number": 60, "hour": 40, "weekday": 8, "month": 40, "day of month": 60, "days left": 4}
 _EVENTS = ("days until", "days since")
 _DATES = ("date", "day of month", "days left")
@@ -111,6 +111,14 @@ class Candidates:
         """Whether a rule that was found on other rows can be weighed on these."""
         return all(part.input in self.options for part in rule.parts) and (self.has_shares or not rule.is_share)
 
+    def is_working_days(self, part: Part) -> bool:
+        return self.inputs[part.input].kind == "weekday" and bool(part.when and part.when.corners in _WORKING_DAYS)
+
+    def length(self, parts: tuple[Part, ...]) -> float:
+        """How much there is to read, in plain conditions."""
+        told = [part for part in parts if not (self.is_working_days(part) and self.is_dated(parts[0]))]
+        return sum(1 + self.inputs[part.input].is_derived / 2 for part in told)
+
     def is_dated(self, part: Part) -> bool:
         return self.inputs[part.input].kind in (*_DATES, *_EVENTS) and self.acts(part)
 
@@ -130,7 +138,7 @@ class Candidates:
         cost = _BASE_COST_OF_NAMED if is_named else _BASE_COST
         for part in parts:
             about = self.inputs[part.input]
-            if about.kind == "weekday" and part.when and part.when.corners in _WORKING_DAYS:
+            if self.is_working_days(part):
                 cost += _WORKING_DAYS_COST
                 continue
             cost += _JOINING_COST * (part != parts[0])

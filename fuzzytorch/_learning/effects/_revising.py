@@ -18,7 +18,8 @@ def revised(history: History, layer: Effects, errors: Tensor, is_new: Tensor) ->
 
     Each amount is weighed against the new rows by how sure it is, so one with an error of 0 stays. None changes sign.
     """
-    baseline = layer.removed(history.x, history.y)
+    shown = Effects(layer.in_features, [one._replace(hides=False) for one in layer.effects], dtype=history.y.dtype)
+    baseline = shown.removed(history.x, history.y)
     history = History(history.x, history.y.masked_fill(baseline.isnan(), torch.nan), history.seasons, history.horizon)
     plain = Frame.first(history)
     frame = Frame.around(history, plain.departures(baseline.nan_to_num()), baseline)

@@ -225,8 +225,7 @@ class EffectFinder:
                 gain = fit / 2
                 sureness = math.inf
                 cost = max(cost, _COST_OF_ONCE)
-            n_words = sum(1 + self._candidates.inputs[part.input].is_derived / 2 for part in rule.parts)
-            gain *= _PLAINNESS ** (n_words - 1) * self._preference(rule)
+            gain *= _PLAINNESS ** (self._candidates.length(rule.parts) - 1) * self._preference(rule)
             by_chance = cost * max(error**2 / max(amount**2, 1e-300), 1 / max(sureness, 1e-300))
             worth = gain * (1 - by_chance) if gain > 0 and math.isfinite(by_chance) else -math.inf
             # Among rules that are worth nothing yet, those nearest to it are the ones to improve.

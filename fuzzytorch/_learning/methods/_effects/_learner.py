@@ -90,4 +90,4 @@ class EffectLearner:
         else:
             effects = [one.effect for one in self._written]
             errors = [0.0] * len(effects)
-        return TableEffects.of(list(self._offers), effects, errors, len(self._written))
+        return TableEffects.of(list(self._offers), effects, errors, len(self._written)).measured(panel, known)

@@ -12,6 +12,7 @@ from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch._learning.methods._effects._learner import EffectLearner
 from fuzzytorch._learning.methods._method import Method, Trained
 from fuzzytorch._outputs.storage import RunFolder
+from fuzzytorch.explain import ordinary_sentences
 
 
 def _with_panel(problem: Problem, panel: Panel) -> Problem:
@@ -40,7 +41,8 @@ class WithEffects(Method):
         self._baseline_for(TableEffects([], [], [])).check()
 
     def _predictor(self, baseline: Predictor, effects: TableEffects, known: np.ndarray) -> EffectsPredictor:
-        return EffectsPredictor(baseline, effects.measured(self.problem.panel, known, self._trained_baseline.seasons))
+        ordinary = ordinary_sentences(self._baseline.problem.panel.take(known), self._trained_baseline.seasons)
+        return EffectsPredictor(baseline, replace(effects, ordinary=ordinary))
 
     def fit(self, folder: RunFolder | None) -> Trained:
         self.check()
