@@ -7,7 +7,7 @@ import torch
 from lightning.pytorch import LightningModule, Trainer
 
 from fuzzytorch._errors import InputError, check_count
-from fuzzytorch._learning.effects import USUAL_MOST, EffectFinder, History, Input
+from fuzzytorch._learning.effects import USUAL_MOST, EffectFinder, Finding, History, Input
 from fuzzytorch.callbacks._access import ranks_of
 from fuzzytorch.callbacks._search import Search
 from fuzzytorch.layers import Effect
@@ -31,9 +31,6 @@ class EffectSearch(Search):
             By default an input is a flag if it holds only 0 and 1, and otherwise a number.
         given: Rules that stay. Each is an ``Effect``, whether its amount is to be learnt, and the sign that this must
             have, or 0.
-
-    Attributes:
-        errors: After a fit, the standard error of each rule's amount.
     """
 
     _finder: EffectFinder
@@ -53,7 +50,12 @@ class EffectSearch(Search):
         self._inputs = None if inputs is None else [Input(**one) for one in inputs]
         self._given = given
         self._first_rules: list[Any] = []
-        self.errors: list[float] = []
+        self._findings: list[Finding] = []
+
+    @property
+    def errors(self) -> list[float]:
+        """After a fit, the standard error of each rule's amount. It is 0 for an amount that was given."""
+        return [one.error for one in self._findings]
 
     @property
     def n_steps(self) -> int:
@@ -95,7 +97,7 @@ class EffectSearch(Search):
         found = self._finder.findings()
         self.state["rules"] = self._finder.plain_rules
         self.state["loss"] = self._finder.loss
-        self.errors = [one.error for one in found]
+        self._findings = found
         net = EffectsNet(self.rows.x.shape[1], [one.effect for one in found]).to(self.rows.x)
         net.layer.reset_parameters()
         module.net = net

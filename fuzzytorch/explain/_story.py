@@ -32,7 +32,7 @@ class EffectRecord:
         error: The standard error of its amount. It is 0 for one that was given, and infinite if the rows cannot tell.
         share, n_rows: In how many rows it held at all.
         size: The mean size of what it added, as a share of the target.
-        rounded_off: What updates have found its amount to be, less the rounded one that is printed and used.
+        rounded_off: Its amount as it was estimated, less the rounded one that is printed and used.
     """
 
     is_written: bool = False
@@ -88,8 +88,9 @@ class ToldEffect:
         if not math.isfinite(record.error):
             return f"{held}. The rows show no effect of this kind."
         margin = _MARGIN * record.error
-        decimals = 1 - math.floor(math.log10(margin))
-        ends = (amount_text(self.effect, round(self.effect.amount + side * margin, decimals)) for side in (-1, 1))
+        decimals = -math.floor(math.log10(margin / 2))
+        estimate = self.effect.amount + record.rounded_off
+        ends = (amount_text(self.effect, round(estimate + side * margin, decimals)) for side in (-1, 1))
         return f"{held}. The amount is probably {' to '.join(ends)}."
 
     def records(self, outputs: list[str]) -> Iterator[dict[str, object]]:

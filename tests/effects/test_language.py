@@ -33,7 +33,7 @@ def read(text, freq="6h"):
     """The rules as they are printed, and the first series with them applied to a baseline of 100."""
     table, words = table_and_words(freq)
     readings, written = parse_effects(text, "plan.txt", words)
-    effects = TableEffects.of(readings, [one.effect for one in written], [0.0] * len(written), len(written))
+    effects = TableEffects.of(readings, [one.effect for one in written])
     x = effects.inputs(words.panel)[: len(table)]
     return "\n".join(map(str, effects.told(words))), effects.layer(x, torch.tensor(100.0).double()).numpy()
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from fuzzytorch import Forecaster
+from fuzzytorch.data import ice_cream
 from tests.browser import Browser, find_chromium
 
 NAME = "</script><img src=x onerror=alert(1)> $x$ & 負荷"
@@ -123,3 +124,63 @@ def test_a_run_without_scores_or_times_has_a_page(browser, tmp_path):
     browser.open(tmp_path / "report.html")
     assert "could not be scored" in browser.value("document.body.innerText")
     assert amounts(browser, "by-part")[-1] == 7
+
+
+@pytest.fixture(scope="module")
+def kiosks(tmp_path_factory):
+    """Two kiosks with a promotion on the fifth day ahead. The second has grown erratic."""
+    table = ice_cream(420)
+    table.loc[420:, "promotion"] = [0, 0, 0, 0, 1, 0, 0]
+    erratic = table["sales"] + np.random.default_rng(0).normal(0, 60, 427) * (table.index > 335)
+    both = pd.concat([table.assign(kiosk="beach"), table.assign(kiosk="park & ride", sales=erratic)])
+    out = tmp_path_factory.mktemp("kiosks")
+    forecaster = Forecaster(horizon=7).fit(both, "sales", id="kiosk", known=["temperature", "promotion"], out=out)
+    return forecaster, out / "report.html"
+
+
+def test_the_default_models_page_splits_a_forecast_into_baseline_and_effects(browser, kiosks):
+    forecaster, page = kiosks
+    browser.open(page, width=360, height=700)
+    assert browser.value("document.documentElement.scrollWidth") == 360
+    assert browser.value("document.querySelectorAll('.rule canvas').length") == len(forecaster.rules())
+    browser.open(page)
+    point_at(browser, 3)
+    expected = forecaster.explain().query("id == 'beach' and step == 5")["contribution"].tolist()
+    *parts, total = amounts(browser, "by-rule")
+    assert parts == pytest.approx(expected, abs=1)
+    assert sum(parts) == total
+    *parts, baseline = amounts(browser, "by-part")
+    assert sum(parts) == baseline == pytest.approx(expected[0], abs=1)
+    assert "baseline" in browser.value("byId('forecast').chart.series.map((one) => one.label)")
+    assert "latest value" not in browser.value("document.body.innerText")
+
+
+def test_a_picked_series_has_its_own_errors_and_survives_a_reload_and_the_chosen_day_stays(browser, kiosks):
+    forecaster, page = kiosks
+    browser.open(page)
+    point_at(browser, 2, click=True)
+    browser.value("byId('series').value = 1; byId('series').dispatchEvent(new Event('change'))")
+    browser.wait_for("document.body.dataset.series === '1'")
+    point_at(browser, 6)
+    assert "6 days ahead" in text(browser, "step-title")
+    own = forecaster.predictions_.query("id != 'beach'")
+    assert f"held {own['actual'].between(own['lower'], own['upper']).mean():.1%}" in text(browser, "own-errors")
+    assert f"usually off by about {(own['actual'] - own['forecast']).abs().mean():.0f}." in text(browser, "lead")
+    browser.value("document.querySelector('#by-rule a').click(); delete document.body.dataset.series")
+    browser.send("Page.reload")
+    browser.wait_for("document.body?.dataset.series === '1'")
+
+
+def test_zoom_reaches_the_first_row_and_comes_back_and_days_have_no_hours(browser, kiosks):
+    browser.open(kiosks[1])
+
+    def days_shown():
+        browser.wait_for("true")
+        return browser.value("(({ min, max }) => max - min)(byId('forecast').chart.scales.x) / 86400")
+
+    assert days_shown() == 48 + 6
+    browser.value("byId('zoom-all').click()")
+    assert days_shown() == 426
+    browser.value("byId('zoom-reset').click()")
+    assert days_shown() == 48 + 6
+    assert ":" not in "".join(browser.value("byId('parts').chart.axes[0]._values"))

@@ -19,7 +19,7 @@ from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch._learning.structure._ranks import Ranks
 from fuzzytorch._learning.trainer import DrawnWindows
 from fuzzytorch._learning.trainer._batches import make_loader
-from fuzzytorch.data import mackey_glass
+from fuzzytorch.data import ice_cream, mackey_glass
 from fuzzytorch.models import RIT2FISModel
 from tests.processes import START_METHOD, in_a_process
 
@@ -157,3 +157,13 @@ def test_the_default_model_trains_in_two_processes_on_shares_of_the_series(monke
     forecast = Forecaster(horizon=3, refit=False, **options).fit(table, id="id").predict()
     assert [one.windows.panel.names.astype(int).tolist() for one in shares] == [[*range(1, 20, 2)], [*range(0, 20, 2)]]
     np.testing.assert_allclose(forecast["forecast"], truth[:, 45:].ravel(), rtol=0.05)
+
+
+@pytest.mark.slow
+def test_two_processes_find_the_effects_that_one_does():
+    def rules(devices):
+        forecaster = Forecaster(refit=False, trainer_options={"devices": devices})
+        return forecaster.fit(ice_cream(200), "sales", known=["temperature", "promotion"]).rules().text()
+
+    assert "promotion" in rules(1)
+    assert rules(2) == rules(1)

@@ -172,7 +172,7 @@ class Fitted:
     def planned(self, text: str, source: str, endings: Endings) -> TableEffects:
         """The effects in a text that is to be applied to the forecasts from these endings."""
         readings, written = parse_effects(text, source, self.words(endings.panel), may_be_open=False)
-        return TableEffects.of(readings, [one.effect for one in written], [0.0] * len(written), len(written))
+        return TableEffects.of(readings, [one.effect for one in written])
 
     def continuation(self, endings: Endings, plan: TableEffects | None = None) -> pd.DataFrame:
         """Forecast the steps after the end of each series, as ``Forecaster.predict`` returns them.

@@ -13,7 +13,6 @@ from fuzzytorch.explain import EffectRecord, ToldEffect
 from fuzzytorch.layers import Effect, Effects, plain_effect
 from fuzzytorch.written import Vocabulary
 
-
 # An effect is rare if it holds in under this share of the rows, and strong if it then moves them by this share.
 _RARE = 0.06
 _STRONG = 0.08
@@ -45,11 +44,13 @@ class TableEffects:
     ordinary: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, readings: list[Reading], effects: list[Effect], errors: list[float], n_written: int) -> "TableEffects":
-        """Keep only the readings that are used. The first effects are the user's, and all have standard ``errors``."""
+    def of(
+        cls, readings: list[Reading], effects: list[Effect], records: list[EffectRecord] | None = None
+    ) -> "TableEffects":
+        """Keep only the readings that are used. Without ``records``, the effects are the user's."""
         used = list(dict.fromkeys(place for effect in effects for place in _places(effect)))
         places = {old: new for new, old in enumerate(used)}
-        records = [EffectRecord(is_written=rule < n_written, error=error) for rule, error in enumerate(errors)]
+        records = records or [EffectRecord(is_written=True)] * len(effects)
         return cls([readings[place] for place in used], [_renumbered(one, places) for one in effects], records)
 
     def __len__(self) -> int:

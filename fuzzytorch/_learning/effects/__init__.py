@@ -6,6 +6,7 @@ from fuzzytorch._learning.effects._revising import revised as revised
 from fuzzytorch._learning.effects._search import (
     USUAL_MOST as USUAL_MOST,
     EffectFinder as EffectFinder,
+    Finding as Finding,
     rounded as rounded,
 )
 

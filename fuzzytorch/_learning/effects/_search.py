@@ -49,6 +49,7 @@ class Finding(NamedTuple):
 
     effect: Effect
     error: float
+    rounded_off: float = 0.0
 
 
 class _Weighed(NamedTuple):
@@ -340,10 +341,10 @@ class EffectFinder:
         """The user's rules in their order, and then the learnt ones."""
         self._mend()
         self._settle(3)
-        solved = [
-            Finding(effect._replace(amount=rounded(effect.amount, error)), error)
-            for effect, error in zip(self._effects(), self._errors(), strict=True)
-        ]
+        solved = []
+        for effect, error in zip(self._effects(), self._errors(), strict=True):
+            amount = rounded(effect.amount, error)
+            solved.append(Finding(effect._replace(amount=amount), error, effect.amount - amount))
         opened = iter(solved)
         written = [next(opened) if one.is_open else Finding(one.effect, 0.0) for one in self._given]
         return [*written, *opened, *(Finding(effect, 0.0) for effect in self._closures)]

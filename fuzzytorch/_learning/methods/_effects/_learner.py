@@ -8,10 +8,11 @@ from fuzzytorch._forecasting.predictors import TableEffects
 from fuzzytorch._inputs.samples import Problem, Reader, some_of
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
-from fuzzytorch._learning.effects import Input
+from fuzzytorch._learning.effects import Finding, Input
 from fuzzytorch._learning.methods._effects._offers import Offers, offers_of
 from fuzzytorch._outputs.storage import RunFolder
 from fuzzytorch.evaluation import suited_window
+from fuzzytorch.explain import EffectRecord
 from fuzzytorch.written import Vocabulary, parse_effects
 
 # The search reads at most so many of the latest rows. Of many series, it takes some, each with up to so many rows.
@@ -55,7 +56,7 @@ class EffectLearner:
         self._offers = {one: offers.get(one, Input("other", one.name)) for one in readings} | offers
         self._earlier: Any = None
 
-    def _searched(self, panel: Panel, known: np.ndarray, folder: RunFolder | None) -> tuple[list[Any], list[float]]:
+    def _searched(self, panel: Panel, known: np.ndarray, folder: RunFolder | None) -> list[Finding]:
         # Lightning is slow to import, and many tables have nothing to search.
         from fuzzytorch._learning.trainer import WholeRows, train
         from fuzzytorch.models import EffectsModel
@@ -79,15 +80,18 @@ class EffectLearner:
         trainer = trainer.changed(max_epochs=model.max_epochs, precision=trainer.precision or "32-true")
         train(model, WholeRows(x, y, restart), self._settings.changed(trainer=trainer), folder)
         self._earlier = model.search
-        return model.net.layer.given, model.search.errors
+        return model.search._findings
 
     def learn(self, known: np.ndarray, folder: RunFolder | None = None) -> TableEffects:
         """Learn from the ticks of the mask ``known``."""
         panel = self.words.panel
         n_times = int(panel.count(known).max())
         if any(one.is_open for one in self._written) or _is_worth_searching(self._offers, panel, n_times):
-            effects, errors = self._searched(panel, known, folder)
+            found = self._searched(panel, known, folder)
         else:
-            effects = [one.effect for one in self._written]
-            errors = [0.0] * len(effects)
-        return TableEffects.of(list(self._offers), effects, errors, len(self._written)).measured(panel, known)
+            found = [Finding(one.effect, 0.0) for one in self._written]
+        records = [
+            EffectRecord(is_written=place < len(self._written), error=one.error, rounded_off=one.rounded_off)
+            for place, one in enumerate(found)
+        ]
+        return TableEffects.of(list(self._offers), [one.effect for one in found], records).measured(panel, known)
