@@ -49,6 +49,7 @@ class Finding(NamedTuple):
 
     effect: Effect
     error: float
+    rounded_off: float = 0.0
 
 
 class _Weighed(NamedTuple):
@@ -225,8 +226,7 @@ class EffectFinder:
                 gain = fit / 2
                 sureness = math.inf
                 cost = max(cost, _COST_OF_ONCE)
-            n_words = sum(1 + self._candidates.inputs[part.input].is_derived / 2 for part in rule.parts)
-            gain *= _PLAINNESS ** (n_words - 1) * self._preference(rule)
+            gain *= _PLAINNESS ** (self._candidates.length(rule.parts) - 1) * self._preference(rule)
             by_chance = cost * max(error**2 / max(amount**2, 1e-300), 1 / max(sureness, 1e-300))
             worth = gain * (1 - by_chance) if gain > 0 and math.isfinite(by_chance) else -math.inf
             # Among rules that are worth nothing yet, those nearest to it are the ones to improve.
@@ -341,10 +341,10 @@ class EffectFinder:
         """The user's rules in their order, and then the learnt ones."""
         self._mend()
         self._settle(3)
-        solved = [
-            Finding(effect._replace(amount=rounded(effect.amount, error)), error)
-            for effect, error in zip(self._effects(), self._errors(), strict=True)
-        ]
+        solved = []
+        for effect, error in zip(self._effects(), self._errors(), strict=True):
+            amount = rounded(effect.amount, error)
+            solved.append(Finding(effect._replace(amount=amount), error, effect.amount - amount))
         opened = iter(solved)
         written = [next(opened) if one.is_open else Finding(one.effect, 0.0) for one in self._given]
         return [*written, *opened, *(Finding(effect, 0.0) for effect in self._closures)]
