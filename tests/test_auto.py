@@ -51,8 +51,8 @@ def test_every_series_of_any_size_and_length_gets_a_forecast(fitted, shops):
 
 
 def test_it_is_one_small_rule_base_that_explains_its_forecast(fitted):
-    forecaster, rules = fitted[0], fitted[0].rules().to_frame()
-    assert len(forecaster.rules()) == forecaster.metrics_["n_rules"] <= 32
+    forecaster, rules = fitted[0], fitted[0].rules(of="baseline").to_frame()
+    assert len(forecaster.rules(of="baseline")) == forecaster.metrics_["n_rules"] <= 32
     assert rules.groupby("rule")["centers"].count().max() <= 6
     sums = forecaster.explain().groupby(["id", "step"], sort=False)["contribution"].sum()
     np.testing.assert_allclose(sums, forecaster.predict()["forecast"])

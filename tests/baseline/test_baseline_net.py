@@ -97,13 +97,14 @@ def test_the_season_goes_on_far_beyond_the_window():
     assert np.corrcoef(forecast, wavy(1211)[-12:])[0, 1] > 0.97
 
 
-def test_a_yearly_event_keeps_its_date_across_a_leap_day():
+def test_the_same_date_in_earlier_years_is_found_across_a_leap_day():
     days = np.arange(np.datetime64("2021-01-01"), np.datetime64("2024-12-31"))
     is_christmas = np.array([(day.month, day.day) == (12, 25) for day in days.astype(datetime.date)])
     values = wavy(len(days), 7) * np.where(is_christmas, 0.3, 1)
     net = baseline_for(Layout(tuple(range(1, 11)), (7,), 365, DAY, dated=True)).double()
-    forecast = net(window(net, values[:-10], days[-11].astype(int)))[0].detach().numpy()
-    assert (forecast / wavy(len(days), 7)[-10:]).argmin() == is_christmas[-10:].argmax()
+    evidence = net._own_pass(window(net, values[:-10], days[-11].astype(int))).evidence
+    dips = (evidence.sequels[0, ..., 0] * evidence.usable[0] < -10)[:, net.reader.leap_days >= 0]
+    assert dips.sum(1).tolist() == (3 * is_christmas[-10:]).tolist()
 
 
 def test_it_runs_on_the_device(device):

@@ -40,8 +40,6 @@ _VALUES_AT_ONCE = 2**22
 _EXAMPLES_FOR_WORDS = 2048
 # From this many origins at once, float32 is used, which halves the time and moves a forecast by a millionth or so.
 _MANY_ORIGINS = 256
-# Where a borrowed season is below this share of the level, a value says too little about that level.
-_LEAST_FACTOR = 0.1
 # Where more than this share of the values are zero, a band holds more than it should however narrow it is.
 _MANY_ZEROS = 0.1
 
@@ -119,19 +117,12 @@ class BaselinePredictor(RawPredictor):
         self, windows: Windows, origins: np.ndarray, x: np.ndarray | None = None
     ) -> Iterator[tuple[Tensor, Tensor]]:
         """The windows without any borrowed season, and that season's factors ``[origins, steps]`` on the forecasts."""
-        window = self.window
-        panel = windows.panel
         for chunk in windows.chunks(origins, max(_VALUES_AT_ONCE // self.net.values_per_row, 1)):
             some = origins[chunk]
             inputs = windows.inputs(some) if x is None else x[chunk].copy()
-            factors = np.ones((len(some), len(window.horizon)))
-            is_new = self.season and self.season.is_borrowed(panel, some, self.net.layout.long)
-            if self.season and is_new is not None and is_new.any():
-                past = self.season.around(panel, some[is_new], -np.array(window.lags))
-                plain = inputs[is_new, : len(window.lags)] / np.where(past >= _LEAST_FACTOR, past, np.nan)
-                is_new[is_new] = tells = ~np.isnan(plain).all(1)
-                inputs[is_new, : len(window.lags)] = plain[tells]
-                factors[is_new] = self.season.around(panel, some[is_new], np.array(window.horizon))
+            factors = np.ones((len(some), len(self.window.horizon)))
+            if self.season:
+                self.season.lend(windows.panel, some, self.window, self.net.layout.long, inputs, factors)
             yield torch.from_numpy(inputs), torch.from_numpy(factors)
 
     @torch.no_grad()
@@ -157,7 +148,7 @@ class BaselinePredictor(RawPredictor):
         if count == len(horizon) or self.net.lag_rules:
             return self, windows
         shorter = replace(self, net=self.net._first_steps(count))
-        return shorter, shorter.windows(panel, windows.max_gap)
+        return shorter, replace(windows, window=shorter.window)
 
     def scored_forecasts(self, windows: Windows, origins: np.ndarray, levels: Levels) -> Columns:
         shorter, windows = self._within_the_data(windows, origins)

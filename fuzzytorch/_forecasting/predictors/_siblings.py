@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._forecasting.predictors._packing import pack, pack_stamps, unpack_stamps
+from fuzzytorch._inputs.samples import Window
 from fuzzytorch._inputs.series import Panel
 
 _MOST_SIBLINGS = 200
@@ -14,6 +15,8 @@ _CYCLES = 4
 _LEAST_CYCLES = 3
 # The share of the siblings' seasonal swings that the common season must explain to count at all, and to count in full.
 _AGREEMENT = (0.15, 0.45)
+# Where the season is below this share of the level, a value says too little about that level.
+_LEAST_FACTOR = 0.1
 
 
 def _indices(panel: Panel, known: np.ndarray, period: int) -> tuple[np.ndarray, pd.Index] | None:
@@ -79,14 +82,29 @@ class SharedSeason:
                 return cls(1 + trust * (common - 1), anchor)
         return None
 
-    def is_borrowed(self, panel: Panel, origins: np.ndarray, longest_season: int) -> np.ndarray:
+    def _is_new(self, panel: Panel, origins: np.ndarray, longest_season: int) -> np.ndarray:
         """Whether the series is still new at each origin: under two cycles old, or for a year of days under one."""
         n_rows = max(2 * longest_season, len(self.factors) + 4 * longest_season * (len(self.factors) > longest_season))
         return (panel.places[origins] < n_rows) & ~panel.was_negative[origins]
 
-    def around(self, panel: Panel, origins: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    def _around(self, panel: Panel, origins: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """The factors ``[origins, offsets]`` so many rows after each origin."""
         return self.factors[(_positions(panel, self.anchor, origins)[:, None] + offsets) % len(self.factors)]
+
+    def lend(
+        self, panel: Panel, origins: np.ndarray, window: Window, longest_season: int, x: np.ndarray, factors: np.ndarray
+    ) -> None:
+        """For the new series, take this season out of the windows ``x``, and set its ``factors [origins, steps]``."""
+        rows = np.flatnonzero(self._is_new(panel, origins, longest_season))
+        if not len(rows):
+            return
+        n_lags = len(window.lags)
+        past = self._around(panel, origins[rows], -np.array(window.lags))
+        plain = x[rows, :n_lags] / np.where(past >= _LEAST_FACTOR, past, np.nan)
+        has_level = ~np.isnan(plain).all(1)
+        rows = rows[has_level]
+        x[rows, :n_lags] = plain[has_level]
+        factors[rows] = self._around(panel, origins[rows], np.array(window.horizon))
 
     def packed(self) -> dict[str, Any]:
         return {"factors": pack(self.factors), "anchor": pack_stamps(self.anchor)}

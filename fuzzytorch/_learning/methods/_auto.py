@@ -149,7 +149,7 @@ class Auto(Method):
         n_batches = tuned(self.net, self.settings, merged, must=self._n_rules is not None, folder=folder)
         # The tuned net has seen the validation rows, so the band is calibrated on the errors from before the tuning.
         evidence = _held_out(pretrained, problem, "validation")
-        predictor = self._predictor(self.net, self.solved and self.solved.predictor, merged, evidence)
+        predictor = self._predictor(self.net, self.solved.predictor if self.solved else None, merged, evidence)
         origin = "tuned from pretrained" if n_batches else "as pretrained"
         findings = window_findings(spec, f"{origin}, blended with least squares" if self.blend else origin)
         findings |= {"lags": sorted(set(predictor.net.lags)), "calendar": []}

@@ -27,8 +27,8 @@ _PROMISING_AT_FIRST = 0.8
 # that a near-perfect fit is not spoilt, large ones are raised: this range of weights is stretched to 0 to 1.
 _TRUSTED_WEIGHTS = (0.15, 0.85)
 # Repeating the last value has chosen nothing, and is the plainest of models. It gets all the weight unless that raises
-# the error by more than this factor.
-_PLAINNESS = 1.03
+# the error by more than this share, times the root of the step, since overlapping forecasts prove less.
+_PLAINNESS = 0.03
 _WEIGHTS = np.linspace(0, 1, 21)
 
 
@@ -70,7 +70,7 @@ def is_promising(baseline: BaselinePredictor, problem: RawProblem) -> bool:
     gram = x.T @ x
     ridge = (1e-9 * np.trace(gram) / _LINEAR_LAGS + 1e-300) * np.eye(_LINEAR_LAGS)
     linear = tried_x @ np.linalg.solve(gram + ridge, x.T @ y)
-    distances = torch.cdist(*(torch.from_numpy(one[:, :_NEIGHBOUR_LAGS]) for one in (tried_x, x)))
+    distances = torch.cdist(torch.from_numpy(tried_x[:, :_NEIGHBOUR_LAGS]), torch.from_numpy(x[:, :_NEIGHBOUR_LAGS]))
     nearest = y[distances.topk(5, largest=False).indices.numpy()].mean(1)
     own = np.nansum(np.abs(_baseline_errors(baseline, problem, later)[:, steps]), 0) + 1e-300
     ratios = np.array([np.nansum(np.abs(wanted - guess), 0) / own for guess in (0, linear, nearest)])
@@ -105,7 +105,8 @@ class Blend:
                 continue
             sizes = _size(ours[pooled] + _WEIGHTS[:, None] * (theirs - ours)[pooled])
             weight = float(np.interp(_WEIGHTS[sizes.argmin()], _TRUSTED_WEIGHTS, (0, 1)))
-            if choice.findings["persistence"] and sizes[-1] < _PLAINNESS * sizes.min():
+            allowance = 1 + _PLAINNESS * np.sqrt(steps[octaves == octave].mean())
+            if choice.findings["persistence"] and sizes[-1] < allowance * sizes.min():
                 weight = 1.0
             weights[octaves == octave] = weight
             narrowing[octaves == octave] = np.clip(np.interp(weight, _WEIGHTS, sizes) / sizes[0], 1e-9, 1)

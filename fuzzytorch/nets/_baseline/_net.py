@@ -251,18 +251,20 @@ class BaselineNet(Net):
         added[..., 0] += rest[..., None]
         return Split(scaled.latest, found.descriptors, shares, added)
 
+    def _changed(self, **arguments: Any) -> "BaselineNet":
+        """A new net in float64, with these other arguments and no weights yet."""
+        with torch.random.fork_rng(devices=[]):
+            return BaselineNet(**self.arguments | arguments).double().eval()
+
     def _first_steps(self, count: int) -> "BaselineNet":
         """A net with the same weights for only the first steps. There must be no least-squares rules."""
-        layout = self.layout.with_steps(self.layout.steps[:count])
-        with torch.random.fork_rng(devices=[]):
-            net = BaselineNet(**self.arguments | {"layout": layout.plain()}).double().eval()
+        net = self._changed(layout=self.layout.with_steps(self.layout.steps[:count]).plain())
         net.load_state_dict(self.state_dict() | {"calibration.stretches": self.calibration.stretches[:count]})
         return net
 
     def _with_lag_rules(self, lag_rules: dict[str, Any]) -> "BaselineNet":
         """A copy with new least-squares rules of these arguments, which have no weight yet."""
-        with torch.random.fork_rng(devices=[]):
-            net = BaselineNet(**self.arguments | {"lag_rules": lag_rules}).double().eval()
+        net = self._changed(lag_rules=lag_rules)
         net.load_state_dict(net.state_dict() | self.state_dict())
         return net
 
