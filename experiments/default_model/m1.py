@@ -6,7 +6,6 @@ import pandas as pd
 
 from experiments.default_model.competitions import Competition, header, row
 from experiments.peers import ask, environment
-from fuzzytorch import Forecaster
 
 # The spacing, horizon and season, and the lowest MASE among statsforecast 2.1's AutoETS, AutoTheta and their mean.
 KINDS = {"monthly": ("MS", 18, 12, 1.063), "quarterly": ("QS", 8, 4, 1.637), "yearly": ("YS", 6, 1, 3.609)}
@@ -22,17 +21,9 @@ def _competition(kind: str) -> Competition:
     return Competition.of(pd.concat(tables, ignore_index=True), horizon, season)
 
 
-def each_alone(competition: Competition) -> pd.DataFrame:
-    forecaster = Forecaster(horizon=competition.horizon)
-    by_series = competition.fitted.groupby("id", sort=False)
-    return pd.concat(forecaster.fit(rows[["time", "y"]]).predict().assign(id=name) for name, rows in by_series)
-
-
 def lines(development: bool) -> Iterator[str]:
     yield header("M1", "Model", "MASE", "90% band", "Best of AutoETS, AutoTheta and their mean")
     for kind, (*_, theirs) in KINDS.items():
         competition = _competition(kind)
         for model in ("auto", "pretrained"):
             yield row(kind, f"`{model}`", *competition.score(competition.forecast(model)), theirs)
-        if kind == "monthly":
-            yield row(kind, "`auto`, given each series alone", *competition.score(each_alone(competition)), theirs)
