@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from fuzzytorch import Forecaster, InputError
-from fuzzytorch.data import ice_cream
+from fuzzytorch.data import ice_cream, lorenz
 from tests.effects.tables import ahead, amounts, days
 
 KNOWN = ["temperature", "promotion", "lottery"]
@@ -200,3 +200,10 @@ def test_the_commands_take_files_of_rules_and_a_run_keeps_their_text(cli):
     ]:
         status, _, error = cli("train", *settings, *more, "out=c")
         assert (status, message in error, Path("c/config.yaml").exists()) == (2, True, False)
+
+
+def test_a_system_whose_columns_drive_one_another_keeps_least_squares():
+    forecaster = Forecaster(horizon=2, refit=False, model_options={"budget": 10})
+    metrics = forecaster.fit(lorenz(400), "x", features=["y", "z"]).metrics_
+    assert "n_effects" not in metrics
+    assert metrics["test"]["rmse"] < 0.01 * metrics["baselines"]["persistence"]["rmse"]

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 
 from fuzzytorch._forecasting.predictors import BaselinePredictor, LagPredictor, Levels
-from fuzzytorch._inputs.samples import RawProblem, some_of
+from fuzzytorch._inputs.samples import Problem, RawProblem, some_of
 from fuzzytorch._learning.methods._lag_search import Choice
 from fuzzytorch.nets import BaselineNet
 
@@ -32,7 +32,7 @@ _PLAINNESS = 1.03
 _WEIGHTS = np.linspace(0, 1, 21)
 
 
-def suits_a_search(problem: RawProblem) -> bool:
+def suits_a_search(problem: Problem) -> bool:
     shortest = np.add.reduceat(problem.before_test, problem.panel.starts, dtype=int).min()
     return problem.panel.n_series <= _MOST_SERIES and shortest >= _LEAST_ROWS
 

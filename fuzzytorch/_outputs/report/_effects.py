@@ -70,7 +70,7 @@ def _against_column(told: ToldEffect, place: int, x: torch.Tensor, seen: np.ndar
 
 
 def _around_its_start(degrees: np.ndarray, adds: np.ndarray, seen: np.ndarray, panel: Panel, reach: int) -> dict:
-    """The mean course before and after the rows in which the effect begins to hold."""
+    """The median course before and after the rows in which the effect begins to hold."""
     begins = (degrees > 0) & ((np.roll(degrees, 1) == 0) | (panel.places == 0)) & panel.is_past
     starts = some_of(np.flatnonzero(begins), 2000)[:, None]
     if not len(starts):
@@ -78,7 +78,7 @@ def _around_its_start(degrees: np.ndarray, adds: np.ndarray, seen: np.ndarray, p
     offsets = np.arange(-reach // 2, reach + 1)
     ticks = (starts + offsets).clip(0, len(degrees) - 1)
     within = (panel.members[ticks] == panel.members[starts]) & (ticks == starts + offsets)
-    line, dots = (pd.DataFrame(np.where(within, one[ticks], np.nan)).mean() for one in (adds, seen))
+    line, dots = (pd.DataFrame(np.where(within, one[ticks], np.nan)).median() for one in (adds, seen))
     return {
         "x": offsets.tolist(),
         "line": _listed(line),

@@ -10,9 +10,16 @@ from fuzzytorch._inputs.samples import Problem, RawProblem
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import RunSettings
 from fuzzytorch._learning.methods._effects._learner import EffectLearner
+from fuzzytorch._learning.methods._effects._rival import winning_lag_search
 from fuzzytorch._learning.methods._method import Method, Trained
+from fuzzytorch._logs import log
 from fuzzytorch._outputs.storage import RunFolder
 from fuzzytorch.explain import ordinary_sentences
+
+_LAGS_WON = (
+    "Rules on the lags of all columns were clearly more accurate than a baseline with effects, and are used instead. "
+    "To have effects all the same, set model.add_rules."
+)
 
 
 def _with_panel(problem: Problem, panel: Panel) -> Problem:
@@ -32,6 +39,7 @@ class WithEffects(Method):
         super().__init__(settings, problem)
         self._baseline_method = baseline_method
         self._learner = EffectLearner(settings, problem)
+        self._rival: Method | None = None
 
     def _baseline_for(self, effects: TableEffects) -> Method:
         panel = effects.removed_from(self.problem.panel)
@@ -55,9 +63,20 @@ class WithEffects(Method):
         self._trained_baseline = trained
         scored = RawProblem.of(replace(problem, split=trained.problem.split), latest_value_window(problem.steps))
         predictor = self._predictor(trained.predictor, effects, problem.before_test)
+        asks_for_effects = (
+            self.settings.rules is not None or getattr(self.settings.model, "add_rules", None) is not None
+        )
+        if self._learner.words.columns and not asks_for_effects:
+            rival = winning_lag_search(self.settings, problem, predictor)
+            if rival:
+                self._rival = rival
+                log.info(_LAGS_WON)
+                return replace(rival.solve(None), notes=[*trained.notes, _LAGS_WON], spec=trained.spec)
         return replace(trained, problem=scored, predictor=predictor)
 
     def refit(self, trained: Trained) -> Predictor:
+        if self._rival:
+            return self._rival.refit(trained)
         panel = self.problem.panel
         effects = self._learner.learn(panel.is_past)
         without = effects.removed_from(panel)
