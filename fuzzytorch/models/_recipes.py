@@ -69,9 +69,9 @@ _RECIPES = {
         # name, lr, batch_size, max_epochs, patience, l2, shrinkage, keep_prob, least_squares
         Recipe("hybrid", 1.0, None, 100, 10, "auto", "auto", 1.0, True),
         Recipe("adam", 3e-3, 256, 200, 20, "auto", "auto", 1.0, True),
-        Recipe("interval", 3e-3, 256, 200, 20, "auto", "auto", 1.0, True),
         Recipe("mbgd_rda", 0.01, 64, 100, 20, 0.05, 0.0, 0.5, False),
         Recipe("sgd", 0.03, 64, 1000, 200, "auto", "auto", 1.0, True),
+        Recipe("interval", 3e-3, 256, 200, 20, "auto", "auto", 1.0, True),
     )
 }
 

@@ -129,7 +129,7 @@ def test_written_classes_can_be_used_as_they_are(file, cli):
         ("task=regression rules=wrong.txt", 'wrong.txt, line 4: "lrage"'),
         ("task=regression rules=absent.txt", "Cannot read absent.txt"),
         ("task=classification rules=prices.txt", "needs an output of classes"),
-        ("rules=prices.txt", "needs task="),
+        ("data.target=price rules=prices.txt", "needs task="),
     ],
 )
 def test_a_mistake_is_named_and_leaves_no_folder(arguments, message, file, cli):
