@@ -1,4 +1,4 @@
-"""Draw the picture of docs/reading.md, and print the rules that it quotes from. An argument names a run folder."""
+"""Draw the picture of docs/reading.md, and print its model's rules. An argument names a run folder."""
 
 import sys
 from pathlib import Path
