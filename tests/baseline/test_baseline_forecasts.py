@@ -94,10 +94,12 @@ def logistic_map(n):
     return np.array(values)
 
 
-def test_chaos_keeps_what_least_squares_gives_it_in_a_blend_that_is_saved_whole(tmp_path):
+def test_chaos_keeps_what_least_squares_gives_it_in_a_blend_that_is_saved_whole(tmp_path, monkeypatch):
+    # However large their weight, these rules are not to forecast alone.
+    monkeypatch.setattr("fuzzytorch._learning.methods._auto._MOST_WEIGHT", 2)
     forecaster = Forecaster(horizon=16, model_options={"budget": 30}).fit(logistic_map(900))
     metrics = forecaster.metrics_
-    assert "least squares" in metrics["training"]["rules"]
+    assert "blended with least squares" in metrics["training"]["rules"]
     assert metrics["test"]["rmse_by_step"][0] < 0.1 * metrics["baselines"]["ridge"]["rmse_by_step"][0]
     assert 0.8 < metrics["test"]["coverage"] < 0.99
     forecaster.save(tmp_path / "a.pt")
