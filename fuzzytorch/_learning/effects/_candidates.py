@@ -119,6 +119,10 @@ class Candidates:
         told = [part for part in parts if not (self.is_working_days(part) and self.is_dated(parts[0]))]
         return sum(1 + self.inputs[part.input].is_derived / 2 for part in told)
 
+    def is_of_dates(self, part: Part) -> bool:
+        """Whether it tests the calendar alone, and no event that the user has named."""
+        return self.inputs[part.input].kind in _DATES
+
     def is_dated(self, part: Part) -> bool:
         return self.inputs[part.input].kind in (*_DATES, *_EVENTS) and self.acts(part)
 

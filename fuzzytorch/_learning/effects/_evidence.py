@@ -26,6 +26,7 @@ class Evidence(NamedTuple):
         fit: By how much it lowers the loss of the rows that its amount was taken from.
         error: The standard error of its ``amount``.
         sureness: The squared t statistic of its amount, from the errors' ranks. A few wild errors cannot raise it.
+        sureness_of_surprises: The same, from the part of each error that the one before did not foretell.
         n_stretches: In how many stretches it acts.
     """
 
@@ -34,6 +35,7 @@ class Evidence(NamedTuple):
     fit: Tensor
     error: Tensor
     sureness: Tensor
+    sureness_of_surprises: Tensor
     n_stretches: Tensor
 
 
@@ -46,6 +48,21 @@ def shifted_errors(solution: Solution) -> Tensor:
     cycle = max((period for period in history.periods if period * _SHIFTS <= n_times), default=1)
     shifts = {max(n_times * k // (_SHIFTS + 1) // cycle * cycle, 1) for k in range(1, _SHIFTS + 1)}
     return torch.stack([errors.roll(shift, -1) for shift in sorted(shifts)]).flatten(1)
+
+
+def _t_of_surprises(solution: Solution, instrument: Tensor) -> Tensor:
+    """The t statistic of each candidate on what is new in each row's error, given the error of the row before."""
+    history = solution.frame.history
+    scores = solution.scores.view_as(history.y)
+    persistence = (scores[:, 1:] * scores[:, :-1]).sum() / scores.square().sum().clamp_min(1e-30)
+
+    def surprises(values: Tensor) -> Tensor:
+        return (values[..., 1:] - persistence * values[..., :-1]).flatten(-2)
+
+    errors = surprises(scores)
+    candidates = surprises(instrument.unflatten(1, history.y.shape))
+    variance = errors.square().sum() / history.seen.sum()
+    return candidates @ errors / (variance * candidates.square().sum(1)).sqrt().clamp_min(1e-30)
 
 
 def weigh(solution: Solution, columns: Tensor, departures: Tensor, stretches: Tensor, shifted: Tensor) -> Evidence:
@@ -87,6 +104,7 @@ def weigh(solution: Solution, columns: Tensor, departures: Tensor, stretches: Te
     by_chance = torch.maximum((instrument @ shifted.T).square().mean(1) / coverage, instrument.square().sum(1))
     by_chance = by_chance * unexplained
     sureness = (instrument @ solution.scores * amount[:, 0].sign()).clamp_min(0).square() / by_chance.clamp_min(1e-30)
+    of_surprises = (_t_of_surprises(solution, instrument) * amount[:, 0].sign()).clamp_min(0).square() / unexplained
     # Rows that a rule is about to explain have small weights, which would hide how well they fix its amount.
     full_size = overlaps.sum(1).clamp_min(1e-30) * weights.mean() / coverage
     noise = ((weights * solution.errors).square().mean() / coverage).sqrt()
@@ -94,4 +112,4 @@ def weigh(solution: Solution, columns: Tensor, departures: Tensor, stretches: Te
 
     alone = departures.square() @ weights
     is_new = (news.square() @ weights > _LEAST_NEWS * alone) & (alone > _LEAST_UNUSUAL * (columns.square() @ weights))
-    return Evidence(amount[:, 0], gain * is_new, fit * is_new, error, sureness, n_stretches)
+    return Evidence(amount[:, 0], gain * is_new, fit * is_new, error, sureness, of_surprises, n_stretches)

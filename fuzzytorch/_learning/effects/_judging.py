@@ -107,8 +107,12 @@ class Judge:
             return []
         found = []
         table = torch.stack(list(self._evidence(rules, others))).T.tolist()
-        for rule, (amount, gain, fit, error, sureness, n_stretches) in zip(rules, table, strict=True):
+        for rule, (amount, gain, fit, error, sureness, of_surprises, n_stretches) in zip(rules, table, strict=True):
             cost = self._candidates.cost(rule.parts)
+            # A series that wanders has long runs of high or low errors, some of which match a run of dates by luck.
+            # A true effect also shows as a jump where it begins and ends.
+            if self._candidates.is_of_dates(rule.parts[0]):
+                sureness = min(sureness, of_surprises)
             if n_stretches == 1 and self._may_be_once(rule, amount):
                 gain = fit / 2
                 sureness = math.inf
