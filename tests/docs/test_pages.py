@@ -110,15 +110,18 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES if f"docs/{page.name}" not in README.read_text(encoding="utf-8")] == []
 
 
-def test_the_readmes_competition_figures_are_those_of_the_results():
+def test_the_readmes_headline_figures_are_those_of_the_results():
     def table(page, head):
         lines = re.search(rf"^{re.escape(head)}.*?\n\n", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)[0]
         names, _, *rows = ([cell.strip(" *") for cell in line.split("|")[1:-1]] for line in lines.strip().splitlines())
         return pd.DataFrame(rows, columns=names).set_index(names[0])
 
-    shown, measured = table(README, "| | M3 monthly").T, table(ROOT / "docs" / "results.md", "| Data | `auto`")
-    assert shown["fuzzytorch"].to_dict() == measured["`auto`"].to_dict()
-    assert shown["AutoTheta"].to_dict() == measured["AutoTheta"].to_dict()
+    shown = table(README, "| Data | Tasks").loc["All"].astype(float)
+    measured = table(ROOT / "docs" / "results.md", "| Task | Steps")[["Ratio to Chronos-2", "Ratio of quantile loss"]]
+    tasks = measured.drop("Geometric mean").astype(float)
+    ratios = tasks["Ratio to Chronos-2"]
+    means = tasks.prod() ** (1 / len(tasks))
+    assert shown.tolist() == [len(tasks), (ratios < 1).sum(), *means.round(2), round(ratios.max(), 2)]
 
 
 def test_every_data_setting_is_documented():
