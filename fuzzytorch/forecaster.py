@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from torch import nn
 
-    from fuzzytorch._forecasting.predictors import Endings, Fitted
+    from fuzzytorch._forecasting.predictors import Endings, Fitted, TableEffects
+    from fuzzytorch._forecasting.totals import Futures
     from fuzzytorch._runs.forecast import Forecasts
     from fuzzytorch.backtest import Backtest
     from fuzzytorch.explain import Rules
@@ -243,13 +244,70 @@ class Forecaster:
             A row for each series and step, with ``time``, ``step`` and ``forecast``. ``lower`` and ``upper`` bound the
             prediction interval, each quantile has a column such as ``q0.1``, and several series have an ``id``.
         """
-        fitted = self._fitted
         endings = self._endings(table, data_options)
-        if rules is None:
-            return fitted.continuation(endings)
-        from fuzzytorch.written import rules_text
+        return self._fitted.continuation(endings, self._plan(rules, endings))
 
-        return fitted.continuation(endings, fitted.planned(*rules_text(rules), endings))
+    @memory_checked()
+    def totals(
+        self,
+        by: str | Sequence[str] | None = None,
+        over: int = 1,
+        *,
+        table: _Table | None = None,
+        quantiles: Sequence[float] | None = None,
+        seed: int | None = None,
+        data_options: Mapping[str, Any] | None = None,
+        rules: _Path | None = None,
+    ) -> pd.DataFrame:
+        """Forecast sums over steps, over groups of series, or both, each with an interval and quantiles of its own.
+
+        The forecasts are means, so they add up exactly at every level, and may differ from those of :meth:`predict`. A
+        sum of several series leaves out, with a warning, those that end at another time than most.
+
+        Args:
+            by: None keeps each series apart, and ``[]`` sums them all. Names of id columns, or of columns that are
+                constant in each series, give a sum for each group.
+            over: The number of steps in each sum. Steps that do not fill a last sum are left out, with a warning.
+            table, data_options, rules: As for :meth:`predict`.
+            quantiles: Levels such as ``[0.95]``. By default they are the forecaster's.
+            seed: The seed of the futures that the quantiles are taken from. By default it is the forecaster's.
+
+        Returns:
+            The columns of :meth:`predict`. ``time`` and ``step`` are those of a sum's last step, and ``id`` names the
+            series or the group.
+        """
+        from fuzzytorch._forecasting.predictors import levels_of
+
+        settings = self._fitted.settings.changed(**plain_values(without_none(quantiles=quantiles, seed=seed)))
+        futures = self._futures(table, data_options, rules)
+        return futures.totals(futures.grouping(by), plain_values(over), levels_of(settings), settings.seed)
+
+    @memory_checked()
+    def paths(
+        self,
+        n: int,
+        table: _Table | None = None,
+        *,
+        seed: int | None = None,
+        data_options: Mapping[str, Any] | None = None,
+        rules: _Path | None = None,
+    ) -> pd.DataFrame:
+        """Draw possible futures of all series together.
+
+        Each step's values follow the quantiles of :meth:`predict`, and steps and series go together as their past
+        errors did. A series of counts gets whole numbers that are never negative.
+
+        Args:
+            n: How many futures to draw.
+            table, data_options, rules: As for :meth:`predict`.
+            seed: The same seed gives the same futures. By default it is the forecaster's.
+
+        Returns:
+            A row for each ``path``, series and step, with ``time``, ``step`` and ``value``. Several series have an
+            ``id``.
+        """
+        settings = self._fitted.settings.changed(**plain_values(without_none(seed=seed)))
+        return self._futures(table, data_options, rules).paths(plain_values(n), settings.seed)
 
     def simulate(
         self, table: _Table, *, warm_up: int | None = None, data_options: Mapping[str, Any] | None = None
@@ -389,6 +447,20 @@ class Forecaster:
         panel = self._newer(table, data_options)
         fitted.warn_if_less_history(panel)
         return fitted.ready(fitted.endings_of(panel))
+
+    def _plan(self, rules: _Path | None, endings: "Endings") -> "TableEffects | None":
+        if rules is None:
+            return None
+        from fuzzytorch.written import rules_text
+
+        return self._fitted.planned(*rules_text(rules), endings)
+
+    def _futures(self, table: _Table | None, data_options: Mapping[str, Any] | None, rules: _Path | None) -> "Futures":
+        from fuzzytorch._forecasting.totals import Futures
+
+        endings = self._endings(table, data_options)
+        plan = self._plan(rules, endings)
+        return Futures(self._fitted, self._fitted.ready_for(plan, endings), plan)
 
     def _newer(self, table: _Table, data_options: Mapping[str, Any] | None, features_ahead: bool = False) -> Panel:
         """The series of a newer table, with the columns and the spacing of the fitted one."""

@@ -8,6 +8,7 @@ Usage: fuzzytorch COMMAND [key=value ...]
 Commands:
   train     Fit a model, score it and write a run folder
   predict   Forecast past the end of a file with a saved run
+  totals    Sum a run's forecasts over steps or groups, with intervals
   update    Teach a saved run the newer rows of a file
   explain   Show a run's rules, and what each adds to its forecast
   compare   Backtest several models beside the baselines
@@ -91,6 +92,17 @@ read like the run's; these change that: data.encoding, data.separator, data.deci
 data.header, data.sheet, data.max_unpacked_mb, data.time, data.time_format,
 data.na_values, data.timezone, data.resample, data.duplicates, data.missing_rows
 and data.holidays.""",
+    "totals": """\
+Usage: fuzzytorch totals run=FOLDER [by=[A,B]] [over=STEPS] [data.path=FILE] [out=FILE]
+
+Forecast sums, with their own intervals and quantiles. The forecasts are means, and add up.
+
+  by=[State]         Id columns or constant ones to group by; [] sums all. Default: each series
+  over=7             The number of steps in each sum. Default: 1
+  quantiles=[0.95]   Further columns, such as the stock for a service level. Default: the run's
+  seed=0             Of the futures that are drawn. Default: the run's
+
+run, data.path, out, rules, trust and the keys for reading the file are those of predict.""",
     "update": """\
 Usage: fuzzytorch update run=FOLDER data.path=FILE [out=FILE]
 

@@ -5,6 +5,7 @@ from fuzzytorch._forecasting.predictors._baseline_predictor import (
     baseline_window as baseline_window,
 )
 from fuzzytorch._forecasting.predictors._bounds import bounds_of as bounds_of, within_bounds as within_bounds
+from fuzzytorch._forecasting.predictors._dependence import Dependence as Dependence
 from fuzzytorch._forecasting.predictors._effects_predictor import (
     EffectsPredictor as EffectsPredictor,
     latest_value_window as latest_value_window,
@@ -27,6 +28,7 @@ from fuzzytorch._forecasting.predictors._predictor import (
     checked_finite as checked_finite,
 )
 from fuzzytorch._forecasting.predictors._profiling import example_origins as example_origins, profile_of as profile_of
+from fuzzytorch._forecasting.predictors._raw_predictor import holding_the_forecast as holding_the_forecast
 from fuzzytorch._forecasting.predictors._siblings import SharedSeason as SharedSeason
 from fuzzytorch._forecasting.predictors._splitting import Split as Split
 from fuzzytorch._forecasting.predictors._table_effects import Ahead as Ahead, TableEffects as TableEffects

@@ -11,10 +11,11 @@ import pandas as pd
 from fuzzytorch._errors import InputError
 from fuzzytorch._forecasting.predictors._bounds import within_bounds
 from fuzzytorch._forecasting.predictors._concluded_rules import concluded_inputs, concluded_rules
+from fuzzytorch._forecasting.predictors._dependence import Dependence
 from fuzzytorch._forecasting.predictors._effect_checks import with_values_ahead
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._memory import Memory
-from fuzzytorch._forecasting.predictors._predictor import Levels, Predictor
+from fuzzytorch._forecasting.predictors._predictor import Columns, Levels, Predictor
 from fuzzytorch._forecasting.predictors._profiling import profile_of
 from fuzzytorch._forecasting.predictors._splitting import Split, from_the_level
 from fuzzytorch._forecasting.predictors._table_effects import Ahead, TableEffects
@@ -58,6 +59,7 @@ class Fitted:
         memory: What it needs to learn from newer rows; None for a model that cannot.
         profile: What its rules do on the data. With one, the rules are told in everyday words, and otherwise as
             formulas.
+        dependence: How its test errors went together, if its endings are too short to show that.
     """
 
     settings: RunSettings
@@ -66,6 +68,7 @@ class Fitted:
     metrics: dict[str, Any]
     memory: Memory | None = None
     profile: Profile | None = None
+    dependence: Dependence | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -160,7 +163,7 @@ class Fitted:
         """Keep the series that can be forecast, of these ``endings`` or by default of the model's own."""
         return self.predictor.ready(self.endings if endings is None else endings, needed)
 
-    def _by_step(self, endings: Endings, values: dict[str, np.ndarray]) -> pd.DataFrame:
+    def by_step(self, endings: Endings, values: dict[str, np.ndarray]) -> pd.DataFrame:
         """A row for each series and step, with these ``values [series, steps]``."""
         panel = endings.panel
         horizon = self.predictor.window.horizon
@@ -179,17 +182,24 @@ class Fitted:
 
         The effects of a ``plan`` are applied last, to the finished forecast.
         """
-        steps = self.predictor.window.horizon
-        if plan:
-            endings = with_values_ahead(endings, plan, steps[-1], needed=True)
+        endings = self.ready_for(plan, endings)
         if not len(endings):
             return pd.DataFrame(columns=["time", "step", "forecast"])
-        columns = self.predictor.final_forecasts(endings, levels_of(self.settings))
+        return self.by_step(endings, self.final_columns(endings, levels_of(self.settings), plan))
+
+    def ready_for(self, plan: TableEffects | None, endings: Endings) -> Endings:
+        """Keep the series that give the future values which the ``plan`` reads."""
+        return with_values_ahead(endings, plan, self.predictor.window.horizon[-1], needed=True) if plan else endings
+
+    def final_columns(self, endings: Endings, levels: Levels, plan: TableEffects | None = None) -> Columns:
+        """The forecasts of :meth:`continuation`, each ``[series, steps]``."""
+        steps = self.predictor.window.horizon
+        columns = self.predictor.final_forecasts(endings, levels)
         columns = within_bounds(columns, self.settings, endings.was_negative)
         if plan:
             columns = plan.applied(columns, Ahead(plan, endings.panel, steps)(endings.origins))
             columns = within_bounds(columns, self.settings, endings.was_negative)
-        return self._by_step(endings, columns)
+        return columns
 
     def split(self, endings: Endings) -> Split:
         """The forecasts of a model with effects, before any bounds, as its baseline and what each effect adds."""
@@ -219,7 +229,7 @@ class Fitted:
         else:
             names = [one.name for one in self.sugeno_rules[0].inputs]
             values = concluded_inputs(self.predictor, self.named_rules[0], endings)
-        return self._by_step(endings, dict(zip(names, np.moveaxis(values, -1, 0), strict=True)))
+        return self.by_step(endings, dict(zip(names, np.moveaxis(values, -1, 0), strict=True)))
 
     def _moved_by_bounds(self, unbounded: np.ndarray, endings: Endings) -> np.ndarray:
         """What holding the forecasts ``[series, steps]`` within the bounds adds to them."""
@@ -273,6 +283,6 @@ class Fitted:
         moved = self._moved_by_bounds(np.sum([*amounts.values()], 0), endings)
         if moved.any():
             amounts[HELD] = moved
-        places = self._by_step(endings, {})
+        places = self.by_step(endings, {})
         table = places.loc[places.index.repeat(len(amounts))].reset_index(drop=True)
         return table.assign(part=[*amounts] * len(places), contribution=np.stack([*amounts.values()], -1).ravel())

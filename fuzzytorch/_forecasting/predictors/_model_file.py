@@ -7,6 +7,7 @@ from typing import Any
 import torch
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._forecasting.predictors._dependence import Dependence
 from fuzzytorch._forecasting.predictors._endings import Endings
 from fuzzytorch._forecasting.predictors._fitted import Fitted
 from fuzzytorch._forecasting.predictors._memory import Memory
@@ -56,6 +57,7 @@ def save_model(fitted: Fitted, path: Path) -> None:
         **pack_predictor(fitted.predictor),
         "endings": _packed_endings(fitted.endings),
         "profile": pack_arrays(fitted.profile),
+        "dependence": pack_arrays(fitted.dependence),
         "metrics": fitted.metrics,
         "memory": fitted.memory and fitted.memory.packed(),
     }
@@ -71,9 +73,9 @@ def _unpacked(content: Content) -> Fitted:
     predictor = unpack_predictor(content, settings)
     endings = _unpacked_endings(content["endings"])
     memory = Memory.unpacked(content["memory"]) if content.get("memory") else None
-    return Fitted(
-        settings, predictor, endings, content["metrics"], memory, unpack_arrays(Profile, content.get("profile"))
-    )
+    profile = unpack_arrays(Profile, content.get("profile"))
+    dependence = unpack_arrays(Dependence, content.get("dependence"))
+    return Fitted(settings, predictor, endings, content["metrics"], memory, profile, dependence)
 
 
 def load_model(path: Path, trust: Any = ()) -> Fitted:

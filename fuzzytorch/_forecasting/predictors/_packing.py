@@ -22,10 +22,16 @@ def pack_arrays(holder: Any) -> dict[str, Any] | None:
     return holder and {field.name: pack(getattr(holder, field.name)) for field in fields(holder)}
 
 
+def _unpacked(value: Any) -> np.ndarray | None:
+    if value is None:
+        return None
+    return np.array(value, object) if isinstance(value, list) else value.numpy()
+
+
 def unpack_arrays(kind: type, packed: dict[str, Any] | None) -> Any:
     if packed is None:
         return None
-    return kind(**{key: np.array(one, object) if isinstance(one, list) else one.numpy() for key, one in packed.items()})
+    return kind(**{key: _unpacked(one) for key, one in packed.items()})
 
 
 def _zone_name(stamps: pd.DatetimeIndex) -> str:

@@ -49,6 +49,7 @@ class Predictor(ABC):
         kind: Its name in the model file.
         least_history: The fewest rows from which a forecast tells something about the model.
         endings_suffice: Whether its endings hold the last rows as they were read, and so all that an update needs.
+        gives_any_quantile: Whether it can be asked for other levels than those that it was fitted with.
         rules_read_window: Whether the rules' inputs are the window's own values, and not quantities derived from them.
         concludes_forecasts: Whether its named rules conclude with forecasts, and not with the weights of terms.
         has_plain_rules: Whether its rules may be told by their averages, in everyday words.
@@ -58,6 +59,7 @@ class Predictor(ABC):
     kind: ClassVar[str]
     least_history: ClassVar[int] = 1
     endings_suffice: ClassVar[bool] = False
+    gives_any_quantile: ClassVar[bool] = False
     rules_read_window: ClassVar[bool] = False
     concludes_forecasts: ClassVar[bool] = True
     has_plain_rules: ClassVar[bool] = True

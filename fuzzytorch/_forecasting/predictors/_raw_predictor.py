@@ -23,6 +23,7 @@ class RawPredictor(Predictor):
 
     least_history = LEAST_HISTORY
     endings_suffice = True
+    gives_any_quantile = True
 
     window: RawWindow
 

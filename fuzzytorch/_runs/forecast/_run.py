@@ -7,6 +7,7 @@ import torch
 
 from fuzzytorch._errors import memory_checked
 from fuzzytorch._forecasting.predictors import Fitted, profile_of
+from fuzzytorch._forecasting.totals import dependence_to_store
 from fuzzytorch._forecasting.updates import first_memory
 from fuzzytorch._inputs.samples import Problem
 from fuzzytorch._inputs.settings import RunSettings
@@ -55,6 +56,10 @@ def run(settings: RunSettings, problem: Problem, folder: RunFolder | None) -> tu
         learnt_from = problem.panel.is_past if settings.refit else problem.before_test
         profile = profile_of(fitted.predictor, problem.panel, learnt_from, settings.data.max_gap)
         fitted = replace(fitted, profile=profile)
+    if len(test.origins) and not fitted.predictor.baseline.endings_suffice:
+        ids = settings.data.id_columns
+        dependence = dependence_to_store(test.problem.panel, ids, test.origins, test.actual, test.columns)
+        fitted = replace(fitted, dependence=dependence)
     if folder and folder.owner:
         # TensorBoard is slow to import, and only a run with a folder needs it.
         from fuzzytorch._runs.forecast._results import write_results
