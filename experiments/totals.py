@@ -24,6 +24,7 @@ from experiments.benchmark.panels import write_panel
 from experiments.default_model.competitions import geometric_mean, header, row
 from experiments.default_model.field import Task, tasks
 from fuzzytorch import Forecaster
+from fuzzytorch.evaluation import pinball
 
 LEVELS = [0.05, *(tenths / 10 for tenths in range(1, 10)), 0.95]
 QUANTILES = [f"q{level}" for level in LEVELS]
@@ -33,8 +34,7 @@ _N_PATHS = 1000
 
 
 def quantile_loss(actual: np.ndarray, quantiles: np.ndarray) -> float:
-    misses = actual[:, None] - quantiles
-    return float((misses * (np.array(LEVELS) - (misses < 0))).mean())
+    return float(pinball(actual[:, None], quantiles, np.array(LEVELS)).mean())
 
 
 def _fitted(task: Task, table: pd.DataFrame, known: list[str]) -> Forecaster:

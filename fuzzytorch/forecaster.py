@@ -186,6 +186,8 @@ class Forecaster:
         season: int | None = None,
         grid: Mapping[str, Sequence[Any]] | None = None,
         update: bool = False,
+        cutoffs: Sequence[Any] | None = None,
+        forecasts: pd.DataFrame | _Path | None = None,
     ) -> "Backtest":
         """Fit models and baselines anew on each of several successive folds, and score all on the same samples.
 
@@ -207,6 +209,11 @@ class Forecaster:
                 applies to the models that have it.
             update: Whether to score each model that can be updated a second time, learning each row after it has
                 forecast it.
+            cutoffs: Dates that take the place of ``folds``. For each, everything is fitted on the rows up to and
+                including it, and forecasts the horizon once from there.
+            forecasts: The forecasts that you already have, as a rival called ``yours``. The table or file has the
+                times, any ids, and a column ``forecast``. With several forecasts of one time, it needs ``step`` or
+                ``cutoff`` too.
 
         Returns:
             The errors, significance tests and forecasts. Print it for a short table and a verdict.
@@ -218,9 +225,8 @@ class Forecaster:
         models = without_rivals(models, rivals)
         baselines = without_rivals(baselines, rivals)
         choices = {"models": models, "baselines": baselines, "grid": grid, "seeds": seeds, "season": season}
-        plan = make_plan(
-            settings, panel, folds=folds, window=window, rivals=rivals, update=update, **plain_values(choices)
-        )
+        choices = plain_values(choices) | {"cutoffs": cutoffs, "forecasts": forecasts}
+        plan = make_plan(settings, panel, folds=folds, window=window, rivals=rivals, update=update, **choices)
         log_reading(plan.whole.panel)
         return run_plan(plan, settings.progress)
 

@@ -18,6 +18,8 @@ OPTIONS: dict[str, Any] = {
     "seeds": 1,
     "season": None,
     "update": False,
+    "cutoffs": None,
+    "forecasts": None,
 }
 
 

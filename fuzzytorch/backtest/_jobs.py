@@ -59,6 +59,8 @@ def _stamp(comparison: Comparison, fingerprint: str) -> str:
         comparison.composed,
         fingerprint,
     ]
+    if comparison.options.get("forecasts"):
+        decisive.append(hashlib.sha256(Path(comparison.options["forecasts"]).expanduser().read_bytes()).hexdigest())
     return hashlib.sha256(json.dumps(decisive, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
 from fuzzytorch._errors import InputError, check_choice, check_count, check_flag, suggestion
 from fuzzytorch._inputs.samples import Problem, prepare
 from fuzzytorch._inputs.series import Panel
@@ -21,7 +23,8 @@ from fuzzytorch._inputs.settings import (
     preset,
     preset_names,
 )
-from fuzzytorch.backtest._folds import Fold, cut_folds
+from fuzzytorch.backtest._folds import Fold, cut_folds, folds_at
+from fuzzytorch.backtest._own_forecasts import OWN, OwnForecasts
 
 REGRESSORS = ("svr", "knn", "tree", "forest", "mlp")
 BASELINES = (
@@ -73,6 +76,7 @@ class Plan:
         whole: The baselines' problem, before it is cut into folds.
         season: The user's, or None until one is looked for in the values.
         rivals: The user's own scikit-learn regressors, by their names among the ``baselines``.
+        own: The forecasts that the user already has, which are among them too.
     """
 
     panel: Panel
@@ -86,6 +90,7 @@ class Plan:
     season: int | None
     notes: list[str]
     rivals: dict[str, Any]
+    own: OwnForecasts | None = None
 
     @property
     def refit(self) -> bool:
@@ -180,6 +185,19 @@ def _check_rows(plan: Plan) -> None:
             raise InputError(f"In fold {fold.number} of {len(plan.folds)}, for {name}: {error}") from error
 
 
+def _with_own(plan: Plan, own: OwnForecasts) -> Plan:
+    """The user's forecasts must cover some sample, which is checked before anything is fitted."""
+    for fold in plan.folds:
+        problem = fold.prepare(plan.baseline_settings, plan.panel)[1]
+        if len(own.at(problem, fold.scored(plan.panel, problem.origins["test"]))[0]):
+            return replace(plan, own=own)
+    start = plan.folds[0].times(plan.panel)["test_start"]
+    raise InputError(
+        f"{own.source} does not give all steps of data.horizon from any origin of the test, which starts at {start}. "
+        "Name the dates from which those forecasts were made, as in cutoffs=[2024-03-31,2024-06-30]."
+    )
+
+
 def make_plan(
     settings: RunSettings,
     panel: Panel,
@@ -193,6 +211,8 @@ def make_plan(
     grid: Any,
     rivals: dict[str, Any],
     update: Any,
+    cutoffs: Any = None,
+    forecasts: Any = None,
     composed: Mapping[str, Config] | None = None,
 ) -> Plan:
     """The arguments are those of ``Forecaster.backtest``, as plain values.
@@ -211,10 +231,12 @@ def make_plan(
         entries[name] = Entry(settings.changed(**sections | {"data": data, "model": one}), candidates[name])
     asked = _baseline_names(baselines) + as_list(models)
     names = [one for one in BASELINES if one in asked or (baselines is None and one in _USUAL_BASELINES)]
-    taken = rivals.keys() & {*BASELINES, *entries}
+    taken = rivals.keys() & {*BASELINES, *entries, *([] if forecasts is None else [OWN])}
     if taken:
         raise InputError(f"A regressor cannot be called {taken.pop()}, which is the name of a model or baseline.")
     names += rivals
+    if forecasts is not None:
+        names.append(OWN)
     if check_flag("update", update):
         check_updates(*(entry.settings.model for entry in entries.values()))
         able = {name: entry for name, entry in entries.items() if entry.settings.model.updates}
@@ -223,7 +245,10 @@ def make_plan(
 
     baseline_settings = settings.changed(model=_BASELINE_MODEL)
     whole = prepare(baseline_settings, panel)[1]
-    cuts = cut_folds(whole, check_count("folds", folds), sliding)
+    if cutoffs is None:
+        cuts = cut_folds(whole, check_count("folds", folds), sliding)
+    else:
+        cuts = folds_at(whole, list(cutoffs) if pd.api.types.is_list_like(cutoffs) else [cutoffs], sliding)
     if grid and not cuts[0].validation:
         raise InputError("A grid is searched on the validation rows, and data.split gives none.")
     notes = [
@@ -239,4 +264,4 @@ def make_plan(
         whole.panel, whole, entries, names, baseline_settings, cuts, sliding, [*chosen_seeds], season, notes, rivals
     )
     _check_rows(plan)
-    return plan
+    return plan if forecasts is None else _with_own(plan, OwnForecasts.read(forecasts, settings, plan.panel))

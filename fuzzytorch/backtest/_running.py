@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzytorch._errors import InputError
+from fuzzytorch._forecasting.predictors import levels_of
 from fuzzytorch._logs import progress_bar, quieter
 from fuzzytorch._runs.forecast import mase_units
 from fuzzytorch._text import counted
@@ -64,20 +65,22 @@ class _Record:
 
     def score(self, fold: Fold, trials: dict[tuple[str, int | None], Trial]) -> None:
         """Score the fold on the samples that every trial has forecast. After a gap, a longer window has fewer."""
-        origins = (trial.forecasts.origins for trial in trials.values())
+        origins = (fold.scored(self.plan.panel, trial.forecasts.origins) for trial in trials.values())
         rows, counts = np.unique(np.concatenate([np.empty(0, int), *origins]), return_counts=True)
         shared = rows[counts == len(trials)]
         if len(shared) < len(rows):
             self.notes.append(
                 f"Fold {fold.number} scores {len(shared):,} of {len(rows):,} samples. "
                 "Some model skipped the others, because of gaps or too few earlier rows, or to save time."
+                + (f" Or {self.plan.own.source} lacks them." if self.plan.own else "")
             )
         for (name, seed), trial in trials.items() if len(shared) else ():
             forecasts = trial.forecasts.at(shared)
             units = mase_units(forecasts.problem, self.plan.season)
             table = forecasts.table
             errors = forecasts.errors(units)
-            figures = {key: errors[key] for key in ("rmse", "mae", "ndei", "smape", "mase")}
+            figures = {key: errors[key] for key in ("rmse", "mae", "ndei", "smape", "mase", "bias", "wape")}
+            figures["quantile_loss"] = forecasts.quantile_loss(levels_of(self.plan.baseline_settings))
             figures["coverage"] = forecasts.band_figures()["coverage"]
             labels: dict[str, Any] = {"model": name, "fold": fold.number, "seed": seed}
             self.scores.append(
@@ -99,7 +102,8 @@ def _heading(plan: Plan, scores: pd.DataFrame) -> str:
     steps = plan.whole.window.horizon
     n_samples = int(scores.groupby("fold")["n_samples"].first().sum())
     ahead = f"step {steps[0]}" if len(steps) == 1 else f"{len(steps)} steps from {steps[0]} to {steps[-1]}"
-    folds = counted(len(plan.folds), "sliding fold" if plan.sliding else "expanding fold")
+    kind = "sliding fold" if plan.sliding else "expanding fold"
+    folds = counted(len(plan.folds), "cut-off" if plan.folds[0].is_cutoff else kind)
     seeds = f", {len(plan.seeds)} seeds" if len(plan.seeds) > 1 else ""
     return f'"{plan.panel.columns[0]}", {ahead}: {folds}{seeds}, {counted(n_samples, "test sample")}.'
 

@@ -9,6 +9,8 @@ import pandas as pd
 from fuzzytorch._runs.forecast import Forecasts
 from fuzzytorch.evaluation import diebold_mariano, welch
 
+_AVERAGED = ["rmse", "mae", "ndei", "smape", "mase", "coverage", "n_rules", "fit_seconds"]
+_AVERAGED += ["bias", "wape", "quantile_loss"]
 _TEST_COLUMNS = ["model", "other", "n_origins", "dm_statistic", "dm_p", "welch_statistic", "welch_p"]
 # An error this small beside the value itself is rounding, which would otherwise decide between two exact models.
 _ROUNDING = 1e-9
@@ -23,11 +25,7 @@ def summary_table(
     rows.
     """
     by_model = scores.groupby("model")
-    table = (
-        by_model[["rmse", "mae", "ndei", "smape", "mase", "coverage", "n_rules", "fit_seconds"]]
-        .mean()
-        .reindex(list(fits))
-    )
+    table = by_model[_AVERAGED].mean().reindex(list(fits))
     for place, over in enumerate(("fold", "seed"), 1):
         table.insert(place, f"rmse_sd_{over}s", scores.groupby(["model", over])["rmse"].mean().groupby("model").std())
     table["baseline"] = table.index.isin(baselines)

@@ -10,11 +10,12 @@ import numpy as np
 import torch
 
 from fuzzytorch._errors import InputError, optional
-from fuzzytorch._forecasting.predictors import Fitted, checked_finite
+from fuzzytorch._forecasting.predictors import Fitted, checked_finite, levels_of
 from fuzzytorch._forecasting.updates import forecasts_in_turn
 from fuzzytorch._learning.methods import method_for
 from fuzzytorch._runs.forecast import Forecasts, fit
 from fuzzytorch.backtest._folds import Fold
+from fuzzytorch.backtest._own_forecasts import OWN
 from fuzzytorch.backtest._plan import REGRESSORS, Plan
 from fuzzytorch.evaluation import (
     CHRONOS,
@@ -67,6 +68,11 @@ def warm_up() -> None:
 
 def baseline_trial(plan: Plan, name: str, fold: Fold, seed: int) -> Trial:
     problem = fold.prepare(plan.baseline_settings, plan.panel)[1]
+    if plan.own and name == OWN:
+        origins, columns = plan.own.at(problem, fold.scored(plan.panel, problem.origins["test"]))
+        band = ["lower", "upper"] if {"lower", "upper"} <= columns.keys() else []
+        kept = ["forecast", *band, *levels_of(plan.baseline_settings).quantile_columns]
+        return Trial(Forecasts(problem, origins, {one: columns[one] for one in kept if one in columns}), np.nan)
     baselines: dict[str, Callable[[], np.ndarray]] = {
         "persistence": lambda: persistence(problem),
         "seasonal_naive": lambda: seasonal_naive(problem, plan.season or 1),

@@ -49,6 +49,8 @@ def summary_text(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
         "sd seeds": [_number(one, 2) for one in summary["rmse_sd_seeds"].mask(_is_rounding(summary), 0.0)],
         "MAE": [_number(one) for one in summary["mae"]],
         "MASE": mase,
+        "WAPE": ["-" if pd.isna(one) else f"{one:.1%}" for one in summary["wape"]],
+        "bias": ["-" if pd.isna(one) else f"{one:+.1%}" for one in summary["bias"]],
         "rules": [_number(one, 3) for one in summary["n_rules"]],
         "seconds": ["-" if pd.isna(one) else f"{one:.2f}" for one in summary["fit_seconds"]],
         "p DM": [_p(one) for one in against["dm_p"]],

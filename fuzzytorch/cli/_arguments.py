@@ -27,7 +27,7 @@ def split_items(text: str) -> list[str]:
 
 def text_value(key: str, text: str) -> Any:
     """Read the value of a key as text, or as a list of texts, so that a column called 2020 keeps its name."""
-    if key in (*LIST_KEYS, "trust") and (key, text) != ("data.holidays", "null"):
+    if key in (*LIST_KEYS, "trust", "cutoffs") and (key, text) != ("data.holidays", "null"):
         return split_items(text[1:-1] if text.startswith("[") and text.endswith("]") else text)
     if not text:
         raise InputError(f"{key}= needs a value.")

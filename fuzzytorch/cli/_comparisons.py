@@ -100,6 +100,8 @@ def read_request(arguments: list[str]) -> Request:
             raise InputError("Give model= or models=, not both.")
         if not equals:
             request.rest.append(argument)
+        elif key in ("cutoffs", "forecasts"):
+            request.options[key] = text_value(key, text)
         elif key in OPTIONS:
             request.options[key] = _value(argument)
         elif section == "grid":
@@ -120,6 +122,8 @@ def read_request(arguments: list[str]) -> Request:
             request.data_sets |= _data_sets(key, text)
         else:
             request.rest.append(argument)
+    if {"folds", "cutoffs"} <= request.options.keys():
+        raise InputError("Give folds= or cutoffs=, not both.")
     if request.resume and not request.is_study:
         raise InputError("resume is for train, and for a study, as with data=[a,b]. One comparison starts afresh.")
     return request

@@ -135,6 +135,8 @@ data= and experiment= are those of train.
                          Also svr, knn, tree, forest, mlp, or a class such as sklearn.linear_model.Lasso
   update=true            Also score by forecasting, then learning, one row at a time
   folds=5                How many pieces the test part of data.split is cut into
+  cutoffs=[2024-06-30]   In place of folds: fit up to each date, and forecast once from it
+  forecasts=FILE         Your existing forecasts as a rival: time, forecast, and any id and step
   window=expanding       Or sliding, which keeps the number of training rows fixed
   seeds=3                Three seeds from seed on; or a list, as in [0,7]. Default: 1
   season=24              Rows in a season, for seasonal_naive. Default: from the time stamps

@@ -18,7 +18,7 @@ from fuzzytorch.evaluation._intervals import (
     volatility as volatility,
 )
 from fuzzytorch.evaluation._lstm import lstm as lstm
-from fuzzytorch.evaluation._metrics import forecast_metrics
+from fuzzytorch.evaluation._metrics import forecast_metrics, pinball as pinball
 from fuzzytorch.evaluation._regressors import regression as regression, seed_keys as seed_keys
 from fuzzytorch.evaluation._seasons import (
     seasonal_changes as seasonal_changes,

@@ -14,6 +14,12 @@ def _finite(value: torch.Tensor) -> float | None:
     return value.item() if value.isfinite() else None
 
 
+def pinball(actual: np.ndarray, quantile: np.ndarray, level: float | np.ndarray) -> np.ndarray:
+    """The loss that is least, on average, for the true quantile at this level."""
+    misses = actual - quantile
+    return misses * (level - (misses < 0))
+
+
 def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
     """Measure the errors of forecasts, pooled over the steps ahead.
 
@@ -30,6 +36,8 @@ def forecast_metrics(actual: ArrayLike, forecast: ArrayLike) -> dict[str, Any]:
         - ``mape`` is the mean of ``|error| / |actual|``, as a fraction.
         - ``smape`` is the mean of ``2 |error| / (|actual| + |forecast|)``.
         - ``pooled_smape`` is the sum of ``|error|`` over the sum of ``|actual| + |forecast|``.
+        - ``wape`` is the sum of ``|error|`` over the sum of ``|actual|``.
+        - ``bias`` is the sum of ``forecast - actual`` over the sum of ``|actual|``.
         - ``cppm`` is the fraction of successive forecasts that move the way successive actual values do.
 
     Example:

@@ -56,6 +56,8 @@ _IN_ANY_ORDER: dict[str, Score] = {
     "mape": lambda y, forecast: ((y - forecast) / y).abs().mean(),
     "smape": _smape,
     "pooled_smape": lambda y, forecast: (y - forecast).abs().sum() / (y.abs() + forecast.abs()).sum(),
+    "wape": lambda y, forecast: (y - forecast).abs().sum() / y.abs().sum(),
+    "bias": lambda y, forecast: (forecast - y).sum() / y.abs().sum(),
     "r2": lambda y, forecast: 1 - _ndei(y, forecast).square(),
 }
 SCORES: dict[str, Score] = {name: _on_observed(score) for name, score in _IN_ANY_ORDER.items()} | {"cppm": _cppm}

@@ -16,7 +16,7 @@ def test_scores_skip_missing_actual_values():
     guess = torch.tensor([[2.0, 2.0], [3.0, 99.0], [4.0, 4.0]])
     # The errors are 1, 0, 0, 2 and 0, and the variance of the five values is 1.04. Of two whole moves, one is right.
     expected = {"rmse": 1, "mse": 1, "mae": 0.6, "nrmse": 1 / 3, "ndei": 1.04**-0.5, "mape": 0.4, "smape": 4 / 15}
-    expected |= {"pooled_smape": 3 / 27, "r2": 1 - 1 / 1.04, "cppm": 0.5}
+    expected |= {"pooled_smape": 3 / 27, "r2": 1 - 1 / 1.04, "cppm": 0.5, "wape": 3 / 12, "bias": 3 / 12}
     assert {name: score(y, guess).item() for name, score in SCORES.items()} == pytest.approx(expected, rel=1e-5)
 
 

@@ -19,7 +19,7 @@ from fuzzytorch._inputs.series._calendar import (
 )
 from fuzzytorch._inputs.series._clock import Clock as Clock
 from fuzzytorch._inputs.series._holidays import ANY_HOLIDAY as ANY_HOLIDAY, step_boundaries as step_boundaries
-from fuzzytorch._inputs.series._ids import BETWEEN_IDS as BETWEEN_IDS
+from fuzzytorch._inputs.series._ids import BETWEEN_IDS as BETWEEN_IDS, id_names as id_names
 from fuzzytorch._inputs.series._joining import joined as joined
 from fuzzytorch._inputs.series._panel import IS_WORD as IS_WORD, Panel as Panel, flag_name as flag_name
 from fuzzytorch._inputs.series._zones import instants as instants, local_times as local_times

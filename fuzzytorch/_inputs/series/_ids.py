@@ -46,6 +46,12 @@ def _combined(columns: list[pd.Series], source: str) -> tuple[np.ndarray, np.nda
     return members, names.to_numpy(dtype=object)
 
 
+def id_names(ids: list[pd.Series], source: str) -> np.ndarray:
+    """The name of each row's series, from its id columns; None where a lone id is empty."""
+    members, names = labels_of(ids[0]) if len(ids) == 1 else _combined(ids, source)
+    return np.append(names, np.array([None]))[members]
+
+
 def _in_one_spelling(
     panel: Panel, members: np.ndarray, names: np.ndarray, like: Panel | None
 ) -> tuple[Panel, np.ndarray, np.ndarray]:

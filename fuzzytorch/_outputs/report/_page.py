@@ -31,6 +31,7 @@ from fuzzytorch._outputs.report._sections import (
     tag,
 )
 from fuzzytorch._outputs.report._series import SeriesRecords
+from fuzzytorch._outputs.report._totals import total_records
 from fuzzytorch._text import counted
 from fuzzytorch.explain import HELD, LATEST, column_part, duration, meaning_of, membership_curves, rule_reasons
 
@@ -180,6 +181,7 @@ def report_html(
     windows = fitted.predictor.windows(panel, fitted.settings.data.max_gap)
     target = panel.columns[0]
     cautions = _cautions(fitted, ready)
+    totals = total_records(fitted, panel, ready)
     n_replayed = 0
     if not len(ready) and (replay := _replay(fitted, panel)):
         with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -199,6 +201,8 @@ def report_html(
         SeriesRecords(fitted, windows, ready, forecast, predictions, labels).records(order[:_MOST_SERIES], n_replayed)
     )
     names = [[int(one), "" if panel.names is None else str(panel.names[one])] for one in order[: len(held)]]
+    # Totals have negative numbers, so they come first in the picker, and the page opens on the first of them.
+    names = [[number, total.name] for number, total in enumerate(totals, -len(totals))] + names
     run = _about_the_run(fitted, windows, ready) | {"series": names, "labels": labels.listed()}
 
     body = [
@@ -213,4 +217,4 @@ def report_html(
         *([] if fitted.has_effects else rules_section(fitted)),
         *notes_section(fitted.metrics["notes"]),
     ]
-    return _document(target, body, [packed(run), *held])
+    return _document(target, body, [packed(run), *(packed(total.record) for total in totals), *held])

@@ -60,7 +60,7 @@ def forecast_section(fitted: Fitted) -> list[str]:
         '<p id="lead" class="lead"></p><div id="forecast" class="chart"></div>',
         '<p class="zoom"><button id="zoom-reset">Latest rows</button> <button id="zoom-all">All rows</button> ',
         '<span class="note">Drag across the chart to zoom in.</span></p><p id="readout" class="note"></p>',
-        tag("p", f"{strip}Point at a step of the forecast for its reasons, and click to hold it.", "note"),
+        f'<p id="hint" class="note">{strip}Point at a step of the forecast for its reasons, and click to hold it.</p>',
         '<div id="reasons" hidden><h2 id="step-title"></h2>',
         '<input id="step" type="range" min="0" value="0" aria-label="Step ahead">',
         f'<div class="columns">{"".join(reversed(tables) if fitted.has_effects else tables)}</div>',

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzytorch._forecasting.predictors import Columns
+from fuzzytorch._forecasting.predictors import Columns, Levels
 from fuzzytorch._inputs.samples import Problem
-from fuzzytorch.evaluation import forecast_metrics
+from fuzzytorch.evaluation import forecast_metrics, pinball
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,14 @@ class Forecasts:
         """The share of the scored series on which the other has the lower mean absolute error."""
         scored = ~np.isnan(self.errors_by_series)
         return float(np.mean(other.errors_by_series[scored] < self.errors_by_series[scored]))
+
+    def quantile_loss(self, levels: Levels) -> float | None:
+        """The mean pinball loss of the band's edges and the quantiles. None unless it has all of these ``levels``."""
+        wanted = levels.by_column
+        if not wanted or not wanted.keys() <= self.columns.keys():
+            return None
+        losses = [np.nanmean(pinball(self.actual, self.columns[name], level)) for name, level in wanted.items()]
+        return float(np.mean(losses)) / self.problem.error_unit
 
     def band_figures(self) -> dict[str, Any]:
         """How many of the observed values the band held, and how wide it was there."""

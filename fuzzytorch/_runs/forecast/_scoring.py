@@ -84,7 +84,7 @@ def scored(trained: Trained, fit_seconds: float) -> tuple[dict[str, Any], Foreca
     test = _forecasts(trained, "test", levels_of(settings))
     validation = _forecasts(trained, "validation", Levels())
     units = run_mase_units(trained)
-    metrics = {
+    metrics: dict[str, Any] = {
         "model": settings.model.name,
         "n_rules": trained.predictor.net.n_rules,
         "n_rows": problem.panel.n_rows,
@@ -99,6 +99,8 @@ def scored(trained: Trained, fit_seconds: float) -> tuple[dict[str, Any], Foreca
         "baselines": {},
         "notes": [*problem.panel.notes, *trained.notes],
     }
+    if len(test.origins):
+        metrics["test"]["quantile_loss"] = test.quantile_loss(levels_of(settings))
     if len(test.origins) and (left_out := int((np.isnan(units) & ~np.isnan(test.errors_by_series)).sum())):
         metrics["n_series_without_mase"] = left_out
     return metrics, test

@@ -72,6 +72,7 @@ function showLead(record, times) {
   byId("lead").textContent = low === high
     ? `${run.target} is forecast at ${forecast.length > 1 ? `${amount(forecast[0], decimals)} throughout` : at(0)}.`
     : `Up to ${run.ahead.at(-1)} ahead, the forecast runs from a low of ${at(low)} to a high of ${at(high)}.`;
+  if (record.note) byId("lead").append(` ${record.note}`);
   if (record.test) byId("lead").append(` In the test, forecasts${whose()} were usually off by about ${plain(record.test.off)}.`);
 }
 
@@ -99,7 +100,7 @@ function showForecast(record, times) {
     strip: charge?.some((rule) => rule >= 0) && ((index) => charge[index] >= 0 && { colour: ruleColour(charge[index]), text: `${charge[index] + 1}` }),
     hooks: { setCursor: [onCursor], draw: [() => record.why && choose(chosen.step)] },
   });
-  byId("reasons").hidden = !record.why;
+  byId("reasons").hidden = byId("hint").hidden = !record.why;
   if (record.why) chart.over.append(marker);
   chart.over.addEventListener("click", () => {
     if (stepAtCursor() < 0) return;
