@@ -24,8 +24,9 @@ from fuzzytorch._forecasting.totals._drawing import drawn, over_steps, quantiles
 from fuzzytorch._forecasting.totals._groups import Grouping, hierarchy
 from fuzzytorch._forecasting.totals._learning import MOST_SERIES, learnt_dependence
 from fuzzytorch._forecasting.totals._marginals import GRID, Marginals, quantile_table, spread_of
+from fuzzytorch._forecasting.totals._rare_sales import chosen_pull, chosen_stretch, gaps_to_long_run
 from fuzzytorch._forecasting.totals._reconciling import chosen_trust, reconciling_shifts
-from fuzzytorch._forecasting.totals._replay import PastForecasts, distances_back, replayed
+from fuzzytorch._forecasting.totals._replay import AT_THE_END, PastForecasts, distances_back, replayed
 from fuzzytorch._inputs.samples import some_of
 from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import Demand
@@ -113,13 +114,22 @@ class Futures:
         return self.fitted.dependence.of_series(panel.names)
 
     @cached_property
+    def _past_gaps(self) -> np.ndarray:
+        return gaps_to_long_run(self._baseline_panel(self._sample), self._distances, self._past.means)
+
+    @cached_property
+    def _pull(self) -> float:
+        return chosen_pull(self._past, self._past_gaps)
+
+    @cached_property
     def _trust(self) -> float:
         baseline = self.fitted.predictor.baseline
         kept = self.is_current[self._sample]
-        if not baseline.endings_suffice or kept.sum() < 2:
+        if kept.sum() < 2:
             return 0.0
         series = self._sample[kept]
-        past = PastForecasts(self._past.actual[:, kept], self._past.means[:, kept], self._past.spreads[:, kept])
+        pulled = self._past.means + self._pull * self._past_gaps
+        past = PastForecasts(self._past.actual[:, kept], pulled[:, kept], self._past.spreads[:, kept])
         levels = [level.among(series) for level in self.levels]
         return chosen_trust(baseline, self._baseline_panel(series), levels, past, self._distances)
 
@@ -131,23 +141,31 @@ class Futures:
 
     @cached_property
     def _reconciled(self) -> Marginals:
-        """The baseline is what is reconciled, so the effects and the plan hold afterwards as they did before."""
+        """The baseline is what is moved, so the effects and the plan hold afterwards as they did before."""
         marginals = self._marginals
-        if not self._trust:
-            return marginals
         baseline = self.fitted.predictor.baseline
-        series = np.flatnonzero(self.is_current)
-        panel = self._baseline_panel(series)
-        means = marginals.means[series]
-        spreads = spread_of(marginals.quantiles)[series]
+        if not (baseline.endings_suffice and (self._past_gaps.any() or self._trust)):
+            return marginals
+        panel = self.endings.of_baseline.panel
+        means = marginals.means
+        spreads = spread_of(marginals.quantiles)
         if self.fitted.predictor.effects or self.plan:
-            plain = replayed(baseline, panel, np.zeros(1, dtype=int))
+            plain = replayed(baseline, panel, AT_THE_END)
             means = plain.means[0]
             spreads = plain.spreads[0]
-        shifts = np.zeros_like(marginals.means)
-        levels = [level.among(series) for level in self.levels]
-        shifts[series] = reconciling_shifts(baseline, panel, levels, means, spreads, self._trust)
-        return marginals.moved_to(marginals.means + self._effects_on(shifts) - self._effects_on(0 * shifts))
+        (gaps,) = gaps_to_long_run(panel, AT_THE_END, means[None])
+        shifts = np.zeros_like(means) + self._pull * gaps
+        if self._trust:
+            series = np.flatnonzero(self.is_current)
+            levels = [level.among(series) for level in self.levels]
+            pulled = (means + shifts)[series]
+            summed = self._baseline_panel(series)
+            shifts[series] += reconciling_shifts(baseline, summed, levels, pulled, spreads[series], self._trust)
+        wanted = marginals.means + self._effects_on(shifts) - self._effects_on(0 * shifts)
+        if gaps.any():
+            stretch = chosen_stretch(self._past, self._past_gaps, self._pull)
+            marginals = marginals.stretched(np.where(gaps[:, 0] != 0, stretch, 1.0))
+        return marginals.moved_to(wanted)
 
     def paths(self, n: int, seed: int) -> pd.DataFrame:
         n_cells = len(self.endings) * len(self._steps)

@@ -102,7 +102,9 @@ class Marginals:
             values = self._allowed(quantiles[chunk] @ _TO_FINE, series[chunk])
             # Counted from the lowest, so that a value that a rule has set comes out exactly.
             means[chunk] = values[:, 0] + (values - values[:, :1]) @ _FINE_WEIGHTS
-        return np.where(quantiles[:, 0] == quantiles[:, -1], self._allowed(quantiles[:, :1].copy(), series)[:, 0], means)
+        return np.where(
+            quantiles[:, 0] == quantiles[:, -1], self._allowed(quantiles[:, :1].copy(), series)[:, 0], means
+        )
 
     @cached_property
     def means(self) -> np.ndarray:
@@ -111,8 +113,14 @@ class Marginals:
         series = np.arange(n_series).repeat(n_steps)
         return self._means(self.quantiles.reshape(len(series), -1), series).reshape(n_series, n_steps)
 
-    def moved_to(self, means: np.ndarray, most: float = np.inf) -> "Marginals":
-        """Shift each distribution to have about this mean. No small count is shifted by more than ``most``."""
+    def stretched(self, factors: np.ndarray) -> "Marginals":
+        """With the spread of each series multiplied by its factor."""
+        offsets = self.quantiles - mean_of(self.quantiles)[..., None]
+        is_open = self.quantiles[..., :1] < self.quantiles[..., -1:]
+        return replace(self, quantiles=self.quantiles + is_open * (factors[:, None, None] - 1) * offsets)
+
+    def moved_to(self, means: np.ndarray) -> "Marginals":
+        """Shift each distribution to have about this mean."""
         spreads = spread_of(self.quantiles)
         is_open = self.quantiles[..., 0] < self.quantiles[..., -1]
         shifts = np.where(is_open, means - self.means, 0.0)
@@ -120,7 +128,7 @@ class Marginals:
         is_small = self.is_count[:, None] & (spreads < _WIDE) & (shifts != 0)
         series = np.nonzero(is_small)[0]
         quantiles = self.quantiles[is_small]
-        width = np.minimum(np.abs(shifts[is_small]) + 1, most)
+        width = np.abs(shifts[is_small]) + 1
         found = np.zeros(len(series))
         for _ in range(_BISECTIONS):
             width /= 2

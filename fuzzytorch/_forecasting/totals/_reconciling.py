@@ -12,7 +12,7 @@ from scipy import sparse
 from fuzzytorch._forecasting.predictors import Predictor
 from fuzzytorch._forecasting.totals._groups import Grouping
 from fuzzytorch._forecasting.totals._history import summed_history
-from fuzzytorch._forecasting.totals._replay import PastForecasts, replayed
+from fuzzytorch._forecasting.totals._replay import AT_THE_END, PastForecasts, replayed
 from fuzzytorch._inputs.series import Panel
 
 _TRUSTS = (0.0, 0.33, 1.0, 3.0, 9.0)
@@ -56,5 +56,5 @@ def reconciling_shifts(
 ) -> np.ndarray:
     """What to add to the ``means [series, steps]`` that were forecast past the end of the panel."""
     members = _members(levels)
-    (direct,) = replayed(predictor, summed_history(panel, members), np.zeros(1, dtype=int)).means
+    (direct,) = replayed(predictor, summed_history(panel, members), AT_THE_END).means
     return _shifts(means, spreads, direct, members, trust)

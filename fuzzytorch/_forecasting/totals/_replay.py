@@ -15,6 +15,8 @@ _N_ORIGINS = (16, 96)
 # They reach back for this many horizons, or else rows.
 _HORIZONS_BACK = 24
 _LEAST_BACK = 96
+# The distance of the forecast that goes past the end.
+AT_THE_END = np.zeros(1, dtype=int)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,9 @@ def _record(history: Panel, place: int, forecast: pd.DataFrame, note: str) -> di
     past = history.values[ticks, 0]
     decimals = decimals_of(past)
     times = np.r_[clock_numbers(history.stamps[ticks]), clock_numbers(pd.Index(forecast["time"]))]
-    ahead = {one: whole(forecast[one].to_numpy(), decimals) for one in ("forecast", "lower", "upper") if one in forecast}
+    ahead = {
+        one: whole(forecast[one].to_numpy(), decimals) for one in ("forecast", "lower", "upper") if one in forecast
+    }
     return ahead | {
         "decimals": decimals,
         "shown": max(len(ticks) - past_length(history, int(forecast["step"].max())), 0),
