@@ -84,7 +84,7 @@ class OwnForecasts:
         is_repeated = values.index.duplicated() & is_matched
         if is_repeated.any():
             raise InputError(
-                f'{source} has two forecasts for {times[is_repeated.argmax()]}. Tell them apart by a column "step" or '
+                f'{source} has two forecasts for {times[is_repeated][0]}. Tell them apart by a column "step" or '
                 '"cutoff", or keep one.'
             )
         return cls(values[is_matched], source)

@@ -43,6 +43,12 @@ def text(browser, name):
     return browser.value(f"byId('{name}').textContent")
 
 
+def open_first_series(browser, page):
+    browser.open(page)
+    browser.value("byId('series').value = 0; byId('series').dispatchEvent(new Event('change'))")
+    browser.wait_for("document.body.dataset.series === '0'")
+
+
 def point_at(browser, from_the_end, click=False):
     place = f"""(() => {{
         const chart = byId('forecast').chart;
@@ -57,14 +63,14 @@ def test_a_thousand_series_make_one_small_page_in_which_names_stay_text(browser,
     assert shops[1].stat().st_size < 5e6
     browser.open(shops[1])
     assert browser.value("byId('series').length") == 1000
-    assert browser.value("[document.title, byId('series').options[3].text]") == [NAME, f"{NAME} 3"]
+    assert browser.value("[document.title, byId('series').options[4].text]") == [NAME, f"{NAME} 3"]
     assert browser.value("document.images.length") == 0
     assert (browser.problems, browser.requests) == ([], [shops[1].as_uri()])
 
 
 def test_pointing_at_a_step_shows_reasons_that_add_up_and_a_click_holds_them(browser, shops):
     forecast = shops[0].predict()["forecast"]
-    browser.open(shops[1])
+    open_first_series(browser, shops[1])
     point_at(browser, 3)
     assert "Aug 2023, 4 months ahead" in text(browser, "step-title")
     for table in ("by-part", "by-rule"):
@@ -80,13 +86,13 @@ def test_pointing_at_a_step_shows_reasons_that_add_up_and_a_click_holds_them(bro
 def test_the_worst_series_is_listed_and_can_be_picked(browser, shops):
     browser.open(shops[1])
     browser.value("document.querySelector('#ranking > :last-child a').click()")
-    browser.wait_for("document.body.dataset.series !== '0'")
+    browser.wait_for("document.body.dataset.series !== '-1'")
     assert browser.value("byId('series').selectedOptions[0].text") == f"{NAME} 7"
     assert amounts(browser, "by-rule")[-1] == pytest.approx(shops[0].predict()["forecast"][7 * 6], abs=0.051)
 
 
 def test_a_test_of_few_origins_is_drawn_as_the_last_forecast_beside_every_actual_value(browser, shops):
-    browser.open(shops[1])
+    open_first_series(browser, shops[1])
     _, actual, forecast = browser.value("byId('test').chart.data")
     scored = shops[0].predictions_.query("id == id.iloc[0]")
     assert actual == pytest.approx(scored.groupby("time")["actual"].first().tolist(), abs=0.051)
@@ -143,7 +149,7 @@ def test_the_default_models_page_splits_a_forecast_into_baseline_and_effects(bro
     browser.open(page, width=360, height=700)
     assert browser.value("document.documentElement.scrollWidth") == 360
     assert browser.value("document.querySelectorAll('.rule canvas').length") == len(forecaster.rules())
-    browser.open(page)
+    open_first_series(browser, page)
     point_at(browser, 3)
     expected = forecaster.explain().query("id == 'beach' and step == 5")["contribution"].tolist()
     *parts, total = amounts(browser, "by-rule")
@@ -155,9 +161,18 @@ def test_the_default_models_page_splits_a_forecast_into_baseline_and_effects(bro
     assert "latest value" not in browser.value("document.body.innerText")
 
 
-def test_a_picked_series_has_its_own_errors_and_survives_a_reload_and_the_chosen_day_stays(browser, kiosks):
+def test_a_page_of_several_series_opens_on_their_total(browser, kiosks):
     forecaster, page = kiosks
     browser.open(page)
+    assert browser.value("byId('series').selectedOptions[0].text") == "Total"
+    assert "sum of 2 series" in text(browser, "lead")
+    drawn = browser.value("byId('forecast').chart.data.at(-1).slice(-7)")
+    assert drawn == pytest.approx(forecaster.totals(by=[])["forecast"].tolist(), abs=0.51)
+
+
+def test_a_picked_series_has_its_own_errors_and_survives_a_reload_and_the_chosen_day_stays(browser, kiosks):
+    forecaster, page = kiosks
+    open_first_series(browser, page)
     point_at(browser, 2, click=True)
     browser.value("byId('series').value = 1; byId('series').dispatchEvent(new Event('change'))")
     browser.wait_for("document.body.dataset.series === '1'")
@@ -172,7 +187,7 @@ def test_a_picked_series_has_its_own_errors_and_survives_a_reload_and_the_chosen
 
 
 def test_zoom_reaches_the_first_row_and_comes_back_and_days_have_no_hours(browser, kiosks):
-    browser.open(kiosks[1])
+    open_first_series(browser, kiosks[1])
 
     def days_shown():
         browser.wait_for("true")

@@ -32,9 +32,9 @@ from fuzzytorch._inputs.series import Panel
 from fuzzytorch._inputs.settings import Demand
 from fuzzytorch._text import counted
 
-# A total has as many draws as make this many values (draws times series times steps), within these limits.
+# A total has as many draws as make this many values (draws times series times steps), but at most so many.
 _VALUES_DRAWN = 2**23
-_N_DRAWS = (1000, 10_000)
+_MOST_DRAWS = 10_000
 _MOST_NAMED = 5
 
 
@@ -45,6 +45,7 @@ class Futures:
     fitted: Fitted
     endings: Endings
     plan: TableEffects | None = None
+    least_draws: int = 1000
 
     @property
     def _steps(self) -> tuple[int, ...]:
@@ -74,7 +75,8 @@ class Futures:
         is_whole = panel.count(panel.values[:, 0] % 1 > 0) == 0
         is_count = is_whole & ~self.endings.was_negative
         low, high = bounds_of(fitted.settings, self.endings.was_negative)
-        low = np.where(is_count[:, None], low.clip(0), low)
+        low = np.where(is_count[:, None], np.ceil(low.clip(0)), low)
+        high = np.floor(high) if is_count.all() else high
         return Marginals(quantile_table(columns, levels), is_count, low, high)
 
     def _baseline_panel(self, series: np.ndarray) -> Panel:
@@ -101,8 +103,8 @@ class Futures:
         if self.fitted.predictor.baseline.endings_suffice:
             if not np.isfinite(self._past.actual).any():
                 warnings.warn(
-                    "The series are too short to show how their errors go together. The steps of a series are taken "
-                    "to err alike, and the series independently.",
+                    "The series are too short to show how their errors go together. They are taken to be independent, "
+                    "so the interval of a sum may be much too narrow.",
                     stacklevel=2,
                 )
             return learnt_dependence(self._past, self._sample, panel, self.levels)
@@ -223,7 +225,7 @@ class Futures:
         wanted = levels.by_column
         order = grouping.codes.argsort(kind="stable")
         if wanted:
-            n_draws = int(np.clip(_VALUES_DRAWN // marginals.means.size, *_N_DRAWS))
+            n_draws = int(np.clip(_VALUES_DRAWN // marginals.means.size, self.least_draws, _MOST_DRAWS))
             pieces = drawn(marginals, self._dependence, series[order], n_draws, seed)
             quantiles = quantiles_of_sums(pieces, grouping.codes[order], over, list(wanted.values()))
             columns |= dict(zip(wanted, np.moveaxis(quantiles, -1, 0), strict=True))

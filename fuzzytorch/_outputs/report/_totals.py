@@ -15,6 +15,8 @@ from fuzzytorch._outputs.report._series import past_length
 from fuzzytorch._text import counted
 
 _MOST_ROWS = 1000
+# With thousands of series, more would slow every run for a band that is only looked at.
+_LEAST_DRAWS = 200
 
 
 class Total(NamedTuple):
@@ -59,7 +61,7 @@ def total_records(fitted: Fitted, panel: Panel, ready: Endings) -> list[Total]:
     """The total first, and then the groups. There are none for one series, or for a model that cannot give totals."""
     if len(ready) < 2 or panel.names is None or ready.panel.names is None:
         return []
-    futures = Futures(fitted, ready)
+    futures = Futures(fitted, ready, least_draws=_LEAST_DRAWS)
     is_summed = pd.Index(panel.names).isin(ready.panel.names[futures.is_current])
     if is_summed.sum() < 2:
         return []
