@@ -108,7 +108,8 @@ def field(earlier: bool) -> Iterator[str]:
         pooled = {"n": table["n"].sum(), "held": np.average(table["held"], weights=table["n"])}
         pooled |= {one: geometric_mean(table[one].tolist()) for one in ratios}
         for name, one in (scores[kept] | {"Pooled": pooled}).items():
-            yield row(name, f"{one['n']:.0f}", f"{one['held']:.1%}", *(float(one[ratio]) for ratio in ratios))
+            cells = ("-" if np.isnan(one[ratio]) else float(one[ratio]) for ratio in ratios)
+            yield row(name, f"{one['n']:.0f}", f"{one['held']:.1%}", *cells)
 
 
 def intermittent(earlier: bool, n_series: int = 1000, n_rows: int = 60, lead: int = 3) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +20,12 @@ from fuzzytorch._forecasting.predictors import (
     holding_the_forecast,
     levels_of,
 )
+from fuzzytorch._forecasting.totals._calibrating import stretch_of_sums
 from fuzzytorch._forecasting.totals._drawing import drawn, over_steps, quantiles_of_sums
 from fuzzytorch._forecasting.totals._groups import Grouping, hierarchy
 from fuzzytorch._forecasting.totals._learning import MOST_SERIES, learnt_dependence
 from fuzzytorch._forecasting.totals._marginals import GRID, Marginals, quantile_table, spread_of
-from fuzzytorch._forecasting.totals._rare_sales import chosen_pull, chosen_stretch, gaps_to_long_run
+from fuzzytorch._forecasting.totals._rare_sales import chosen_pull, chosen_stretch, gaps_to_long_run, has_rare_sales
 from fuzzytorch._forecasting.totals._reconciling import chosen_trust, reconciling_shifts
 from fuzzytorch._forecasting.totals._replay import AT_THE_END, PastForecasts, distances_back, replayed
 from fuzzytorch._inputs.samples import some_of
@@ -131,7 +132,7 @@ class Futures:
             return 0.0
         series = self._sample[kept]
         pulled = self._past.means + self._pull * self._past_gaps
-        past = PastForecasts(self._past.actual[:, kept], pulled[:, kept], self._past.spreads[:, kept])
+        past = replace(self._past, means=pulled).among(kept)
         levels = [level.among(series) for level in self.levels]
         return chosen_trust(baseline, self._baseline_panel(series), levels, past, self._distances)
 
@@ -168,6 +169,15 @@ class Futures:
             stretch = chosen_stretch(self._past, self._past_gaps, self._pull)
             marginals = marginals.stretched(np.where(gaps[:, 0] != 0, stretch, 1.0))
         return marginals.moved_to(wanted)
+
+    def _for_sums(self, over: int) -> Marginals:
+        """With the spreads that suit sums of so many steps. Rare sales have had theirs fitted already."""
+        if over == 1 or not self.fitted.predictor.baseline.endings_suffice:
+            return self._reconciled
+        is_rare = has_rare_sales(self.endings.of_baseline.panel, AT_THE_END)[0]
+        past = self._past.among(~is_rare[self._sample])
+        stretch = stretch_of_sums(past, self._distances, self._dependence.between_steps, over)
+        return self._reconciled.stretched(np.where(is_rare, 1.0, stretch))
 
     def paths(self, n: int, seed: int) -> pd.DataFrame:
         n_cells = len(self.endings) * len(self._steps)
@@ -226,7 +236,7 @@ class Futures:
         order = grouping.codes.argsort(kind="stable")
         if wanted:
             n_draws = int(np.clip(_VALUES_DRAWN // marginals.means.size, self.least_draws, _MOST_DRAWS))
-            pieces = drawn(marginals, self._dependence, series[order], n_draws, seed)
+            pieces = drawn(self._for_sums(over), self._dependence, series[order], n_draws, seed)
             quantiles = quantiles_of_sums(pieces, grouping.codes[order], over, list(wanted.values()))
             columns |= dict(zip(wanted, np.moveaxis(quantiles, -1, 0), strict=True))
         steps = self._steps[over - 1 :: over]

@@ -17,19 +17,27 @@ def _sums_up_to(values: np.ndarray, origins: np.ndarray, panel: Panel) -> np.nda
     return running[np.maximum(origins + 1, panel.starts)] - running[panel.starts]
 
 
-def gaps_to_long_run(panel: Panel, distances: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """How far each series' mean after its first sale lies above the ``means [origins, series, steps]`` of the horizon.
-
-    The origins lie these ``distances`` before the end. The result is ``[origins, series, 1]``, and 0 unless the sales
-    were rare up to then.
-    """
+def _means_up_to(values: np.ndarray, distances: np.ndarray, panel: Panel) -> np.ndarray:
+    """The means ``[origins, series]`` of ``values [ticks]``, from after the first sale to each origin."""
     origins = panel.ends - 1 - distances[:, None]
-    y = np.nan_to_num(panel.values[:, 0])
-    is_counted = panel.observed & (panel.running_count(y > 0) > (y > 0))
-    n_rows = np.maximum(_sums_up_to(is_counted, origins, panel), 1)
-    is_rare = _sums_up_to(is_counted & (y == 0), origins, panel) > _MANY_ZEROS * n_rows
-    gaps = _sums_up_to(y * is_counted, origins, panel) / n_rows - means.mean(-1)
-    return np.where(is_rare & ~panel.was_negative[panel.ends - 1], np.nan_to_num(gaps), 0.0)[..., None]
+    is_sale = panel.values[:, 0] > 0
+    is_counted = panel.observed & (panel.running_count(is_sale) > is_sale)
+    sums = _sums_up_to(np.where(is_counted, values, 0.0), origins, panel)
+    return sums / np.maximum(_sums_up_to(is_counted, origins, panel), 1)
+
+
+def has_rare_sales(panel: Panel, distances: np.ndarray) -> np.ndarray:
+    """``[origins, series]``, as seen from these ``distances`` before the end of each series."""
+    return (_means_up_to(panel.values[:, 0] == 0, distances, panel) > _MANY_ZEROS) & ~panel.was_negative[panel.ends - 1]
+
+
+def gaps_to_long_run(panel: Panel, distances: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """How far each series' long-run mean lies above the ``means [origins, series, steps]`` of the horizon.
+
+    The result is ``[origins, series, 1]``, and 0 unless the sales were rare.
+    """
+    gaps = _means_up_to(panel.values[:, 0], distances, panel) - means.mean(-1)
+    return np.where(has_rare_sales(panel, distances), np.nan_to_num(gaps), 0.0)[..., None]
 
 
 def chosen_pull(past: PastForecasts, gaps: np.ndarray) -> float:

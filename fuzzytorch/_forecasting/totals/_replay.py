@@ -33,6 +33,9 @@ class PastForecasts:
     spreads: np.ndarray
     normality: float = 1.0
 
+    def among(self, series: np.ndarray) -> "PastForecasts":
+        return PastForecasts(self.actual[:, series], self.means[:, series], self.spreads[:, series], self.normality)
+
 
 def distances_back(panel: Panel, n_steps: int) -> np.ndarray:
     """How many rows before the end of each series the origins lie. They keep to the later half of the rows."""
