@@ -37,6 +37,8 @@ def _leading(summary: pd.DataFrame) -> str:
 def summary_text(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
     best = _best_baseline(summary)
     against = tests.reindex([(name, best) for name in summary.index])
+    # A backtest that an earlier release pickled lacks these.
+    shares = summary.reindex(columns=["wape", "bias"])
     mase = [_number(one, 3) for one in summary["mase"]]
     columns = {
         "": [
@@ -49,10 +51,10 @@ def summary_text(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
         "sd seeds": [_number(one, 2) for one in summary["rmse_sd_seeds"].mask(_is_rounding(summary), 0.0)],
         "MAE": [_number(one) for one in summary["mae"]],
         "MASE": mase,
-        "WAPE": ["-" if pd.isna(one) else f"{one:.1%}" for one in summary["wape"]],
-        "bias": ["-" if pd.isna(one) else f"{one:+.1%}" for one in summary["bias"]],
         "rules": [_number(one, 3) for one in summary["n_rules"]],
         "seconds": ["-" if pd.isna(one) else f"{one:.2f}" for one in summary["fit_seconds"]],
+        "WAPE": ["-" if pd.isna(one) else f"{one:.1%}" for one in shares["wape"]],
+        "bias": ["-" if pd.isna(one) else f"{one:+.1%}" for one in shares["bias"]],
         "p DM": [_p(one) for one in against["dm_p"]],
         "p Welch": [_p(one) for one in against["welch_p"]],
     }

@@ -27,7 +27,8 @@ def test_metrics_by_hand():
 
 def test_undefined_metrics_are_none():
     found = forecast_metrics([[0, 0]], [[0, 2]])
-    assert {name for name, value in found.items() if value is None} == {"nrmse", "ndei", "mape", "r2", "cppm"}
+    undefined = {"nrmse", "ndei", "mape", "r2", "cppm", "wape", "bias"}
+    assert {name for name, value in found.items() if value is None} == undefined
     assert found["rmse_by_step"] == [0, 2]
 
 

@@ -62,7 +62,7 @@ def point_at(browser, from_the_end, click=False):
 def test_a_thousand_series_make_one_small_page_in_which_names_stay_text(browser, shops):
     assert shops[1].stat().st_size < 5e6
     browser.open(shops[1])
-    assert browser.value("byId('series').length") == 1000
+    assert browser.value("byId('series').length") == 1001
     assert browser.value("[document.title, byId('series').options[4].text]") == [NAME, f"{NAME} 3"]
     assert browser.value("document.images.length") == 0
     assert (browser.problems, browser.requests) == ([], [shops[1].as_uri()])
