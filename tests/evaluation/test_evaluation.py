@@ -19,6 +19,8 @@ def test_metrics_by_hand():
             "mape": (1 / 2 + 1 / 4 + 1 / 2) / 4,
             "smape": (2 / 3 + 4 / 14 + 6 / 15) / 4,
             "pooled_smape": 6 / 40,
+            "wape": 6 / 20,
+            "bias": 0,
             "r2": 0.3,
             "cppm": 2 / 3,
         }
