@@ -8,6 +8,7 @@ Usage: fuzzytorch COMMAND [key=value ...]
 Commands:
   train     Fit a model, score it and write a run folder
   predict   Forecast past the end of a file with a saved run
+  totals    Sum a run's forecasts over steps or groups, with intervals
   update    Teach a saved run the newer rows of a file
   explain   Show a run's rules, and what each adds to its forecast
   compare   Backtest several models beside the baselines
@@ -91,6 +92,17 @@ read like the run's; these change that: data.encoding, data.separator, data.deci
 data.header, data.sheet, data.max_unpacked_mb, data.time, data.time_format,
 data.na_values, data.timezone, data.resample, data.duplicates, data.missing_rows
 and data.holidays.""",
+    "totals": """\
+Usage: fuzzytorch totals run=FOLDER [by=[A,B]] [over=STEPS] [data.path=FILE] [out=FILE]
+
+Forecast sums, with their own intervals and quantiles. The forecasts are means, and add up.
+
+  by=[State]         Id columns or constant ones to group by; [] sums all. Default: each series
+  over=7             The number of steps in each sum. Default: 1
+  quantiles=[0.95]   Further columns, such as the stock for a service level. Default: the run's
+  seed=0             Of the futures that are drawn. Default: the run's
+
+run, data.path, out, rules, trust and the keys for reading the file are those of predict.""",
     "update": """\
 Usage: fuzzytorch update run=FOLDER data.path=FILE [out=FILE]
 
@@ -123,6 +135,8 @@ data= and experiment= are those of train.
                          Also svr, knn, tree, forest, mlp, or a class such as sklearn.linear_model.Lasso
   update=true            Also score by forecasting, then learning, one row at a time
   folds=5                How many pieces the test part of data.split is cut into
+  cutoffs=[2024-06-30]   In place of folds: fit up to each date, and forecast once from it
+  forecasts=FILE         Your existing forecasts as a rival: time, forecast, and any id and step
   window=expanding       Or sliding, which keeps the number of training rows fixed
   seeds=3                Three seeds from seed on; or a list, as in [0,7]. Default: 1
   season=24              Rows in a season, for seasonal_naive. Default: from the time stamps

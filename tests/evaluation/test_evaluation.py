@@ -19,6 +19,8 @@ def test_metrics_by_hand():
             "mape": (1 / 2 + 1 / 4 + 1 / 2) / 4,
             "smape": (2 / 3 + 4 / 14 + 6 / 15) / 4,
             "pooled_smape": 6 / 40,
+            "wape": 6 / 20,
+            "bias": 0,
             "r2": 0.3,
             "cppm": 2 / 3,
         }
@@ -27,7 +29,8 @@ def test_metrics_by_hand():
 
 def test_undefined_metrics_are_none():
     found = forecast_metrics([[0, 0]], [[0, 2]])
-    assert {name for name, value in found.items() if value is None} == {"nrmse", "ndei", "mape", "r2", "cppm"}
+    undefined = {"nrmse", "ndei", "mape", "r2", "cppm", "wape", "bias"}
+    assert {name for name, value in found.items() if value is None} == undefined
     assert found["rmse_by_step"] == [0, 2]
 
 
