@@ -46,6 +46,15 @@ def test_idle_columns_and_holidays_get_no_rule(kind):
     assert learnt(table, known=["x", "flag"], holidays="DE") == []
 
 
+def test_few_random_walks_get_a_rule_on_dates():
+    n_fooled = 0
+    for seed in range(20):
+        table, rng = days(700, seed)
+        table["y"] = 100 * np.exp(rng.normal(0, 0.03, 700).cumsum())
+        n_fooled += bool(learnt(table))
+    assert n_fooled <= 1
+
+
 def test_a_holiday_takes_its_share_on_weekdays_alone():
     table, rng = days(1100)
     fairs = table["time"][rng.random(1100) < 0.05]

@@ -56,13 +56,14 @@ class Split:
 
 def from_the_level(parts: dict[str, np.ndarray], panel: Panel) -> dict[str, np.ndarray]:
     """Rules on lags measure a season from the latest value. Measure it from the mean of the last cycle instead."""
-    y = pd.Series(panel.filled(None)[panel.is_past, 0]).groupby(panel.members[panel.is_past])
+    members = pd.Series(panel.members[panel.is_past])
+    y = pd.Series(panel.filled(None)[panel.is_past, 0]).groupby(members)
     start = y.last()
     parts = dict(parts)
     for length in sorted(seasons(panel.clock).values()):
         name = season_words(length, panel.clock)[1]
         if name in parts and length <= panel.lengths.min():
-            mean = y.apply(lambda own, length=length: own.iloc[-length:].mean())
+            mean = y.tail(length).groupby(members).mean()
             offset = (start - mean).to_numpy()[:, None]
             parts[name] = parts[name] + offset
             parts[LEVEL] = parts[LEVEL] - offset

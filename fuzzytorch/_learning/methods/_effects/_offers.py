@@ -1,6 +1,7 @@
 """What the search for effects may test in a table: only things that a user can point at."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -63,11 +64,11 @@ def _events(panel: Panel) -> Offers:
     named = sorted((name for name in counts if counts[name]), key=lambda name: -counts[name])[:_MOST_EVENTS]
     # Where there is one kind of event, it goes by its own name.
     names = [ANY_HOLIDAY, *named] if len(counts) > 1 else named
-    kinds: tuple[InputKind, ...] = ("days until", "days since")
+    kinds: tuple[Literal["days until", "days since"], ...] = ("days until", "days since")
     return {
         Reading(kind, name): Input(
             kind, "events", is_derived=name != names[0], span=_NEAR_ANY if name == ANY_HOLIDAY else _NEAR
-        )  # type: ignore[arg-type]
+        )
         for name in names
         for kind in kinds
     }
