@@ -46,13 +46,23 @@ def test_idle_columns_and_holidays_get_no_rule(kind):
     assert learnt(table, known=["x", "flag"], holidays="DE") == []
 
 
-def test_few_random_walks_get_a_rule_on_dates():
-    n_fooled = 0
-    for seed in range(20):
-        table, rng = days(700, seed)
-        table["y"] = 100 * np.exp(rng.normal(0, 0.03, 700).cumsum())
-        n_fooled += bool(learnt(table))
-    assert n_fooled <= 1
+@pytest.mark.parametrize("seed", range(3))
+def test_a_straight_line_in_a_slow_column_is_one_rule_beside_two_strong_seasons(seed):
+    rng = np.random.default_rng(seed)
+    time = pd.date_range("2024-01-01", periods=800, freq="h")
+    table = pd.DataFrame({"time": time, "heat": rng.normal(0, 0.4, 800).cumsum(), "wind": rng.uniform(0, 9, 800)})
+    seasons = 80 * np.sin(time.hour / 24 * 2 * np.pi) - 60 * (time.day_of_week >= 5)
+    table["y"] = 500 + seasons.to_numpy() - 5 * table["heat"] + rng.normal(0, 4, 800)
+    ((rule, amount),) = amounts(learnt(table, 24, known=["heat"], features=["wind"])).items()
+    assert rule.startswith("IF always THEN add # per unit of heat")
+    assert amount == approx(-5, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_price_that_wanders_gets_no_rule_on_dates(seed):
+    table, rng = days(700, seed)
+    table["y"] = 100 * np.exp(0.03 * rng.standard_t(3, 700).cumsum())
+    assert learnt(table) == []
 
 
 def test_a_holiday_takes_its_share_on_weekdays_alone():

@@ -20,6 +20,7 @@ from fuzzytorch import Forecaster, estimators
 from fuzzytorch.cli import main
 from fuzzytorch.data import ice_cream, mackey_glass
 from fuzzytorch.written import parse_rules
+from tests.released.record_tables import shops
 
 FOLDER = Path(__file__).parent / "stored"
 QUICK = {"trainer_options": {"max_epochs": 3}}
@@ -65,6 +66,16 @@ def _of_days(model):
     return forecaster.fit(up_to(days(), 3, 7), "sold", known=["price", "offer"])
 
 
+def _with_effects():
+    rules = 'IF offer is "tv" THEN add ?\nIF price is above 7 THEN sold = 0\n'
+    forecaster = Forecaster(horizon=7, quantiles=[0.2], rules=rules, data_options={"holidays": "DE"}, **QUICK)
+    return forecaster.fit(up_to(days(), 3, 7), "sold", known=["price", "offer"])
+
+
+def _of_shops():
+    return Forecaster(lags=3, horizon=2).fit(shops(), "sold", known=["price"], id="shop")
+
+
 def _of_hours():
     return Forecaster(horizon=24, **QUICK).fit(up_to(hours(), 200, 24), "load", known=["temp"], features=["wind"])
 
@@ -81,6 +92,9 @@ FORECASTERS = {
     "v2_hours_updated": (lambda: _of_hours().update(up_to(hours(), 60, 24)), lambda: up_to(hours(), 0, 24)),
     "v2_lags": (_of_kiosk, ice_cream),
     "v2_smooth": (lambda: Forecaster(horizon=3).fit(mackey_glass(500)), lambda: mackey_glass(560)),
+    "v3_effects": (_with_effects, lambda: up_to(days(), 0, 7)),
+    "v3_hours": (_of_hours, lambda: up_to(hours(), 0, 24)),
+    "v3_shops": (_of_shops, shops),
 }
 TABLE_MODELS = {
     "v2_regression": ["task=regression", "data.target=y", "data.features=[a,b]", "steps=30"],

@@ -39,7 +39,7 @@ def test_a_default_model_forecasts_and_prints_as_it_did_also_when_saved_again(na
     pd.testing.assert_frame_equal(Forecaster.load(tmp_path / "again.pt").predict(), loaded.predict())
 
 
-@pytest.mark.parametrize("name", ["v2_days", "v2_hours_updated", "v2_smooth"])
+@pytest.mark.parametrize("name", ["v2_days", "v2_hours_updated", "v2_smooth", "v3_effects"])
 def test_a_default_model_still_learns_from_newer_rows(name):
     loaded = Forecaster.load(FOLDER / f"{name}.pt")
     before = loaded.metrics_.get("n_updated_samples", 0)

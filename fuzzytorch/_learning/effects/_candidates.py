@@ -210,14 +210,15 @@ class Candidates:
         return [(*parts, part) for part in list(chosen)[:count]]
 
     def _nudged(self, part: Part) -> list[Part]:
-        """The parts with the knot or the edges a little to either side."""
+        """The parts with the knot or the edges a little to either side, and for a slope the straight line."""
         options = self.options[part.input]
         if options.about.kind != "number" or part not in options.parts:
             return []
         terms = options.terms - options.terms.mean(1, keepdim=True)
         terms = terms / terms.norm(dim=1, keepdim=True)
         likeness = (terms @ terms[options.parts.index(part)]).abs() * (options.has_slope == (part.per is not None))
-        return [options.parts[index] for index in likeness.topk(min(6, len(likeness))).indices.tolist()]
+        lines = [one for one in options.parts if part.per and one.when is None]
+        return [*lines, *(options.parts[index] for index in likeness.topk(min(6, len(likeness))).indices.tolist())]
 
     def _relisted(self, part: Part, rest: tuple[Part, ...], solution: Solution, amount: float) -> list[Part]:
         """The part with one event or word more, or one fewer."""

@@ -14,7 +14,7 @@ from torch.nn.functional import pad
 # A season's usual value is a weighted mean over this many cycles on either side.
 _CYCLES = 4
 # A season is taken out only of a history that holds this many of its cycles.
-_LEAST_CYCLES = 3
+_LEAST_CYCLES = 2.5
 # The level is a weighted mean over at least this many rows on either side, or else this many horizons.
 _LEAST_REACH = 8
 _HORIZONS = 6
@@ -39,6 +39,13 @@ def local_sums(values: Tensor, period: int, reach: int, flat: bool = False) -> T
     else:
         sums = _box_sums(_box_sums(pad(cycles, (0, 0, 0, reach)), reach, 0), 0, reach)[..., : cycles.shape[-2], :]
     return sums.flatten(-2)[..., :n_times]
+
+
+def _cycle_sums(values: Tensor, period: int) -> Tensor:
+    """For ``values [..., times]``, the sums over all the times that lie whole periods away."""
+    n_times = values.shape[-1]
+    cycles = pad(values, (0, -n_times % period)).unflatten(-1, (-1, period))
+    return cycles.sum(-2, keepdim=True).expand_as(cycles).flatten(-2)[..., :n_times]
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,12 +115,13 @@ class Departures:
         self._weights = weights
         self._seen = history.seen
         scales = [(1, history.reach), *((period, _CYCLES) for period in history.periods)]
+        self._cycle = max(history.periods, default=1)
+        self._inverse_cycle_total = 1 / _cycle_sums(weights, self._cycle).clamp_min(_TINY)
         self._means = [(*scale, 1 / local_sums(weights, *scale).clamp_min(1e-3)) for scale in scales]
 
     def __call__(self, values: Tensor) -> Tensor:
-        # Running sums of large values would lose their small changes.
-        total = self._weights.sum(-1, keepdim=True).clamp_min(_TINY)
-        values = values - (values * self._weights).sum(-1, keepdim=True) / total
+        # At either end of a history, the level is a mean over one side, and would take in some of the season.
+        values = values - _cycle_sums(values * self._weights, self._cycle) * self._inverse_cycle_total
         for period, reach, inverse_total in self._means:
             values = values - local_sums(values * self._weights, period, reach) * inverse_total
         return values * self._seen
