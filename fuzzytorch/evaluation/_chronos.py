@@ -29,12 +29,12 @@ def _loaded(source: str) -> Any:
     except (OSError, ValueError) as error:
         raise InputError(
             f"Chronos-2 cannot be loaded from {source}: {str(error).splitlines()[0]}\n"
-            f"Without access to the Hugging Face hub, set {_FOLDER_VARIABLE} to a folder that holds a copy of {_ON_THE_HUB}."
+            f"Without the Hugging Face hub, set {_FOLDER_VARIABLE} to a folder that holds a copy of {_ON_THE_HUB}."
         ) from error
 
 
 def chronos_model() -> Any:
-    """The model, from the folder that the environment names or else from the Hugging Face hub. It is loaded once."""
+    """The model, loaded once, from the folder that the environment names or else from the Hugging Face hub."""
     return _loaded(os.path.expanduser(os.environ.get(_FOLDER_VARIABLE) or _ON_THE_HUB))
 
 
