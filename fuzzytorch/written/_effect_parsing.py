@@ -87,7 +87,10 @@ def parse_effects(
     for number, line in statements(text):
         with on_line(source, number):
             if line.accept("input") or line.accept("output"):
-                raise InputError("A file that declares inputs or an output needs task=regression or classification.")
+                raise InputError(
+                    "A file that declares inputs or an output needs task=regression or task=classification. "
+                    "For a forecast, each line is a rule such as IF promotion is 1 THEN add 40."
+                )
             found.append(_effect(line, conditions, words))
             if found[-1].is_open and not may_be_open:
                 raise InputError('Nothing is learnt for one forecast, so give a number in place of "?".')
