@@ -6,23 +6,21 @@ FUZZYTORCH_BENCHMARKS names the folder that holds field/. --earlier drops the sc
 and generates other sales. Use it to choose anything.
 """
 
-import logging
 import resource
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import torch
 from scipy import stats
 
 from experiments.benchmark.panels import write_panel
 from experiments.default_model.competitions import geometric_mean, header, row
 from experiments.default_model.field import Task, tasks
+from experiments.parts import print_parts
 from fuzzytorch import Forecaster
 from fuzzytorch.evaluation import pinball
 
@@ -157,10 +155,4 @@ if __name__ == "__main__":
     asked = [one for one in sys.argv[1:] if one != "--earlier"] or list(PARTS)
     if not set(asked) <= PARTS.keys():
         sys.exit(__doc__)
-    logging.disable(logging.WARNING)
-    warnings.simplefilter("ignore")
-    torch.set_num_threads(1)
-    for part in asked:
-        print(f"\n## {part}\n")
-        for line in PARTS[part]("--earlier" in sys.argv):
-            print(line, flush=True)
+    print_parts(asked, lambda part: PARTS[part]("--earlier" in sys.argv))

@@ -1,11 +1,9 @@
 """Run the parts that are named, or all, and print their tables."""
 
 import importlib
-import logging
 import sys
-import warnings
 
-import torch
+from experiments.parts import print_parts
 
 PARTS = ("field", "panels", "series", "published", "m1", "speed")
 USAGE = f"""Usage: python -m experiments.default_model [--development] [{" ".join(PARTS)}]
@@ -19,10 +17,4 @@ if __name__ == "__main__":
     parts = [one for one in sys.argv[1:] if one != "--development"] or PARTS[: 4 if development else None]
     if not set(parts) <= set(PARTS[: 4 if development else None]):
         sys.exit(USAGE)
-    logging.disable(logging.WARNING)
-    warnings.simplefilter("ignore")
-    torch.set_num_threads(1)
-    for part in parts:
-        print(f"\n## {part}\n")
-        for line in importlib.import_module(f"experiments.default_model.{part}").lines(development):
-            print(line, flush=True)
+    print_parts(parts, lambda part: importlib.import_module(f"experiments.default_model.{part}").lines(development))

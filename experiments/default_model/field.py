@@ -16,7 +16,7 @@ import pandas as pd
 
 from experiments.default_model.competitions import benchmark_file, geometric_mean, header, row
 from fuzzytorch import Forecaster
-from fuzzytorch.evaluation import chronos_model, chronos_quantiles, chronos_task
+from fuzzytorch.evaluation import chronos_model, chronos_quantiles, chronos_task, pinball
 
 LEVELS = [tenths / 10 for tenths in range(1, 10)]
 QUANTILES = [f"q{level}" for level in LEVELS]
@@ -123,10 +123,9 @@ class Task:
 
         # Where most values are zero our forecast is meant as a mean, so the absolute error is that of the median.
         point = both["q0.5" if first["y"].eq(0).mean() > 0.5 else "forecast"]
-        misses = both[["y"]].to_numpy() - both[QUANTILES].to_numpy()
-        pinball = 2 * (misses * (np.array(LEVELS) - (misses < 0))).mean(1)
+        losses = 2 * pinball(both[["y"]].to_numpy(), both[QUANTILES].to_numpy(), np.array(LEVELS)).mean(1)
         held = both["y"].between(both["q0.1"], both["q0.9"]).mean()
-        return Score(scaled((both["y"] - point).abs()), scaled(pinball), float(held), seconds)
+        return Score(scaled((both["y"] - point).abs()), scaled(losses), float(held), seconds)
 
 
 def tasks(development: bool) -> Iterator[Task]:

@@ -27,25 +27,28 @@ def _box_sums(values: Tensor, before: int, after: int) -> Tensor:
     return sums[..., before + after + 1 :, :] - sums[..., : values.shape[-2], :]
 
 
+def _by_cycle(values: Tensor, period: int) -> Tensor:
+    """``[..., times]`` as ``[..., cycles, period]``, with zeros to fill the last cycle."""
+    return pad(values, (0, -values.shape[-1] % period)).unflatten(-1, (-1, period))
+
+
 def local_sums(values: Tensor, period: int, reach: int, flat: bool = False) -> Tensor:
     """For ``values [..., times]``, the sums over the times that lie up to ``reach`` whole periods away.
 
     Their weights fall in a straight line with the distance, unless they are ``flat``.
     """
-    n_times = values.shape[-1]
-    cycles = pad(values, (0, -n_times % period)).unflatten(-1, (-1, period))
+    cycles = _by_cycle(values, period)
     if flat:
         sums = _box_sums(cycles, reach, reach)
     else:
         sums = _box_sums(_box_sums(pad(cycles, (0, 0, 0, reach)), reach, 0), 0, reach)[..., : cycles.shape[-2], :]
-    return sums.flatten(-2)[..., :n_times]
+    return sums.flatten(-2)[..., : values.shape[-1]]
 
 
 def _cycle_sums(values: Tensor, period: int) -> Tensor:
     """For ``values [..., times]``, the sums over all the times that lie whole periods away."""
-    n_times = values.shape[-1]
-    cycles = pad(values, (0, -n_times % period)).unflatten(-1, (-1, period))
-    return cycles.sum(-2, keepdim=True).expand_as(cycles).flatten(-2)[..., :n_times]
+    cycles = _by_cycle(values, period)
+    return cycles.sum(-2, keepdim=True).expand_as(cycles).flatten(-2)[..., : values.shape[-1]]
 
 
 @dataclass(frozen=True, eq=False)
